@@ -1,0 +1,66 @@
+import { CubeError, show } from '../errors.js';
+import type { FileHandle, FileSystem, OpenMode } from './file-system.js';
+import { Frames } from './frames.js';
+import { nodeFileSystem } from './node-file-system.js';
+import { checkPageSize, DEFAULT_PAGE_SIZE, type IoCounters, newCounters } from './page.js';
+import { PageFile } from './page-file.js';
+
+export const DEFAULT_CACHE_BYTES = 64 * 2 ** 20;
+const MAX_CACHE_BYTES = 2 ** 32 - 2 ** 20;
+
+export interface PoolOptions {
+  /** The pool's size, 64 MiB unless given. It holds at least one page and at most 4 GiB. */
+  readonly cacheBytes?: number;
+  /** 600 unless given. */
+  readonly pageSize?: number;
+  /** @internal */
+  readonly fs?: FileSystem;
+}
+
+/**
+ * A fixed number of page frames, shared by the files opened through it. The least recently used
+ * page makes room for a new one, and is written back first if it was changed.
+ */
+export class BufferPool {
+  readonly pageSize: number;
+  /** How many pages the pool holds. */
+  readonly capacity: number;
+  readonly #frames: Frames;
+  readonly #fs: FileSystem;
+
+  constructor(options: PoolOptions = {}) {
+    const { cacheBytes = DEFAULT_CACHE_BYTES, pageSize = DEFAULT_PAGE_SIZE } = options;
+    checkPageSize(pageSize);
+    checkCacheBytes(cacheBytes);
+    this.pageSize = pageSize;
+    this.capacity = Math.max(1, Math.floor(Math.min(cacheBytes, MAX_CACHE_BYTES) / pageSize));
+    this.#frames = new Frames(pageSize, this.capacity);
+    this.#fs = options.fs ?? nodeFileSystem;
+  }
+
+  /** Makes an empty page file, replacing any file at `path`. */
+  create(path: string): PageFile {
+    return this.#open(path, 'create');
+  }
+
+  /** Opens a page file that `create` made. */
+  open(path: string): PageFile {
+    return this.#open(path, 'update');
+  }
+
+  /** @internal Takes over an open file, whose checksums are seeded with `id`. */
+  attach(handle: FileHandle, id: number, pages: number, io: IoCounters = newCounters()): PageFile {
+    return new PageFile(this.#frames, this.#fs, handle, id, pages, io);
+  }
+
+  #open(path: string, mode: OpenMode): PageFile {
+    const handle = this.#fs.open(path, mode);
+    return this.attach(handle, 1, Math.floor(handle.size() / this.pageSize));
+  }
+}
+
+export function checkCacheBytes(cacheBytes: unknown): void {
+  if (typeof cacheBytes !== 'number' || !(cacheBytes >= 0)) {
+    throw new CubeError('INVALID_SCHEMA', `cacheBytes must be a number of bytes, not ${show(cacheBytes)}.`);
+  }
+}

@@ -1,0 +1,105 @@
+import { LRUCache } from 'lru-cache';
+import { PageBatch, PageMemory } from './page.js';
+
+/** The file side of a frame. */
+export interface FrameOwner {
+  /** Forgets a page, first writing it back if it is dirty. If that throws, the page stays. */
+  evict(page: number, frame: number): void;
+}
+
+/**
+ * The buffer pool's memory: one slab, cut into frames.
+ *
+ * 1. A frame is free, or holds one page of one owner.
+ * 2. While all open files fit the slab, nothing is ever evicted, so no order is kept.
+ * 3. Otherwise `#recency` lists exactly the frames that are not free.
+ */
+export class Frames {
+  readonly memory: PageMemory;
+  readonly pageSize: number;
+  /** Holds a page while it is read or written. */
+  readonly transit: PageBatch;
+  readonly dirty: Uint8Array;
+  /** Whether accesses must be reported to `touch`. */
+  ordered = false;
+
+  readonly #capacity: number;
+  readonly #owners: (FrameOwner | undefined)[] = [];
+  readonly #pages: Int32Array;
+  readonly #free: number[] = [];
+  #recency: LRUCache<number, number> | undefined;
+  /** Pages in all open files. */
+  #demand = 0;
+
+  constructor(pageSize: number, capacity: number) {
+    // Frames start at word 1, so that offset 0 can mean "not in the pool".
+    this.memory = new PageMemory(1 + (capacity * pageSize) / 8);
+    this.pageSize = pageSize;
+    this.transit = new PageBatch(pageSize, 1);
+    this.dirty = new Uint8Array(capacity);
+    this.#capacity = capacity;
+    this.#pages = new Int32Array(capacity);
+  }
+
+  offsetOf(frame: number): number {
+    return 1 + frame * (this.pageSize >> 3);
+  }
+
+  frameAt(offset: number): number {
+    return ((offset - 1) / (this.pageSize >> 3)) | 0;
+  }
+
+  /** Notes that the open files have grown or shrunk by so many pages. */
+  demand(pages: number): void {
+    this.#demand += pages;
+    if (this.ordered === this.#demand > this.#capacity) return;
+    this.ordered = !this.ordered;
+    // `maxSize` grows with use, where `max` would allocate for every frame at once.
+    this.#recency = this.ordered
+      ? new LRUCache({ maxSize: this.#capacity, sizeCalculation: one })
+      : undefined;
+    for (let frame = 0; this.#recency && frame < this.#owners.length; frame++) {
+      if (this.#owners[frame]) this.#recency.set(frame, frame);
+    }
+  }
+
+  touch(frame: number): void {
+    this.#recency?.get(frame);
+  }
+
+  /** Finds a frame for a page, evicting another if need be. */
+  claim(owner: FrameOwner, page: number): number {
+    let frame = this.#free.pop() ?? this.#owners.length;
+    if (frame < this.#capacity) this.#recency?.set(frame, frame);
+    else frame = this.#evictOldest();
+    this.#owners[frame] = owner;
+    this.#pages[frame] = page;
+    return frame;
+  }
+
+  /** Calls `visit` with each page that `owner` has in the pool. */
+  forEach(owner: FrameOwner, visit: (page: number, frame: number) => void): void {
+    for (let frame = 0; frame < this.#owners.length; frame++) {
+      if (this.#owners[frame] === owner) visit(this.#pages[frame], frame);
+    }
+  }
+
+  release(frame: number): void {
+    this.#owners[frame] = undefined;
+    this.dirty[frame] = 0;
+    this.#recency?.delete(frame);
+    this.#free.push(frame);
+  }
+
+  #evictOldest(): number {
+    const recency = this.#recency as LRUCache<number, number>;
+    const frame = recency.rkeys().next().value as number;
+    (this.#owners[frame] as FrameOwner).evict(this.#pages[frame], frame);
+    recency.get(frame);
+    return frame;
+  }
+}
+
+function one(): number {
+  return 1;
+}

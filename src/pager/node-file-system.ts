@@ -1,0 +1,115 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import { CubeError, show } from '../errors.js';
+import type { FileHandle, FileSystem, OpenMode } from './file-system.js';
+
+const FLAGS: Record<OpenMode, string> = { read: 'r', update: 'r+', create: 'w+' };
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'no such file or folder',
+  ENOTDIR: 'a part of the path is not a folder',
+  EISDIR: 'it is a folder',
+  EEXIST: 'it already exists',
+  EACCES: 'permission denied',
+  EROFS: 'the file system is read-only',
+  ENOSPC: 'the disk is full; free some space',
+  EDQUOT: 'the disk quota is used up; free some space',
+};
+
+/** Turns an error of `node:fs` into a `CubeError` that says what was tried. */
+export function fileError(cause: unknown, action: string, path: string): CubeError {
+  const code = (cause as NodeJS.ErrnoException).code ?? 'unknown error';
+  const kind = code === 'ENOENT' || code === 'ENOTDIR' ? 'NOT_FOUND' : code === 'EEXIST' ? 'EXISTS' : 'IO';
+  const reason = code in REASONS ? `${REASONS[code]} (${code})` : code;
+  return new CubeError(kind, `Cannot ${action} ${show(path, 1000)}: ${reason}.`, { cause });
+}
+
+function attempt<T>(action: string, path: string, call: () => T): T {
+  try {
+    return call();
+  } catch (cause) {
+    throw fileError(cause, action, path);
+  }
+}
+
+class NodeFile implements FileHandle {
+  readonly path: string;
+  /** -1 once closed, because the system hands the number to the next file that is opened. */
+  fd: number;
+
+  constructor(path: string, flags: string) {
+    this.path = path;
+    this.fd = attempt('open', path, () => fs.openSync(path, flags));
+  }
+
+  read(buffer: Uint8Array, offset: number, length: number, position: number): number {
+    try {
+      return fs.readSync(this.fd, buffer, offset, length, position);
+    } catch (cause) {
+      throw fileError(cause, 'read', this.path);
+    }
+  }
+
+  write(buffer: Uint8Array, offset: number, length: number, position: number): number {
+    try {
+      // Given such a position, Node.js would write at the descriptor's own offset instead.
+      if (!(position >= 0) || !Number.isSafeInteger(position)) throw { code: 'EINVAL' };
+      return fs.writeSync(this.fd, buffer, offset, length, position);
+    } catch (cause) {
+      throw fileError(cause, 'write', this.path);
+    }
+  }
+
+  sync(): void {
+    attempt('sync', this.path, () => fs.fdatasyncSync(this.fd));
+  }
+
+  size(): number {
+    return attempt('measure', this.path, () => fs.fstatSync(this.fd).size);
+  }
+
+  truncate(size: number): void {
+    attempt('truncate', this.path, () => fs.ftruncateSync(this.fd, size));
+  }
+
+  close(): void {
+    const { fd } = this;
+    this.fd = -1;
+    if (fd >= 0) attempt('close', this.path, () => fs.closeSync(fd));
+  }
+}
+
+/** Node.js has no file locks of its own. Only writers need the addon, so it loads at first use. */
+function tryLock(fd: number): boolean {
+  const addon: { tryLock(fd: number): boolean } = createRequire(import.meta.url)('fs-native-extensions');
+  return addon.tryLock(fd);
+}
+
+/** The real disk. */
+export const nodeFileSystem: FileSystem = {
+  open: (path, mode) => new NodeFile(path, FLAGS[mode]),
+  lock(path) {
+    const file = new NodeFile(path, 'a');
+    let held = false;
+    try {
+      held = attempt('lock', path, () => tryLock(file.fd));
+      return held ? file : undefined;
+    } finally {
+      if (!held) file.close();
+    }
+  },
+  list: (folder) => attempt('list', folder, () => fs.readdirSync(folder)),
+  rename: (from, to) => attempt('rename', from, () => fs.renameSync(from, to)),
+  remove: (path) => attempt('remove', path, () => fs.rmSync(path, { force: true })),
+  makeFolder: (path) => attempt('create', path, () => fs.mkdirSync(path)),
+  removeFolder: (path) => attempt('remove', path, () => fs.rmdirSync(path)),
+  syncFolder(path) {
+    if (process.platform === 'win32') return; // Windows cannot sync a folder.
+    const folder = new NodeFile(path, 'r');
+    try {
+      attempt('sync', path, () => fs.fsyncSync(folder.fd));
+    } finally {
+      folder.close();
+    }
+  },
+};

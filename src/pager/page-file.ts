@@ -1,0 +1,204 @@
+import { CubeError, corrupt, show } from '../errors.js';
+import { type FileHandle, type FileSystem, readFully, writeFully } from './file-system.js';
+import type { Frames } from './frames.js';
+import { type IoCounters, MAX_PAGES, type PageBatch, type PageMemory } from './page.js';
+
+/**
+ * A file of checksummed pages, reached through a buffer pool that counts every use.
+ *
+ * The methods that take a page return its word offset in `memory`. That offset holds only until the
+ * next call on any file of the pool, which may evict the page.
+ */
+export class PageFile {
+  /** Counts since the file was opened. */
+  readonly io: IoCounters;
+  readonly pageSize: number;
+  /** @internal */
+  readonly memory: PageMemory;
+  /** @internal For the scratch files of a build. */
+  readonly fs: FileSystem;
+  /** @internal Bulk writes sync after this many bytes, so that no other file's sync waits long for them. */
+  syncEvery = Number.POSITIVE_INFINITY;
+
+  readonly #frames: Frames;
+  readonly #handle: FileHandle;
+  readonly #id: number;
+  /** Each page's offset in `memory`, or 0. A lookup here is several times faster than in a `Map`. */
+  #offsets = new Int32Array(0);
+  #pages = 0;
+  #unsynced = 0;
+  #closed = false;
+
+  /** @internal */
+  constructor(frames: Frames, fs: FileSystem, handle: FileHandle, id: number, pages: number, io: IoCounters) {
+    this.io = io;
+    this.pageSize = frames.pageSize;
+    this.memory = frames.memory;
+    this.fs = fs;
+    this.#frames = frames;
+    this.#handle = handle;
+    this.#id = id;
+    this.#grow(pages);
+  }
+
+  get path(): string {
+    return this.#handle.path;
+  }
+
+  get pages(): number {
+    return this.#pages;
+  }
+
+  /** @internal */
+  access(page: number): number {
+    this.io.accesses++;
+    const offset = this.#offsets[page];
+    return offset > 0 && !this.#frames.ordered ? offset : this.#fetch(page);
+  }
+
+  /**
+   * @internal Marks as changed a page that the running operation has accessed. As with a pinned page,
+   * that is no second access, unless the pool had to evict it meanwhile.
+   */
+  modify(page: number): number {
+    const offset = this.#offsets[page] || this.access(page);
+    this.#frames.dirty[this.#frames.frameAt(offset)] = 1;
+    return offset;
+  }
+
+  /** @internal Adds a zeroed page and returns its number. */
+  allocate(): number {
+    const page = this.#pages;
+    this.#grow(1);
+    const frame = this.#frames.claim(this, page);
+    const offset = this.#frames.offsetOf(frame);
+    this.io.accesses++;
+    this.#offsets[page] = offset;
+    this.#frames.dirty[frame] = 1;
+    this.memory.f64.fill(0, offset, offset + this.pageSize / 8);
+    return page;
+  }
+
+  /** Writes back the changed pages. */
+  flush(): void {
+    this.#frames.forEach(this, (page, frame) => this.#writeBack(page, frame));
+  }
+
+  /** Writes back the changed pages and waits until the disk has them. */
+  sync(): void {
+    this.flush();
+    this.#handle.sync();
+  }
+
+  /** Writes back the changed pages and drops all of this file's from the pool, for a cold start. */
+  evictAll(): void {
+    this.flush();
+    this.#drop();
+  }
+
+  /** Writes back the changed pages and closes the file. */
+  close(): void {
+    try {
+      this.flush();
+    } finally {
+      this.discard();
+    }
+  }
+
+  /** @internal Closes the file without writing. */
+  discard(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.#frames.demand(-this.#pages);
+    this.#drop();
+    this.#handle.close();
+  }
+
+  /** @internal Called by the pool. */
+  evict(page: number, frame: number): void {
+    this.#writeBack(page, frame);
+    this.#offsets[page] = 0;
+  }
+
+  /** @internal Reads and checks pages from the file itself, past the pool. */
+  readPages(batch: PageBatch, first: number, count: number): void {
+    this.#checkOpen();
+    if (!(first >= 0 && first + count <= this.#pages)) throw corrupt(this.path, `it has no page ${first}`);
+    readFully(this.#handle, batch.u8, count * this.pageSize, first * this.pageSize);
+    this.io.reads += count;
+    for (let slot = 0; slot < count; slot++) batch.check(slot, this.#id, first + slot, this.#handle.path);
+  }
+
+  /** @internal Adds pages to the file itself, past the pool. */
+  appendPages(batch: PageBatch, count: number): void {
+    this.#writePages(batch, this.#pages, count);
+    this.#grow(count);
+    this.#unsynced += count * this.pageSize;
+    if (this.#unsynced < this.syncEvery) return;
+    this.#handle.sync();
+    this.#unsynced = 0;
+  }
+
+  #fetch(page: number): number {
+    const frames = this.#frames;
+    const held = this.#offsets[page];
+    if (held > 0) {
+      frames.touch(frames.frameAt(held));
+      return held;
+    }
+    // The frame comes first, because an eviction passes through `transit` too.
+    const frame = frames.claim(this, page);
+    try {
+      this.readPages(frames.transit, page, 1);
+    } catch (error) {
+      frames.release(frame);
+      throw error;
+    }
+    const offset = frames.offsetOf(frame);
+    this.memory.i32.set(frames.transit.i32, 2 * offset);
+    this.#offsets[page] = offset;
+    return offset;
+  }
+
+  #writeBack(page: number, frame: number): void {
+    const frames = this.#frames;
+    if (frames.dirty[frame] === 0) return;
+    const start = 8 * frames.offsetOf(frame);
+    frames.transit.u8.set(this.memory.u8.subarray(start, start + this.pageSize));
+    this.#writePages(frames.transit, page, 1);
+    frames.dirty[frame] = 0;
+  }
+
+  #writePages(batch: PageBatch, first: number, count: number): void {
+    for (let slot = 0; slot < count; slot++) batch.seal(slot, this.#id, first + slot);
+    writeFully(this.#handle, batch.u8, count * this.pageSize, first * this.pageSize);
+    this.io.writes += count;
+  }
+
+  #grow(added: number): void {
+    this.#checkOpen();
+    const pages = this.#pages + added;
+    if (pages > MAX_PAGES) throw new CubeError('LIMIT', `A file holds at most ${MAX_PAGES} pages.`);
+    if (pages > this.#offsets.length) {
+      const grown = new Int32Array(Math.max(pages, 2 * this.#offsets.length));
+      // Copying only the pages in the pool leaves the rest of a large table untouched, so not resident.
+      this.#frames.forEach(this, (page) => {
+        grown[page] = this.#offsets[page];
+      });
+      this.#offsets = grown;
+    }
+    this.#pages = pages;
+    this.#frames.demand(added);
+  }
+
+  #drop(): void {
+    this.#frames.forEach(this, (page, frame) => {
+      this.#offsets[page] = 0;
+      this.#frames.release(frame);
+    });
+  }
+
+  #checkOpen(): void {
+    if (this.#closed) throw new CubeError('CLOSED', `${show(this.path, 1000)} is closed.`);
+  }
+}

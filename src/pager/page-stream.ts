@@ -1,0 +1,82 @@
+import { PageBatch } from './page.js';
+import type { PageFile } from './page-file.js';
+
+/**
+ * Builds and scans move through a file in order, in batches that bypass the pool: they would only
+ * flush it. Their pages are counted like any others.
+ */
+const BATCH_BYTES = 256 * 1024;
+
+function batchPages(file: PageFile): number {
+  return Math.ceil(BATCH_BYTES / file.pageSize);
+}
+
+/** Adds pages to the end of a file. */
+export class PageWriter {
+  readonly memory: PageBatch;
+  readonly #file: PageFile;
+  readonly #capacity: number;
+  #used = 0;
+
+  constructor(file: PageFile) {
+    this.#file = file;
+    this.#capacity = batchPages(file);
+    this.memory = new PageBatch(file.pageSize, this.#capacity);
+  }
+
+  /** The number of the page that the next `append` starts. */
+  get nextPage(): number {
+    return this.#file.pages + this.#used;
+  }
+
+  /** Starts a zeroed page and returns its offset in `memory`, which holds until the next call. */
+  append(): number {
+    if (this.#used === this.#capacity) this.flush();
+    this.#file.io.accesses++;
+    return this.#used++ * (this.#file.pageSize >> 3);
+  }
+
+  flush(): void {
+    this.#file.appendPages(this.memory, this.#used);
+    this.memory.u8.fill(0, 0, this.#used * this.#file.pageSize);
+    this.#used = 0;
+  }
+}
+
+/** Reads the pages `first` up to but not including `end`, as they are on disk. */
+export class PageReader {
+  readonly memory: PageBatch;
+  readonly #file: PageFile;
+  readonly #capacity: number;
+  readonly #end: number;
+  #page: number;
+  #slot = 0;
+  #held = 0;
+
+  constructor(file: PageFile, first: number, end: number) {
+    this.#file = file;
+    this.#capacity = Math.min(batchPages(file), end - first);
+    this.#page = first;
+    this.#end = end;
+    this.memory = new PageBatch(file.pageSize, this.#capacity);
+  }
+
+  /** The next page's offset in `memory`, or -1 at the end. */
+  next(): number {
+    if (this.#page === this.#end) return -1;
+    if (this.#slot === this.#held) {
+      this.#held = Math.min(this.#capacity, this.#end - this.#page);
+      this.#slot = 0;
+      this.#file.readPages(this.memory, this.#page, this.#held);
+    }
+    this.#page++;
+    this.#file.io.accesses++;
+    return this.#slot++ * (this.#file.pageSize >> 3);
+  }
+}
+
+/** Checks the checksum of every page on disk. */
+export function checkPages(file: PageFile): void {
+  const reader = new PageReader(file, 0, file.pages);
+  while (reader.next() >= 0);
+}

@@ -1,0 +1,80 @@
+import { endianness } from 'node:os';
+import { crc32 } from 'node:zlib';
+import { CubeError, corrupt, show } from '../errors.js';
+
+/**
+ * A page is a whole number of 8-byte words. Word 0 is its header: a 4-byte checksum, then 4 bytes
+ * that belong to the structure. Places in memory are word offsets throughout.
+ */
+export const DEFAULT_PAGE_SIZE = 600;
+export const HEADER_WORDS = 1;
+export const MAX_PAGE_SIZE = 262_144;
+export const MAX_PAGES = 0x7fff_ffff;
+
+/** `accesses` are pages asked for, the papers' cost. `reads` and `writes` crossed the file descriptor. */
+export interface IoCounters {
+  accesses: number;
+  reads: number;
+  writes: number;
+}
+
+export function newCounters(): IoCounters {
+  return { accesses: 0, reads: 0, writes: 0 };
+}
+
+export function checkPageSize(size: unknown): asserts size is number {
+  if (typeof size !== 'number' || !(size >= 128 && size <= MAX_PAGE_SIZE) || size % 8 !== 0) {
+    const rule = `a multiple of 8 from 128 to ${MAX_PAGE_SIZE}`;
+    throw new CubeError('INVALID_SCHEMA', `pageSize must be ${rule}, not ${show(size)}.`);
+  }
+  // Pages are read through typed arrays, which follow the processor's byte order.
+  if (endianness() !== 'LE') throw new CubeError('LIMIT', 'deltacube needs a little-endian processor.');
+}
+
+/** One buffer of pages, seen as each of the types that pages hold. */
+export class PageMemory {
+  readonly u8: Uint8Array;
+  readonly i16: Int16Array;
+  readonly u16: Uint16Array;
+  readonly i32: Int32Array;
+  readonly f64: Float64Array;
+
+  constructor(words: number) {
+    const buffer = new ArrayBuffer(8 * words);
+    this.u8 = new Uint8Array(buffer);
+    this.i16 = new Int16Array(buffer);
+    this.u16 = new Uint16Array(buffer);
+    this.i32 = new Int32Array(buffer);
+    this.f64 = new Float64Array(buffer);
+  }
+}
+
+/** Pages on their way to or from a file: the one place where checksums are made and checked. */
+export class PageBatch extends PageMemory {
+  readonly #pageSize: number;
+  /** Each page less its checksum, cut once because `crc32` takes no offset. */
+  readonly #bodies: Uint8Array[];
+
+  constructor(pageSize: number, pages: number) {
+    super((pages * pageSize) / 8);
+    this.#pageSize = pageSize;
+    this.#bodies = Array.from({ length: pages }, (_, slot) =>
+      this.u8.subarray(slot * pageSize + 4, (slot + 1) * pageSize),
+    );
+  }
+
+  seal(slot: number, fileId: number, page: number): void {
+    this.i32[(slot * this.#pageSize) / 4] = this.#checksum(slot, fileId, page);
+  }
+
+  check(slot: number, fileId: number, page: number, path: string): void {
+    if (this.i32[(slot * this.#pageSize) / 4] !== this.#checksum(slot, fileId, page)) {
+      throw corrupt(path, `page ${page} fails its checksum`);
+    }
+  }
+
+  /** The seed makes a sound page fail in another place or another file. */
+  #checksum(slot: number, fileId: number, page: number): number {
+    return crc32(this.#bodies[slot], (fileId ^ page) >>> 0) | 0;
+  }
+}

@@ -1,0 +1,120 @@
+import { MISSING, type Region } from '../box.js';
+import type { CellShape } from '../cells.js';
+import { CubeError, show } from '../errors.js';
+import { CategoryDimension } from './category-dimension.js';
+import { isRecord } from './check.js';
+import { CycleDimension, DateDimension } from './date-dimension.js';
+import type { Dimension } from './dimension.js';
+import { Measure } from './measure.js';
+import { suggest } from './names.js';
+import { NumberDimension } from './number-dimension.js';
+import type { DimensionSpec, Schema } from './types.js';
+
+/**
+ * Translates between a schema's rows and filters and the engine's cells and regions.
+ *
+ * With m measures, a cell's columns are the m sums in units, then the number of rows, then for each
+ * measure the number of rows that lack it. The last m are usually all zero, so a base can omit them.
+ */
+export class Codec {
+  readonly schema: Schema;
+  readonly dimensions: readonly Dimension[];
+  readonly categories: readonly CategoryDimension[];
+  readonly measures: readonly Measure[];
+  readonly shape: CellShape;
+  readonly countColumn: number;
+  /** A dimension's axis, or the complement of a measure's index. */
+  readonly #fields = new Map<string, number>();
+
+  /** `schema` must come from `normalizeSchema`. */
+  constructor(schema: Schema) {
+    this.schema = schema;
+    this.dimensions = schema.dimensions.map(createDimension);
+    this.categories = this.dimensions.filter((dimension) => dimension instanceof CategoryDimension);
+    this.measures = schema.measures.map((spec) => new Measure(spec));
+    this.countColumn = this.measures.length;
+    this.shape = { dimensions: this.dimensions.length, columns: 2 * this.measures.length + 1 };
+    for (const { name, axis } of this.dimensions) this.#fields.set(name, axis);
+    for (const [index, { name }] of this.measures.entries()) this.#fields.set(name, ~index);
+  }
+
+  missingColumn(measure: number): number {
+    return this.countColumn + 1 + measure;
+  }
+
+  /** Writes a row as a cell. New labels get coordinates, even if a later field is refused. */
+  encodeRow(row: unknown, point: Int32Array, values: Float64Array): void {
+    if (!isRecord(row)) throw new CubeError('INVALID_ROW', `A row must be an object, not ${show(row)}.`);
+    for (let axis = 0; axis < point.length; axis++) point[axis] = MISSING;
+    for (let measure = 0; measure < this.measures.length; measure++)
+      this.encodeMeasure(measure, null, values);
+    values[this.countColumn] = 1;
+    for (const name in row) {
+      const field = this.#fields.get(name) ?? this.#unknownField(name);
+      const value = row[name];
+      if (value === null || value === undefined) continue;
+      if (field < 0) this.encodeMeasure(~field, value, values);
+      else point[field] = this.dimensions[field].encode(value);
+    }
+  }
+
+  /** Writes one row's value of a measure, which may be null, into its two columns. */
+  encodeMeasure(measure: number, value: unknown, values: Float64Array): void {
+    values[measure] = value === null ? 0 : this.measures[measure].encode(value);
+    values[this.missingColumn(measure)] = value === null ? 1 : 0;
+  }
+
+  /** Sets `region` to the cells that a filter keeps. */
+  resolve(where: unknown, region: Region): void {
+    region.reset();
+    if (where === undefined) return;
+    if (!isRecord(where))
+      throw new CubeError('INVALID_FILTER', `A filter must be an object, not ${show(where)}.`);
+    for (const name in where) {
+      const dimension = this.dimension(name);
+      const condition = where[name];
+      if (condition !== undefined) dimension.restrict(condition, region);
+    }
+  }
+
+  dimension(name: string): Dimension {
+    const field = this.#fields.get(name) ?? -1;
+    if (field >= 0) return this.dimensions[field];
+    throw new CubeError(
+      'INVALID_FILTER',
+      `${show(name)} is not a dimension. ${suggest(name, names(this.dimensions))}`,
+    );
+  }
+
+  measureIndex(name: string): number {
+    const field = this.#fields.get(name) ?? 0;
+    if (field < 0) return ~field;
+    throw new CubeError(
+      'INVALID_FILTER',
+      `${show(name)} is not a measure. ${suggest(name, names(this.measures))}`,
+    );
+  }
+
+  /** The key of a coordinate; null for a missing value. */
+  key(axis: number, coordinate: number): string | number | null {
+    return coordinate === MISSING ? null : this.dimensions[axis].decode(coordinate);
+  }
+
+  #unknownField(name: string): never {
+    const hint = suggest(name, [...this.#fields.keys()]);
+    throw new CubeError('INVALID_ROW', `The row has a field ${show(name)} that the cube lacks. ${hint}`);
+  }
+}
+
+function names(fields: readonly { name: string }[]): string[] {
+  return fields.map(({ name }) => name);
+}
+
+function createDimension(spec: DimensionSpec, axis: number): Dimension {
+  if (spec.type === 'category') return new CategoryDimension(spec.name, axis);
+  if (spec.type !== 'date') return new NumberDimension(spec.name, axis, spec.type, spec.step ?? 1);
+  const { name, unit, timeZone = 'UTC' } = spec;
+  return unit === 'hour-of-day' || unit === 'day-of-week'
+    ? new CycleDimension(name, axis, unit, timeZone)
+    : new DateDimension(name, axis, unit, timeZone);
+}

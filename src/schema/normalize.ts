@@ -1,0 +1,92 @@
+import { MAX_DIMENSIONS } from '../box.js';
+import { CubeError, show } from '../errors.js';
+import { checkChoice, checkFields } from './check.js';
+import { decimalsOf, MAX_DECIMALS } from './measure.js';
+import { isTimeZone } from './time-zone.js';
+import { DATE_UNITS, type DimensionSpec, type MeasureSpec, type Schema } from './types.js';
+
+export const MAX_MEASURES = 64;
+const MAX_NAME_LENGTH = 1000;
+
+/** Checks a schema and returns a frozen copy with every default filled in. */
+export function normalizeSchema(schema: unknown): Schema {
+  checkFields(schema, ['dimensions', 'measures'], 'the schema');
+  const dimensions = listOf(schema.dimensions, 'dimensions', MAX_DIMENSIONS, normalizeDimension);
+  const measures = listOf(schema.measures ?? [], 'measures', MAX_MEASURES, normalizeMeasure);
+  if (dimensions.length === 0) throw invalid('"dimensions" is empty. A cube needs at least one.');
+  const names = [...dimensions, ...measures].map(({ name }) => name);
+  const repeated = names.find((name, index) => names.indexOf(name) !== index);
+  if (repeated !== undefined) throw invalid(`The name ${show(repeated)} is used twice. Rename one.`);
+  return Object.freeze({ dimensions, measures });
+}
+
+function listOf<T>(
+  list: unknown,
+  field: string,
+  most: number,
+  normalize: (item: unknown) => T,
+): readonly T[] {
+  if (!Array.isArray(list)) throw invalid(`${show(field)} must be a list, not ${show(list)}.`);
+  if (list.length > most) {
+    throw invalid(
+      `The schema has ${list.length} ${field}, and a cube takes at most ${most}. Leave some out.`,
+    );
+  }
+  return Object.freeze(Array.from(list, (item) => Object.freeze(normalize(item))));
+}
+
+function normalizeDimension(spec: unknown): DimensionSpec {
+  checkFields(spec, ['name', 'type', 'step', 'unit', 'timeZone'], 'a dimension');
+  const name = checkName(spec.name, 'dimension');
+  const what = `dimension ${show(name)}`;
+  const type = checkChoice(spec.type, ['integer', 'number', 'date', 'category'], `The type of ${what}`);
+  if (type === 'category') {
+    checkFields(spec, ['name', 'type'], `category ${what}`);
+    return { name, type };
+  }
+  if (type === 'date') {
+    checkFields(spec, ['name', 'type', 'unit', 'timeZone'], `date ${what}`);
+    const { timeZone = 'UTC' } = spec;
+    if (!isTimeZone(timeZone)) {
+      throw invalid(
+        `The timeZone of ${what} is ${show(timeZone)}. Use an IANA name, such as "Europe/Berlin".`,
+      );
+    }
+    return { name, type, unit: checkChoice(spec.unit, DATE_UNITS, `The unit of ${what}`), timeZone };
+  }
+  checkFields(spec, ['name', 'type', 'step'], `${type} ${what}`);
+  const { step = 1 } = spec;
+  const decimals = type === 'integer' ? 0 : MAX_DECIMALS;
+  if (typeof step !== 'number' || !(step > 0) || decimalsOf(step) > decimals) {
+    const rule = type === 'integer' ? 'whole number' : `number of at most ${MAX_DECIMALS} digits`;
+    throw invalid(`The step of ${what} must be a positive ${rule}, not ${show(step)}.`);
+  }
+  return { name, type, step };
+}
+
+function normalizeMeasure(spec: unknown): MeasureSpec {
+  checkFields(spec, ['name', 'decimals'], 'a measure');
+  const name = checkName(spec.name, 'measure');
+  const { decimals = 0 } = spec;
+  if (
+    typeof decimals !== 'number' ||
+    !Number.isInteger(decimals) ||
+    decimals < 0 ||
+    decimals > MAX_DECIMALS
+  ) {
+    const rule = `a whole number from 0 to ${MAX_DECIMALS}`;
+    throw invalid(`The decimals of measure ${show(name)} must be ${rule}, not ${show(decimals)}.`);
+  }
+  return { name, decimals };
+}
+
+function checkName(name: unknown, kind: string): string {
+  if (typeof name === 'string' && name !== '' && name.length <= MAX_NAME_LENGTH && name.isWellFormed()) {
+    return name;
+  }
+  throw invalid(`A ${kind}'s name must be text of 1 to ${MAX_NAME_LENGTH} characters, not ${show(name)}.`);
+}
+
+function invalid(message: string): CubeError {
+  return new CubeError('INVALID_SCHEMA', message);
+}

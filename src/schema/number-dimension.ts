@@ -1,0 +1,76 @@
+import { MAX_COORDINATE, MIN_COORDINATE } from '../box.js';
+import { BinnedDimension } from './dimension.js';
+import { decimalsOf, powerOfTen } from './measure.js';
+
+/** Bin `k` holds the values from `k * step` up to but not including `(k + 1) * step`. */
+export class NumberDimension extends BinnedDimension {
+  readonly #whole: boolean;
+  readonly #step: number;
+  /** The step is `#units / #scale`, which gives edges such as 0.3 where `3 * 0.1` would not. */
+  readonly #units: number;
+  readonly #scale: number;
+
+  constructor(name: string, axis: number, type: 'integer' | 'number', step: number) {
+    super(name, axis);
+    this.#whole = type === 'integer';
+    this.#step = step;
+    this.#scale = powerOfTen(decimalsOf(step));
+    this.#units = Math.round(step * this.#scale);
+  }
+
+  encode(given: unknown): number {
+    const value = typeof given === 'bigint' ? Number(given) : given;
+    if (typeof value !== 'number' || !(this.#whole ? Number.isInteger(value) : Number.isFinite(value))) {
+      throw this.refuse('INVALID_ROW', given, `is not a ${this.#whole ? 'whole' : 'finite'} number`);
+    }
+    const bin = this.#binOf(value);
+    if (bin < MIN_COORDINATE || bin > MAX_COORDINATE || !Number.isSafeInteger(bin * this.#units)) {
+      const problem = 'is too far from 0: a dimension spans 2^31 steps each way, within 2^53';
+      throw this.refuse('LIMIT', given, `${problem}. Use a larger step, or a category`);
+    }
+    return bin | 0;
+  }
+
+  decode(bin: number): number {
+    return (bin * this.#units) / this.#scale;
+  }
+
+  protected locate(given: unknown): void {
+    const value = this.#filterValue(given);
+    const bin = this.#binOf(value);
+    const onEdge = this.decode(bin) === value;
+    const possible = Number.isFinite(value) && (!this.#whole || Number.isInteger(value));
+    if (!onEdge && possible) throw this.#cut(given, bin);
+    this.span[0] = onEdge ? bin : 1;
+    this.span[1] = onEdge ? bin : 0;
+  }
+
+  protected binAbove(given: unknown, after: boolean): number {
+    let value = this.#filterValue(given);
+    if (this.#whole) {
+      value = after ? Math.floor(value) + 1 : Math.ceil(value);
+      if (this.#step === 1) return value;
+    }
+    const bin = this.#binOf(value);
+    if (bin < MIN_COORDINATE || bin > MAX_COORDINATE) return bin;
+    // Among real numbers, a cut just after an edge is already inside the bin.
+    if (this.decode(bin) !== value || (after && !this.#whole)) throw this.#cut(given, bin);
+    return bin;
+  }
+
+  #binOf(value: number): number {
+    if (this.#step === 1) return Math.floor(value);
+    const nearest = Math.round(value / this.#step);
+    return this.decode(nearest) <= value ? nearest : nearest - 1;
+  }
+
+  #filterValue(value: unknown): number {
+    if (typeof value === 'number' && !Number.isNaN(value)) return value;
+    if (typeof value === 'bigint') return Number(value);
+    throw this.refuse('INVALID_FILTER', value, 'is not a number');
+  }
+
+  #cut(value: unknown, bin: number): Error {
+    return this.cutsBin(value, this.decode(bin), this.decode(bin + 1));
+  }
+}

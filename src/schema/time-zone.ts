@@ -1,0 +1,80 @@
+import { DAY, HOUR, MINUTE } from './calendar.js';
+
+const CACHED_DAYS = 100_000;
+
+function offsetFormat(timeZone: string): Intl.DateTimeFormat {
+  return new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
+}
+
+export function isTimeZone(name: unknown): name is string {
+  if (name === 'UTC') return true; // The first use of `Intl` takes milliseconds.
+  try {
+    return typeof name === 'string' && offsetFormat(name) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+/** A UTC day's offsets: `before` up to the instant `change`, and `after` from it on. */
+interface DayOffsets {
+  readonly before: number;
+  readonly change: number;
+  readonly after: number;
+}
+
+/** Converts instants to a zone's wall time. Asking `Intl` takes microseconds, so days are cached. */
+export class TimeZone {
+  readonly #format: Intl.DateTimeFormat | undefined;
+  readonly #days = new Map<number, DayOffsets>();
+
+  constructor(name: string) {
+    this.#format = name === 'UTC' ? undefined : offsetFormat(name);
+  }
+
+  wallTime(instant: number): number {
+    return this.#format ? instant + this.#offsetAt(instant) : instant;
+  }
+
+  /**
+   * Whether a cut at `instant` parts wall times as it parts instants. While clocks that were put
+   * back show times for the first or the second time, it does not.
+   */
+  cutsCleanly(instant: number): boolean {
+    if (!this.#format) return true;
+    for (let day = -1; day <= 1; day++) {
+      const { before, change, after } = this.#offsetsOn(Math.floor(instant / DAY) + day);
+      if (Math.abs(instant - change) < before - after) return false;
+    }
+    return true;
+  }
+
+  #offsetAt(instant: number): number {
+    const { before, change, after } = this.#offsetsOn(Math.floor(instant / DAY));
+    return instant < change ? before : after;
+  }
+
+  #offsetsOn(day: number): DayOffsets {
+    let offsets = this.#days.get(day);
+    if (offsets) return offsets;
+    let [early, change] = [day * DAY, (day + 1) * DAY];
+    const [before, after] = [this.#lookUp(early), this.#lookUp(change)];
+    while (before !== after && change - early > 1) {
+      const middle = Math.floor((early + change) / 2);
+      if (this.#lookUp(middle) === before) early = middle;
+      else change = middle;
+    }
+    offsets = { before, change, after };
+    if (this.#days.size === CACHED_DAYS) this.#days.clear();
+    this.#days.set(day, offsets);
+    return offsets;
+  }
+
+  #lookUp(instant: number): number {
+    const match = /GMT([+−-])(\d+):(\d+)(?::(\d+))?/.exec(this.#format?.format(instant) ?? '');
+    if (!match) return 0;
+    const [, sign, hours, minutes, seconds = 0] = match;
+    return (
+      (sign === '+' ? 1 : -1) * (Number(hours) * HOUR + Number(minutes) * MINUTE + Number(seconds) * 1000)
+    );
+  }
+}
