@@ -48,8 +48,8 @@ export class Region {
       this.boxes = 0;
       return;
     }
-    this.lo[axis] = lo < MIN_COORDINATE ? MIN_COORDINATE : lo;
-    this.hi[axis] = hi > MAX_COORDINATE ? MAX_COORDINATE : hi;
+    this.lo[axis] = Math.max(lo, MIN_COORDINATE);
+    this.hi[axis] = Math.min(hi, MAX_COORDINATE);
   }
 
   /** Keeps the union of the first `count` pairs of `lo, hi` in `pairs`, which it reorders. */
