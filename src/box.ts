@@ -1,3 +1,5 @@
+import { CubeError, show } from './errors.js';
+
 /**
  * A box is two points, `lo` and `hi`, with both ends included. Coordinates are 32-bit integers, of
  * which the two extremes are reserved.
@@ -13,113 +15,83 @@ export const MAX_COORDINATE = 0x7fff_fffe;
 /** The coordinate of a missing value. It sorts last, just outside every range. */
 export const MISSING = 0x7fff_ffff;
 
-/** A box from which some axes keep only certain spans, as a filter with lists of values does. */
-export class Region {
-  readonly lo: Int32Array;
-  readonly hi: Int32Array;
-  /** For each axis, the `lo, hi` pairs of its spans: ascending, and neither touching nor overlapping. */
-  readonly #spans: Int32Array[];
-  /** How many spans each axis has. 1 means all of `lo[axis]..hi[axis]`, and `#spans` is unused. */
-  readonly #counts: Int32Array;
-  /** How many boxes make up the region. 0 means that it is empty. */
-  boxes = 1;
-
-  constructor(dimensions: number) {
-    this.lo = new Int32Array(dimensions);
-    this.hi = new Int32Array(dimensions);
-    this.#counts = new Int32Array(dimensions);
-    this.#spans = Array.from({ length: dimensions }, () => new Int32Array(0));
-    this.reset();
+/**
+ * Checks a caller's box and copies it, clamped to the coordinates. An infinite end leaves that side
+ * open. Returns false if the box is empty.
+ */
+export function readBox(lo: Point, hi: Point, intoLo: Int32Array, intoHi: Int32Array): boolean {
+  const dimensions = intoLo.length;
+  if (lo?.length !== dimensions) throw wrongLength('INVALID_FILTER', 'lo', lo, dimensions);
+  if (hi?.length !== dimensions) throw wrongLength('INVALID_FILTER', 'hi', hi, dimensions);
+  let filled = true;
+  for (let axis = 0; axis < dimensions; axis++) {
+    const first = Math.max(checkEnd('lo', axis, lo[axis]), MIN_COORDINATE);
+    const last = Math.min(checkEnd('hi', axis, hi[axis]), MAX_COORDINATE);
+    if (first > last) filled = false;
+    intoLo[axis] = first;
+    intoHi[axis] = last;
   }
+  return filled;
+}
 
-  /** Covers every cell, those with missing coordinates too. */
-  reset(): void {
-    for (let axis = 0; axis < this.lo.length; axis++) {
-      this.lo[axis] = MIN_COORDINATE;
-      this.hi[axis] = MISSING;
-      this.#counts[axis] = 1;
+function checkEnd(name: string, axis: number, end: unknown): number {
+  if (typeof end === 'number' && Math.floor(end) === end) return end;
+  throw new CubeError('INVALID_FILTER', `${name}[${axis}] must be a whole number, not ${show(end)}.`);
+}
+
+/** Checks a caller's point and copies it. With `sides`, coordinates run from 0 to below the side. */
+export function readPoint(point: Point, into: Int32Array, sides?: Point): void {
+  if (point?.length !== into.length) throw wrongLength('INVALID_ROW', 'point', point, into.length);
+  for (let axis = 0; axis < into.length; axis++) {
+    const coordinate = point[axis];
+    const first = sides ? 0 : MIN_COORDINATE;
+    const last = sides ? sides[axis] - 1 : MAX_COORDINATE;
+    if (!Number.isInteger(coordinate) || coordinate < first || coordinate > last) {
+      const rule = `a whole number from ${first} to ${last}`;
+      throw new CubeError('INVALID_ROW', `point[${axis}] must be ${rule}, not ${show(coordinate)}.`);
     }
-    this.boxes = 1;
-  }
-
-  /** Keeps one range of a so far unrestricted axis. The ends may lie beyond the coordinates. */
-  keepRange(axis: number, lo: number, hi: number): void {
-    if (lo > hi || lo > MAX_COORDINATE || hi < MIN_COORDINATE) {
-      this.boxes = 0;
-      return;
-    }
-    this.lo[axis] = Math.max(lo, MIN_COORDINATE);
-    this.hi[axis] = Math.min(hi, MAX_COORDINATE);
-  }
-
-  /** Keeps the union of the first `count` pairs of `lo, hi` in `pairs`, which it reorders. */
-  keepSpans(axis: number, pairs: Int32Array, count: number): void {
-    sortEnds(pairs, count);
-    if (this.#spans[axis].length < 2 * count) this.#spans[axis] = new Int32Array(4 * count);
-    const spans = this.#spans[axis];
-    let end = 0;
-    for (let at = 0; at < 2 * count; at += 2) {
-      if (end === 0 || pairs[at] - 1 > spans[end - 1]) {
-        spans[end] = pairs[at];
-        spans[end + 1] = pairs[at + 1];
-        end += 2;
-      } else if (pairs[at + 1] > spans[end - 1]) spans[end - 1] = pairs[at + 1];
-    }
-    this.#counts[axis] = end / 2;
-    this.boxes *= end / 2;
-    if (end === 0) return;
-    this.lo[axis] = spans[0];
-    this.hi[axis] = spans[end - 1];
-  }
-
-  spanCount(axis: number): number {
-    return this.#counts[axis];
-  }
-
-  spanLo(axis: number, span: number): number {
-    return this.#counts[axis] === 1 ? this.lo[axis] : this.#spans[axis][2 * span];
-  }
-
-  spanHi(axis: number, span: number): number {
-    return this.#counts[axis] === 1 ? this.hi[axis] : this.#spans[axis][2 * span + 1];
-  }
-
-  /** Writes the corners of one of the region's boxes. */
-  box(index: number, lo: Int32Array, hi: Int32Array): void {
-    let rest = index;
-    for (let axis = 0; axis < lo.length; axis++) {
-      const span = rest % this.#counts[axis];
-      rest = (rest - span) / this.#counts[axis];
-      lo[axis] = this.spanLo(axis, span);
-      hi[axis] = this.spanHi(axis, span);
-    }
-  }
-
-  includes(axis: number, coordinate: number): boolean {
-    let first = 0;
-    let last = this.#counts[axis] - 1;
-    while (first < last) {
-      const middle = (first + last) >> 1;
-      if (this.spanHi(axis, middle) < coordinate) first = middle + 1;
-      else last = middle;
-    }
-    return this.spanLo(axis, first) <= coordinate && coordinate <= this.spanHi(axis, first);
+    into[axis] = coordinate;
   }
 }
 
-/** Sorts the starts and the ends of spans each on their own, which leaves their union as it was. */
-function sortEnds(pairs: Int32Array, count: number): void {
-  for (let side = 0; side < 2; side++) {
-    if (count > 32) {
-      const ends = Int32Array.from({ length: count }, (_, span) => pairs[2 * span + side]).sort();
-      for (let span = 0; span < count; span++) pairs[2 * span + side] = ends[span];
-      continue;
+function wrongLength(
+  code: 'INVALID_FILTER' | 'INVALID_ROW',
+  name: string,
+  got: unknown,
+  length: number,
+): Error {
+  const found = Array.isArray(got) ? got.length : show(got);
+  return new CubeError(code, `${name} must be a list of ${length} coordinates, not ${found}.`);
+}
+
+/** Checks the sides of a bare structure. */
+export function checkSides(sides: Point): Int32Array {
+  checkCount('The number of sides', sides?.length, MAX_DIMENSIONS);
+  return Int32Array.from(sides, (side, axis) => checkCount(`sides[${axis}]`, side, MAX_COORDINATE));
+}
+
+export function checkCount(what: string, count: unknown, most: number): number {
+  if (typeof count === 'number' && Number.isInteger(count) && count >= 1 && count <= most) return count;
+  throw new CubeError(
+    'INVALID_SCHEMA',
+    `${what} must be a whole number from 1 to ${most}, not ${show(count)}.`,
+  );
+}
+
+export function product(factors: ArrayLike<number>, from = 0): number {
+  let result = 1;
+  for (let at = from; at < factors.length; at++) result *= factors[at];
+  return result;
+}
+
+/** Steps `point` through a box in row-major order, on its first `axes` axes. False after the last. */
+export function stepPoint(point: Int32Array, lo: Point, hi: Point, axes = point.length): boolean {
+  for (let axis = axes - 1; axis >= 0; axis--) {
+    if (point[axis] < hi[axis]) {
+      point[axis]++;
+      return true;
     }
-    for (let next = side + 2; next < 2 * count; next += 2) {
-      const end = pairs[next];
-      let at = next;
-      for (; at >= 2 && pairs[at - 2] > end; at -= 2) pairs[at] = pairs[at - 2];
-      pairs[at] = end;
-    }
+    point[axis] = lo[axis];
   }
+  return false;
 }

@@ -1,3 +1,5 @@
+import { CubeError, show } from './errors.js';
+
 /** A cell is a point of `dimensions` coordinates that holds `columns` whole numbers. */
 export interface CellShape {
   readonly dimensions: number;
@@ -13,6 +15,24 @@ export interface CellCursor {
   readonly values: Float64Array;
   /** Moves to the next cell; false at the end. */
   next(): boolean;
+}
+
+/** Checks a caller's value, or list of one for each column, and copies it. */
+export function readValues(given: number | ArrayLike<number>, into: Float64Array): void {
+  const single = typeof given === 'number';
+  if ((single ? 1 : given?.length) !== into.length) {
+    throw new CubeError('INVALID_ROW', `Expected ${into.length} value(s), one a column, not ${show(given)}.`);
+  }
+  for (let column = 0; column < into.length; column++) {
+    const value = single ? given : given[column];
+    if (!Number.isFinite(value)) throw new CubeError('INVALID_ROW', `${show(value)} is not a finite number.`);
+    into[column] = value;
+  }
+}
+
+export function checkColumn(column: number, columns: number, name = 'column'): void {
+  if (column >>> 0 === column && column < columns) return;
+  throw new CubeError('INVALID_FILTER', `${name} must be from 0 to ${columns - 1}, not ${show(column)}.`);
 }
 
 /** Row-major order: the first axis is the most significant. */

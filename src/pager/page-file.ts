@@ -129,10 +129,10 @@ export class PageFile {
     for (let slot = 0; slot < count; slot++) batch.check(slot, this.#id, first + slot, this.#handle.path);
   }
 
-  /** @internal Adds pages to the file itself, past the pool. */
-  appendPages(batch: PageBatch, count: number): void {
-    this.#writePages(batch, this.#pages, count);
-    this.#grow(count);
+  /** @internal Writes pages that are not in the pool to the file itself, which grows to hold them. */
+  writePages(batch: PageBatch, first: number, count: number): void {
+    this.#grow(Math.max(0, first + count - this.#pages));
+    this.#write(batch, first, count);
     this.#unsynced += count * this.pageSize;
     if (this.#unsynced < this.syncEvery) return;
     this.#handle.sync();
@@ -165,11 +165,11 @@ export class PageFile {
     if (frames.dirty[frame] === 0) return;
     const start = 8 * frames.offsetOf(frame);
     frames.transit.u8.set(this.memory.u8.subarray(start, start + this.pageSize));
-    this.#writePages(frames.transit, page, 1);
+    this.#write(frames.transit, page, 1);
     frames.dirty[frame] = 0;
   }
 
-  #writePages(batch: PageBatch, first: number, count: number): void {
+  #write(batch: PageBatch, first: number, count: number): void {
     for (let slot = 0; slot < count; slot++) batch.seal(slot, this.#id, first + slot);
     writeFully(this.#handle, batch.u8, count * this.pageSize, first * this.pageSize);
     this.io.writes += count;

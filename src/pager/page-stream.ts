@@ -11,22 +11,24 @@ function batchPages(file: PageFile): number {
   return Math.ceil(BATCH_BYTES / file.pageSize);
 }
 
-/** Adds pages to the end of a file. */
+/** Writes new pages in order, from the end of a file or from a page beyond it. */
 export class PageWriter {
   readonly memory: PageBatch;
   readonly #file: PageFile;
   readonly #capacity: number;
+  #first: number;
   #used = 0;
 
-  constructor(file: PageFile) {
+  constructor(file: PageFile, first = file.pages) {
     this.#file = file;
+    this.#first = first;
     this.#capacity = batchPages(file);
     this.memory = new PageBatch(file.pageSize, this.#capacity);
   }
 
   /** The number of the page that the next `append` starts. */
   get nextPage(): number {
-    return this.#file.pages + this.#used;
+    return this.#first + this.#used;
   }
 
   /** Starts a zeroed page and returns its offset in `memory`, which holds until the next call. */
@@ -37,7 +39,9 @@ export class PageWriter {
   }
 
   flush(): void {
-    this.#file.appendPages(this.memory, this.#used);
+    if (this.#used === 0) return;
+    this.#file.writePages(this.memory, this.#first, this.#used);
+    this.#first += this.#used;
     this.memory.u8.fill(0, 0, this.#used * this.#file.pageSize);
     this.#used = 0;
   }

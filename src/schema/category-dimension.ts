@@ -1,4 +1,5 @@
-import { MISSING, type Region } from '../box.js';
+import { MISSING } from '../box.js';
+import type { Region } from '../region.js';
 import { type Bounds, Dimension } from './dimension.js';
 
 export const MAX_CATEGORIES = 4_000_000;

@@ -1,6 +1,7 @@
-import { MISSING, type Region } from '../box.js';
+import { MISSING } from '../box.js';
 import type { CellShape } from '../cells.js';
 import { CubeError, show } from '../errors.js';
+import type { Region } from '../region.js';
 import { CategoryDimension } from './category-dimension.js';
 import { isRecord } from './check.js';
 import { CycleDimension, DateDimension } from './date-dimension.js';

@@ -1,5 +1,6 @@
-import { MAX_COORDINATE, MIN_COORDINATE, MISSING, type Region } from '../box.js';
+import { MAX_COORDINATE, MIN_COORDINATE, MISSING } from '../box.js';
 import { CubeError, type CubeErrorCode, show } from '../errors.js';
+import type { Region } from '../region.js';
 import { isRecord } from './check.js';
 import { suggest } from './names.js';
 

@@ -1,0 +1,42 @@
+import { ALL } from '../box.js';
+import type { FileSystem } from '../pager/file-system.js';
+import { withScratch } from '../pager/scratch.js';
+import { CellSorter } from './cell-sorter.js';
+import { maskOf, type TreePlan } from './lattice.js';
+import { RunFile, type Runs } from './run-file.js';
+
+/** The sort phase for one tree. It is plain data, so that any thread can do it. */
+export interface Projection {
+  readonly input: Runs;
+  readonly tree: TreePlan;
+  readonly output: string;
+  readonly runBytes: number;
+}
+
+const CELLS_PER_TICK = 4096;
+
+/** Projects every input cell onto each of a tree's group-bys, into sorted runs. `tick` may throw to stop it. */
+export function sortProjection(
+  fs: FileSystem,
+  { input, tree, output, runBytes }: Projection,
+  tick: () => void,
+): Runs {
+  return withScratch(fs, output, (scratch) => {
+    const order = Int32Array.from(tree.order);
+    const masks = Int32Array.from(tree.groupBys, maskOf);
+    const shape = { dimensions: order.length, columns: input.columns };
+    const sorter = new CellSorter(shape, () => scratch.open(output, 'create'), runBytes);
+    const cursor = RunFile.open(scratch, input).everything();
+    const projected = new Int32Array(order.length);
+    for (let cells = 1; cursor.next(); cells++) {
+      for (let groupBy = 0; groupBy < masks.length; groupBy++) {
+        for (let key = 0; key < order.length; key++) {
+          projected[key] = (masks[groupBy] >> order[key]) & 1 ? cursor.point[order[key]] : ALL;
+        }
+        sorter.add(projected, cursor.values);
+      }
+      if (cells % CELLS_PER_TICK === 0) tick();
+    }
+    return sorter.spill();
+  });
+}

@@ -1,0 +1,4 @@
+import { workerData } from 'node:worker_threads';
+import { helpSort } from './parallel-sort.js';
+
+helpSort(workerData);

@@ -1,0 +1,141 @@
+import { checkCount, checkSides, MAX_DIMENSIONS, type Point, readBox, readPoint } from '../box.js';
+import { type CellVisitor, checkColumn, readValues } from '../cells.js';
+import { corrupt } from '../errors.js';
+import type { PageFile } from '../pager/page-file.js';
+import { Region } from '../region.js';
+import { BoxWalk } from '../rtree/box-walk.js';
+import { checkTree, type TreeRoot } from '../rtree/check-tree.js';
+import { Entry } from '../rtree/entry.js';
+import { NodeLayout } from '../rtree/node-layout.js';
+import { type Estimate, type EstimateOptions, Estimator } from './estimator.js';
+import { fewestEntries } from './overfull-node.js';
+import { RStarTree } from './r-star-tree.js';
+
+/** Give `sides` for coordinates from 0 to below them, or `dimensions` for any 32-bit coordinates. */
+export type DeltaShape = ({ readonly sides: ArrayLike<number> } | { readonly dimensions: number }) & {
+  /** The number of values in a cell, 1 unless given. */
+  readonly columns?: number;
+  /** @internal How many leading columns can be estimated; all unless given. */
+  readonly weighed?: number;
+};
+
+const EMPTY: TreeRoot = { root: -1, height: 0, size: 0 };
+
+/**
+ * The Δ-tree of Chun and Lee: an R*-tree of the cells that have changed since a cube was built. Each
+ * directory entry holds ΣΔ, Σ|Δ| and the mean position of what lies below it.
+ *
+ * @example
+ * const tree = new DeltaTree(pool.create('delta'), { sides: [1024, 1024] });
+ * tree.update([3, 4], 5);
+ * tree.sum([0, 0], [9, 9]); // 5
+ */
+export class DeltaTree {
+  readonly file: PageFile;
+  /** @internal */
+  readonly layout: NodeLayout;
+  /** @internal An entry for the root, kept in memory. Its Σ|Δ| is an upper bound, and it has no mean. */
+  readonly top: Entry;
+  readonly #tree: RStarTree;
+  readonly #walk: BoxWalk;
+  readonly #sides: Int32Array | undefined;
+  readonly #cell: Entry;
+  readonly #region: Region;
+  #estimator: Estimator | undefined;
+
+  /** Starts a tree in an empty file, or opens one from its `state`. Sides up to 32,768 get 16-bit coordinates. */
+  constructor(file: PageFile, shape: DeltaShape, state: TreeRoot = EMPTY) {
+    this.#sides = 'sides' in shape ? checkSides(shape.sides) : undefined;
+    const dimensions =
+      'sides' in shape ? shape.sides.length : checkCount('dimensions', shape.dimensions, MAX_DIMENSIONS);
+    const columns = checkCount('columns', shape.columns ?? 1, 1024);
+    const narrow = this.#sides?.every((side) => side <= 0x8000) ?? false;
+    this.file = file;
+    this.layout = new NodeLayout(
+      { dimensions, columns, weighed: shape.weighed ?? columns, narrow },
+      file.pageSize,
+    );
+    this.top = new Entry(this.layout);
+    this.#tree = new RStarTree(file, this.layout, state);
+    this.#walk = new BoxWalk(file, this.layout);
+    this.#cell = new Entry(this.layout);
+    this.#region = new Region(dimensions);
+    if (state.height > 0) this.top.summarize(file.memory, file.access(state.root), state.root);
+  }
+
+  /** The number of entries in the leaves. */
+  get size(): number {
+    return this.#tree.size;
+  }
+
+  /** The number of levels. The leaves are level 0. */
+  get height(): number {
+    return this.#tree.height;
+  }
+
+  /** What the constructor needs, beside the flushed file, to open the tree again. */
+  get state(): TreeRoot {
+    return { root: this.#tree.root, height: this.height, size: this.size };
+  }
+
+  /** Adds `change` to a cell, along one path from the root to a leaf. */
+  update(point: Point, change: number | ArrayLike<number>): void {
+    const { lo, values } = this.#cell;
+    readPoint(point, lo, this.#sides);
+    readValues(change, values);
+    this.insert(lo, values);
+  }
+
+  /** The exact sum of the changes in a box, both ends included. */
+  sum(lo: Point, hi: Point, column = 0): number {
+    checkColumn(column, this.layout.columns);
+    const box = this.#region;
+    return readBox(lo, hi, box.lo, box.hi) ? this.sumBox(box.lo, box.hi, column) : 0;
+  }
+
+  /** The hybrid answer (§5): a sum from part of the tree, with bounds that hold the exact one. */
+  estimate(lo: Point, hi: Point, options: EstimateOptions & { readonly column?: number } = {}): Estimate {
+    const { column = 0 } = options;
+    checkColumn(column, this.layout.weighed);
+    const box = this.#region;
+    box.boxes = readBox(lo, hi, box.lo, box.hi) ? 1 : 0;
+    this.#estimator ??= new Estimator(this.layout);
+    return this.#estimator.estimate([this], box, column, options);
+  }
+
+  /** Checks every invariant of the tree, and throws `CORRUPT` if one fails. */
+  verify(): void {
+    const pages = checkTree(this.file, this.layout, this.#tree, (level) =>
+      fewestEntries(this.layout.capacity(level)),
+    );
+    if (pages !== this.file.pages)
+      throw corrupt(this.file.path, `the tree has ${pages} of its ${this.file.pages} pages`);
+  }
+
+  /** @internal `update`, unchecked. */
+  insert(point: Int32Array, values: Float64Array): void {
+    const { top } = this;
+    const first = this.height === 0;
+    this.#cell.setCell(point, values);
+    this.#tree.insert(this.#cell);
+    top.child = this.#tree.root;
+    for (let axis = 0; axis < point.length; axis++) {
+      if (first || point[axis] < top.lo[axis]) top.lo[axis] = point[axis];
+      if (first || point[axis] > top.hi[axis]) top.hi[axis] = point[axis];
+    }
+    for (let column = 0; column < top.magnitudes.length; column++) {
+      top.values[column] += values[column];
+      top.magnitudes[column] += Math.abs(values[column]);
+    }
+  }
+
+  /** @internal `sum`, unchecked. */
+  sumBox(lo: Int32Array, hi: Int32Array, column: number): number {
+    return this.#tree.height === 0 ? 0 : this.#walk.sum(this.#tree.root, lo, hi, column);
+  }
+
+  /** @internal See `BoxWalk.scan`. */
+  scan(lo: Int32Array, hi: Int32Array, axes: number, visit: CellVisitor): void {
+    if (this.#tree.height > 0) this.#walk.scan(this.#tree.root, lo, hi, axes, visit);
+  }
+}

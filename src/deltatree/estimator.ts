@@ -1,0 +1,158 @@
+import { CubeError, show } from '../errors.js';
+import type { PageFile } from '../pager/page-file.js';
+import type { Region } from '../region.js';
+import { Entry } from '../rtree/entry.js';
+import { countOf, levelOf, type NodeLayout } from '../rtree/node-layout.js';
+import { Frontier, HIGH, LOW, PAGE, PRIORITY, TREE, VALUE } from './frontier.js';
+
+/** Give `level` or `maxPages`. With neither, the level is 1. */
+export interface EstimateOptions {
+  /**
+   * The lowest level of the Δ-tree to read; the leaves are level 0, which is exact. At 1.4, 40% of the
+   * cut entries stop at level 2, and the 60% whose plain and resized estimates differ most go on to 1.
+   */
+  readonly level?: number;
+  /** The most Δ-tree pages to access. The entries with the widest bounds are refined first. */
+  readonly maxPages?: number;
+  /** Whether an entry's mean position refines its share of the volume. True unless given. */
+  readonly resize?: boolean;
+}
+
+/** The exact answer always lies from `low` to `high`, and so does `value`. */
+export interface Estimate {
+  value: number;
+  low: number;
+  high: number;
+}
+
+interface Tree {
+  readonly file: PageFile;
+  readonly height: number;
+  readonly top: Entry;
+}
+
+/** Estimates a region's sum over trees of one layout, from directory entries that it does not enter. */
+export class Estimator {
+  readonly #entry: Entry;
+  readonly #frontier = new Frontier();
+  /** The exact part of the sum, and the shares that `#measure` found: plain, then resized. */
+  readonly #exact = new Float64Array(1);
+  readonly #shares = new Float64Array(2);
+  #column = 0;
+  #resize = true;
+  /** Nodes on this level and above are read for certain. -1 under a page budget. */
+  #stopLevel = 0;
+
+  constructor(layout: NodeLayout) {
+    this.#entry = new Entry(layout);
+  }
+
+  estimate(trees: readonly Tree[], region: Region, column: number, options: EstimateOptions): Estimate {
+    const { level = 1, maxPages } = checkOptions(options);
+    const frontier = this.#frontier;
+    frontier.size = 0;
+    this.#exact[0] = 0;
+    this.#column = column;
+    this.#resize = options.resize ?? true;
+    this.#stopLevel = maxPages === undefined ? Math.min(Math.ceil(level), 64) : -1;
+    for (let tree = 0; tree < trees.length && region.boxes > 0; tree++) {
+      if (trees[tree].height === 0) continue;
+      if (maxPages === undefined) this.#read(trees, tree, trees[tree].top.child, region);
+      else this.#consider(trees[tree].top, tree, region, false, 0);
+    }
+    if (maxPages === undefined) this.#refineToLevel(trees, region, Math.ceil(level) - level);
+    for (let pages = 1; pages <= (maxPages ?? 0) && frontier.size > 0; pages++) this.#refine(trees, region);
+    const low = this.#exact[0] + frontier.total(LOW);
+    const high = this.#exact[0] + frontier.total(HIGH);
+    return { value: Math.min(high, Math.max(low, this.#exact[0] + frontier.total(VALUE))), low, high };
+  }
+
+  #refineToLevel(trees: readonly Tree[], region: Region, share: number): void {
+    const frontier = this.#frontier;
+    while (frontier.size > 0 && frontier.highest === Number.POSITIVE_INFINITY) this.#refine(trees, region);
+    for (let left = Math.round(share * frontier.size); left > 0; left--) this.#refine(trees, region);
+  }
+
+  #refine(trees: readonly Tree[], region: Region): void {
+    this.#frontier.pop();
+    this.#read(trees, this.#frontier.item[TREE] | 0, this.#frontier.item[PAGE] | 0, region);
+  }
+
+  #read(trees: readonly Tree[], tree: number, page: number, region: Region): void {
+    const { file } = trees[tree];
+    const node = file.access(page);
+    const level = levelOf(file.memory, node);
+    for (let slot = countOf(file.memory, node) - 1; slot >= 0; slot--) {
+      this.#entry.read(file.memory, node, slot);
+      this.#consider(this.#entry, tree, region, level > 0, level);
+    }
+  }
+
+  /** Skips, adds or queues an entry of a node on `level`. */
+  #consider(entry: Entry, tree: number, region: Region, hasMean: boolean, level: number): void {
+    const total = entry.values[this.#column];
+    const contained = this.#measure(entry, region, hasMean);
+    if (contained) this.#exact[0] += total;
+    if (contained || this.#shares[0] === 0) return;
+    let magnitude = entry.magnitudes[this.#column];
+    if (magnitude > Number.MAX_SAFE_INTEGER) magnitude *= 1 + 2 ** -30; // It may have been rounded down.
+    const { item } = this.#frontier;
+    item[TREE] = tree;
+    item[PAGE] = entry.child;
+    item[VALUE] = total * this.#shares[this.#resize ? 1 : 0];
+    // Whichever cells are inside, they add no less than the negative ones and no more than the positive.
+    item[LOW] = total / 2 - magnitude / 2;
+    item[HIGH] = total / 2 + magnitude / 2;
+    if (this.#stopLevel < 0) item[PRIORITY] = magnitude;
+    else if (level > this.#stopLevel) item[PRIORITY] = Number.POSITIVE_INFINITY;
+    else if (level === this.#stopLevel)
+      item[PRIORITY] = Math.abs(total * (this.#shares[0] - this.#shares[1]));
+    else item[PRIORITY] = -1;
+    this.#frontier.push();
+  }
+
+  /** Finds the region's shares of an entry, and returns whether it holds all of it. */
+  #measure(entry: Entry, region: Region, hasMean: boolean): boolean {
+    const dimensions = entry.lo.length;
+    let plain = 1;
+    let resized = 1;
+    let contained = true;
+    for (let axis = 0; axis < dimensions && plain > 0; axis++) {
+      const lo = entry.lo[axis];
+      const side = entry.hi[axis] - lo + 1;
+      // Cell x covers x to x + 1, so its mass lies at x + 0.5.
+      const mean = hasMean ? entry.means[this.#column * dimensions + axis] - lo + 0.5 : side / 2;
+      let cells = 0;
+      let mass = 0;
+      for (let span = 0; span < region.spanCount(axis); span++) {
+        const from = Math.max(0, region.spanLo(axis, span) - lo);
+        const to = Math.min(side, region.spanHi(axis, span) - lo + 1);
+        if (from >= to) continue;
+        cells += to - from;
+        mass += massBelow(to, mean, side) - massBelow(from, mean, side);
+      }
+      contained &&= cells === side;
+      plain *= cells / side;
+      resized *= mass;
+    }
+    this.#shares[0] = plain;
+    this.#shares[1] = resized;
+    return contained;
+  }
+}
+
+/** The paper's resizing: half of the mass lies evenly on either side of the mean. */
+function massBelow(position: number, mean: number, side: number): number {
+  return position <= mean ? position / mean / 2 : 0.5 + (position - mean) / (side - mean) / 2;
+}
+
+function checkOptions(options: EstimateOptions): EstimateOptions {
+  const { level, maxPages } = options;
+  if (level !== undefined && maxPages !== undefined) {
+    throw new CubeError('INVALID_FILTER', 'An estimate takes level or maxPages, not both.');
+  }
+  const limit = level === undefined ? maxPages : level;
+  if (limit === undefined || (typeof limit === 'number' && limit >= 0)) return options;
+  const name = level === undefined ? 'maxPages' : 'level';
+  throw new CubeError('INVALID_FILTER', `${name} must be a number from 0 up, not ${show(limit)}.`);
+}

@@ -1,0 +1,156 @@
+import type { PageFile } from '../pager/page-file.js';
+import { MAX_HEIGHT } from '../rtree/box-walk.js';
+import type { TreeRoot } from '../rtree/check-tree.js';
+import { Entry } from '../rtree/entry.js';
+import { countOf, type NodeLayout, setHeader } from '../rtree/node-layout.js';
+import { chooseSubtree } from './choose-subtree.js';
+import { OverfullNode, reinsertedEntries } from './overfull-node.js';
+
+/**
+ * Insertion into an R*-tree of pages, after Beckmann et al., with one change: a cell that its leaf
+ * already has is added to. Where boxes overlap, a cell can stand in two leaves; sums are unharmed.
+ */
+export class RStarTree implements TreeRoot {
+  root: number;
+  height: number;
+  size: number;
+  readonly #file: PageFile;
+  readonly #layout: NodeLayout;
+  /** By level: the page on the path of the running insertion, and the slot that leads down from it. */
+  readonly #path = new Int32Array(MAX_HEIGHT);
+  readonly #slots = new Int32Array(MAX_HEIGHT);
+  /** The levels, as bits, that have reinserted during this insertion. They split next time. */
+  #reinserted = 0;
+  /** By level: the entries that wait to be reinserted. */
+  readonly #evicted: Entry[][] = [];
+  readonly #summary: Entry;
+  readonly #sibling: Entry;
+  #overfull: OverfullNode | undefined;
+
+  constructor(file: PageFile, layout: NodeLayout, { root, height, size }: TreeRoot) {
+    this.root = root;
+    this.height = height;
+    this.size = size;
+    this.#file = file;
+    this.#layout = layout;
+    this.#summary = new Entry(layout);
+    this.#sibling = new Entry(layout);
+  }
+
+  insert(cell: Entry): void {
+    this.#reinserted = 0;
+    if (this.height === 0) {
+      this.#growRoot(cell);
+      this.size = 1;
+      return;
+    }
+    const leaf = this.#descend(cell, 0);
+    if (this.#addToTwin(leaf, cell)) {
+      this.#adjustAncestors(0);
+    } else {
+      this.size++;
+      this.#place(cell, 0);
+    }
+  }
+
+  /** Fills the path down to `level`, and returns the node there. */
+  #descend(entry: Entry, level: number): number {
+    const { memory } = this.#file;
+    let page = this.root;
+    for (let at = this.height - 1; at > level; at--) {
+      const node = this.#file.access(page);
+      this.#path[at] = page;
+      this.#slots[at] = chooseSubtree(this.#layout, memory, node, entry);
+      page = memory.i32[this.#layout.children(node) + this.#slots[at]];
+    }
+    this.#path[level] = page;
+    return this.#file.access(page);
+  }
+
+  #addToTwin(leaf: number, { lo, values }: Entry): boolean {
+    const layout = this.#layout;
+    const { dimensions, columns } = layout;
+    const { memory } = this.#file;
+    const coordinates = layout.coordinates(memory);
+    const count = countOf(memory, leaf);
+    for (let slot = 0, at = layout.points(leaf); slot < count; slot++, at += dimensions) {
+      let differences = 0;
+      for (let axis = 0; axis < dimensions; axis++) differences |= coordinates[at + axis] ^ lo[axis];
+      if (differences !== 0) continue;
+      const twin = layout.values(this.#file.modify(this.#path[0])) + slot * columns;
+      for (let column = 0; column < columns; column++) memory.f64[twin + column] += values[column];
+      return true;
+    }
+    return false;
+  }
+
+  /** Puts an entry into the path's node on `level`. */
+  #place(entry: Entry, level: number): void {
+    const { memory } = this.#file;
+    const node = this.#file.modify(this.#path[level]);
+    const count = countOf(memory, node);
+    if (count < this.#layout.capacity(level)) {
+      setHeader(memory, node, level, count + 1);
+      entry.write(memory, node, count);
+      this.#adjustAncestors(level);
+      return;
+    }
+    this.#overfull ??= new OverfullNode(this.#layout);
+    this.#overfull.load(memory, node, entry);
+    if (level < this.height - 1 && ((this.#reinserted >> level) & 1) === 0)
+      this.#reinsert(this.#overfull, node, level);
+    else this.#split(this.#overfull, node, level);
+  }
+
+  /** Takes out the entries farthest from the node's centre and inserts them anew, nearest first. */
+  #reinsert(overfull: OverfullNode, node: number, level: number): void {
+    this.#reinserted |= 1 << level;
+    this.#evicted[level] ??= Array.from(
+      { length: reinsertedEntries(overfull.count - 1) },
+      () => new Entry(this.#layout),
+    );
+    const evicted = this.#evicted[level];
+    const kept = overfull.count - evicted.length;
+    overfull.orderByDistance();
+    overfull.store(this.#file.memory, node, level, 0, kept);
+    for (let at = 0; at < evicted.length; at++) evicted[at].copy(overfull.at(kept + at));
+    this.#adjustAncestors(level);
+    for (const entry of evicted) {
+      this.#descend(entry, level);
+      this.#place(entry, level);
+    }
+  }
+
+  #split(overfull: OverfullNode, node: number, level: number): void {
+    const file = this.#file;
+    const cut = overfull.orderForSplit(level === 0);
+    overfull.store(file.memory, node, level, 0, cut);
+    this.#summary.summarize(file.memory, node, this.#path[level]);
+    const page = file.allocate();
+    const sibling = file.modify(page);
+    overfull.store(file.memory, sibling, level, cut, overfull.count);
+    this.#sibling.summarize(file.memory, sibling, page);
+    if (level === this.height - 1) this.#growRoot(this.#summary);
+    else this.#summary.write(file.memory, file.modify(this.#path[level + 1]), this.#slots[level + 1]);
+    this.#place(this.#sibling, level + 1);
+  }
+
+  #growRoot(only: Entry): void {
+    this.root = this.#file.allocate();
+    const node = this.#file.modify(this.root);
+    setHeader(this.#file.memory, node, this.height, 1);
+    only.write(this.#file.memory, node, 0);
+    this.#path[this.height++] = this.root;
+  }
+
+  /** Brings the entries above the path's node on `level` up to date. */
+  #adjustAncestors(level: number): void {
+    const file = this.#file;
+    let node = file.modify(this.#path[level]);
+    for (let above = level + 1; above < this.height; above++) {
+      this.#summary.summarize(file.memory, node, this.#path[above - 1]);
+      node = file.modify(this.#path[above]);
+      this.#summary.write(file.memory, node, this.#slots[above]);
+    }
+  }
+}

@@ -1,0 +1,93 @@
+import { checkCount, checkSides, type Point, product, readBox, readPoint } from '../box.js';
+import { type CellCursor, checkColumn, readValues } from '../cells.js';
+import { CubeError } from '../errors.js';
+import { MAX_PAGES } from '../pager/page.js';
+import type { PageFile } from '../pager/page-file.js';
+import type { Scratch } from '../pager/scratch.js';
+import { cellsPerPage } from './paged-array.js';
+
+export interface DenseShape {
+  /** The number of cells along each axis. Coordinates start at 0. */
+  readonly sides: ArrayLike<number>;
+  /** The number of values in a cell, 1 unless given. */
+  readonly columns?: number;
+}
+
+/** What the prefix-sum cube and the relative one share: a range sum from the prefix sums at its corners. */
+export abstract class DenseCube {
+  readonly file: PageFile;
+  readonly sides: Int32Array;
+  readonly columns: number;
+  /** @internal Scratch: a box, and the values of an update. */
+  protected readonly lo: Int32Array;
+  /** @internal */
+  protected readonly hi: Int32Array;
+  /** @internal */
+  protected readonly change: Float64Array;
+  /** @internal The prefix sums that `gather` found, corner after corner. */
+  protected readonly corners: Float64Array;
+
+  constructor(file: PageFile, { sides, columns = 1 }: DenseShape) {
+    this.file = file;
+    this.sides = checkSides(sides);
+    this.columns = checkCount('columns', columns, 1024);
+    if (product(this.sides) / cellsPerPage(file.pageSize, columns) > MAX_PAGES) {
+      throw new CubeError(
+        'LIMIT',
+        `A cube of ${this.sides.join(' × ')} cells needs over ${MAX_PAGES} pages.`,
+      );
+    }
+    this.lo = new Int32Array(sides.length);
+    this.hi = new Int32Array(sides.length);
+    this.change = new Float64Array(columns);
+    this.corners = new Float64Array(2 ** sides.length * columns);
+  }
+
+  /** The sum of a box, both ends included. What lies outside the cube counts as zero. */
+  sum(lo: Point, hi: Point, column = 0): number {
+    checkColumn(column, this.columns);
+    if (!readBox(lo, hi, this.lo, this.hi)) return 0;
+    for (let axis = 0; axis < this.sides.length; axis++) {
+      if (this.lo[axis] < 0) this.lo[axis] = 0;
+      if (this.hi[axis] >= this.sides[axis]) this.hi[axis] = this.sides[axis] - 1;
+      if (this.lo[axis] > this.hi[axis]) return 0;
+    }
+    return this.sumInside(this.lo, this.hi, column);
+  }
+
+  /** @internal `sum`, for a box that is known to be inside the cube and not empty. */
+  sumInside(lo: Int32Array, hi: Int32Array, column: number): number {
+    this.#difference(this.gather(lo, hi, column, 1), 1);
+    return this.corners[0];
+  }
+
+  /** @internal Every column of such a box, in the first places of an array that the next query reuses. */
+  totalsInside(lo: Int32Array, hi: Int32Array): Float64Array {
+    this.#difference(this.gather(lo, hi, 0, this.columns), this.columns);
+    return this.corners;
+  }
+
+  /** @internal The non-empty cells in row-major order. */
+  abstract cells(scratch: Scratch): CellCursor;
+
+  /**
+   * @internal Fills `corners` with `width` columns of each corner, and returns how many corners there
+   * are. Only the axes with `lo > 0` have a lower corner; bit k of a corner's number says that it is
+   * the lower one on the k-th of them.
+   */
+  protected abstract gather(lo: Int32Array, hi: Int32Array, column: number, width: number): number;
+
+  /** @internal Checks an update, and leaves its point in `lo` and its values in `change`. */
+  protected readUpdate(point: Point, change: number | ArrayLike<number>): void {
+    readPoint(point, this.lo, this.sides);
+    readValues(change, this.change);
+  }
+
+  // Differencing one axis at a time keeps every intermediate a range sum, so it stays below 2^53.
+  #difference(count: number, width: number): void {
+    const { corners } = this;
+    for (let half = (count >> 1) * width; half >= width; half >>= 1) {
+      for (let at = 0; at < half; at++) corners[at] -= corners[at + half];
+    }
+  }
+}

@@ -1,0 +1,116 @@
+import { type Point, product, stepPoint } from '../box.js';
+import type { CellCursor } from '../cells.js';
+import type { PageFile } from '../pager/page-file.js';
+import { type Scratch, withScratch } from '../pager/scratch.js';
+import { DenseCube, type DenseShape } from './dense-cube.js';
+import { DenseCursor, type DenseSource, fillerOf } from './dense-stream.js';
+import { ArrayReader, ArrayWriter, PagedArray } from './paged-array.js';
+import { PrefixScan } from './prefix-scan.js';
+
+/** Cells in a block of a build or a scan: few enough to stay in the processor's cache. */
+const BLOCK_CELLS = 2048;
+
+/**
+ * The prefix-sum cube (PC) of Ho et al.: each cell holds the sum of all cells at or below it on every
+ * axis, in row-major order, cut into pages. A range sum takes at most 2^d page accesses.
+ *
+ * @example
+ * const cube = PrefixCube.build(pool.create('pc'), { sides: [2, 3] }, [1, 2, 3, 4, 5, 6]);
+ * cube.sum([0, 1], [1, 2]); // 16
+ */
+export class PrefixCube extends DenseCube {
+  readonly #array: PagedArray;
+  /** Cells between neighbours on each axis. Doubles, because a cube may have more than 2^31 cells. */
+  readonly #strides: Float64Array;
+  readonly #cornerCells: Float64Array;
+
+  /** Opens a cube that `build` wrote to `file` with the same shape. */
+  constructor(file: PageFile, shape: DenseShape) {
+    super(file, shape);
+    this.#array = new PagedArray(file, 0, product(this.sides), this.columns);
+    this.#strides = Float64Array.from(this.sides, (_, axis) => product(this.sides, axis + 1));
+    this.#cornerCells = new Float64Array(2 ** this.sides.length);
+  }
+
+  /** Writes a cube to an empty file in one pass, with at most 32 MiB of memory for each axis. */
+  static build(file: PageFile, shape: DenseShape, source: DenseSource): PrefixCube {
+    const cube = new PrefixCube(file, shape);
+    const { sides, columns } = cube;
+    const fill = fillerOf(source, sides, columns);
+    const writer = new ArrayWriter(cube.#array);
+    withScratch(file.fs, file.path, (scratch) => {
+      const scan = new PrefixScan(sides, columns, scratch);
+      let block = new Float64Array(BLOCK_CELLS * columns);
+      for (let first = 0, cells = product(sides); first < cells; first += BLOCK_CELLS) {
+        if (cells - first < BLOCK_CELLS) block = block.subarray(0, (cells - first) * columns);
+        fill(block.fill(0), first);
+        scan.accumulate(block, block.length);
+        writer.write(block, 0, block.length);
+      }
+    });
+    writer.finish();
+    return cube;
+  }
+
+  /**
+   * The classic update in place: adds `change` to every prefix sum that covers `point`. Returns how
+   * many cells that was, which is O(n^d). The pages are written back as the pool sees fit.
+   */
+  update(point: Point, change: number | ArrayLike<number>): number {
+    this.readUpdate(point, change);
+    const { lo, sides } = this;
+    const inner = sides.length - 1;
+    const last = sides.map((side) => side - 1);
+    const row = lo.slice();
+    let changed = 0;
+    this.#array.beginUpdate();
+    do {
+      const first = this.#cellOf(row);
+      const run = sides[inner] - lo[inner];
+      for (let cell = first; cell < first + run; cell++) this.#array.add(cell, this.change);
+      changed += run;
+    } while (stepPoint(row, lo, last, inner));
+    return changed;
+  }
+
+  /** @internal */
+  cells(scratch: Scratch): CellCursor {
+    const reader = new ArrayReader(this.#array);
+    const scan = new PrefixScan(this.sides, this.columns, scratch);
+    const block = new Float64Array(BLOCK_CELLS * this.columns);
+    let left = product(this.sides) * this.columns;
+    return new DenseCursor(this.sides, this.columns, () => {
+      const length = Math.min(left, block.length);
+      left -= length;
+      reader.read(block, 0, length);
+      scan.difference(block, length);
+      return block;
+    });
+  }
+
+  /** @internal */
+  protected gather(lo: Int32Array, hi: Int32Array, column: number, width: number): number {
+    const cells = this.#cornerCells;
+    cells[0] = this.#cellOf(hi);
+    let count = 1;
+    for (let axis = 0; axis < lo.length; axis++) {
+      if (lo[axis] === 0) continue;
+      const back = (hi[axis] - lo[axis] + 1) * this.#strides[axis];
+      for (let corner = 0; corner < count; corner++) cells[count + corner] = cells[corner] - back;
+      count *= 2;
+    }
+    const { corners } = this;
+    const memory = this.file.memory.f64;
+    for (let corner = 0, to = 0; corner < count; corner++) {
+      const at = this.#array.access(cells[corner]) + column;
+      for (let offset = 0; offset < width; offset++) corners[to++] = memory[at + offset];
+    }
+    return count;
+  }
+
+  #cellOf(point: Int32Array): number {
+    let cell = 0;
+    for (let axis = 0; axis < point.length; axis++) cell += point[axis] * this.#strides[axis];
+    return cell;
+  }
+}

@@ -1,0 +1,111 @@
+import { crc32 } from 'node:zlib';
+import { product } from '../box.js';
+import { corrupt } from '../errors.js';
+import { bytesOf, type FileHandle, readFully, writeFully } from '../pager/file-system.js';
+import type { Scratch } from '../pager/scratch.js';
+
+/** The most doubles that one axis keeps in memory: 32 MiB. */
+const WINDOW = 2 ** 22;
+
+/**
+ * Turns a row-major stream of cells into their prefix sums, or back, a block at a time. A prefix sum
+ * is a running total along each axis in turn, and each total needs only the hyperplane before it.
+ */
+export class PrefixScan {
+  readonly #axes: AxisScan[] = [];
+
+  constructor(sides: Int32Array, columns: number, scratch: Scratch, window = WINDOW) {
+    for (let axis = 0; axis < sides.length; axis++) {
+      const plane = columns * product(sides, axis + 1);
+      if (sides[axis] > 1) this.#axes.push(new AxisScan(sides[axis], plane, window, scratch));
+    }
+  }
+
+  accumulate(block: Float64Array, length: number): void {
+    for (const axis of this.#axes) axis.run(block, length, accumulate);
+  }
+
+  /** Undoes `accumulate`. */
+  difference(block: Float64Array, length: number): void {
+    for (const axis of this.#axes) axis.run(block, length, difference);
+  }
+}
+
+/** Combines `block[from..to)` with the previous hyperplane, a ring of `ring` doubles entered at `at`. */
+type Kernel = (
+  block: Float64Array,
+  from: number,
+  to: number,
+  carry: Float64Array,
+  at: number,
+  ring: number,
+) => void;
+
+const accumulate: Kernel = (block, from, to, carry, start, ring) => {
+  for (let next = from, at = start; next < to; next++) {
+    const total = block[next] + carry[at];
+    block[next] = total;
+    carry[at] = total;
+    if (++at === ring) at = 0;
+  }
+};
+
+const difference: Kernel = (block, from, to, carry, start, ring) => {
+  for (let next = from, at = start; next < to; next++) {
+    const total = block[next];
+    block[next] = total - carry[at];
+    carry[at] = total;
+    if (++at === ring) at = 0;
+  }
+};
+
+/** One axis's running totals. A hyperplane larger than the window circles through a scratch file. */
+class AxisScan {
+  readonly #plane: number;
+  /** The doubles after which the totals start again from zero. */
+  readonly #period: number;
+  readonly #carry: Float64Array;
+  readonly #spill: FileHandle | undefined;
+  readonly #checksums: number[] = [];
+  #position = 0;
+
+  constructor(side: number, plane: number, window: number, scratch: Scratch) {
+    this.#plane = plane;
+    this.#period = side * plane;
+    this.#carry = new Float64Array(Math.min(plane, window));
+    this.#spill = plane > window ? scratch.create() : undefined;
+  }
+
+  run(block: Float64Array, length: number, kernel: Kernel): void {
+    const carry = this.#carry;
+    for (let from = 0; from < length; ) {
+      const inPlane = this.#position % this.#plane;
+      const at = inPlane % carry.length;
+      let count = Math.min(length - from, this.#period - this.#position);
+      if (this.#spill) {
+        if (at === 0) this.#swapWindow(this.#spill, inPlane / carry.length);
+        count = Math.min(count, carry.length - at, this.#plane - inPlane);
+      } else if (this.#position === 0) {
+        for (let offset = 0; offset < carry.length; offset++) carry[offset] = 0;
+      }
+      kernel(block, from, (from + count) | 0, carry, at | 0, carry.length);
+      from = (from + count) | 0;
+      this.#position = (this.#position + count) % this.#period;
+    }
+  }
+
+  #swapWindow(spill: FileHandle, window: number): void {
+    const bytes = bytesOf(this.#carry);
+    if (this.#position > 0) {
+      const previous = (window || Math.ceil(this.#plane / this.#carry.length)) - 1;
+      this.#checksums[previous] = crc32(bytes);
+      writeFully(spill, bytes, bytes.length, previous * bytes.length);
+    }
+    if (this.#position < this.#plane) {
+      bytes.fill(0);
+      return;
+    }
+    readFully(spill, bytes, bytes.length, window * bytes.length);
+    if (crc32(bytes) !== this.#checksums[window]) throw corrupt(spill.path, 'it changed during the build');
+  }
+}

@@ -1,0 +1,21 @@
+/** The buffer pool and the four bare structures, for people who measure page I/O. */
+export type { CellCursor, CellVisitor } from './cells.js';
+export { bestIncrement } from './cubetree/absorption.js';
+export { Cubetrees, type CubetreesShape } from './cubetree/cubetrees.js';
+export {
+  allocateLattice,
+  type GroupBy,
+  planCubetrees,
+  selectSortOrder,
+  type TreePlan,
+} from './cubetree/lattice.js';
+export type { MergePackOptions } from './cubetree/merge-pack.js';
+export { type DeltaShape, DeltaTree } from './deltatree/delta-tree.js';
+export type { Estimate, EstimateOptions } from './deltatree/estimator.js';
+export { BufferPool, type PoolOptions } from './pager/buffer-pool.js';
+export type { IoCounters } from './pager/page.js';
+export type { PageFile } from './pager/page-file.js';
+export type { DenseShape } from './pc/dense-cube.js';
+export type { DenseSource } from './pc/dense-stream.js';
+export { PrefixCube } from './pc/prefix-cube.js';
+export { RelativeCube, type RelativeShape } from './rpc/relative-cube.js';
