@@ -184,7 +184,7 @@ function aim(view: View, lo: Int32Array, hi: Int32Array): boolean {
   return view.size > 0;
 }
 
-function checkPlan(plan: readonly TreePlan[], dimensions: number): void {
+export function checkPlan(plan: readonly TreePlan[], dimensions: number): void {
   const distinct = (items: readonly number[]): boolean =>
     items.length > 0 && new Set(items).size === items.length;
   const sound = ({ order, groupBys }: TreePlan): boolean =>

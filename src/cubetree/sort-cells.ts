@@ -37,7 +37,7 @@ export class CellSort {
   readonly #starts = new Int32Array(DIGITS);
 
   /** The numbers of the table's cells in order, in the first places of an array that the next call reuses. */
-  order({ dimensions, points, size }: CellTable): Int32Array {
+  order({ dimensions, points, size }: Pick<CellTable, 'dimensions' | 'points' | 'size'>): Int32Array {
     if (this.#buffers[0].length < size) this.#buffers = this.#buffers.map(() => new Int32Array(size));
     let [order, keys, nextOrder, nextKeys] = this.#buffers;
     for (let cell = 0; cell < size; cell++) order[cell] = cell;

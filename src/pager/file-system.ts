@@ -29,6 +29,7 @@ export interface FileSystem {
   removeFolder(path: string): void;
   /** Returns once the folder's creations, renames and removals would survive a power cut. */
   syncFolder(path: string): void;
+  freeBytes(folder: string): number;
 }
 
 /** Fills the first `length` bytes of `buffer`, or as many as the file has. Returns how many. */

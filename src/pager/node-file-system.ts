@@ -100,9 +100,13 @@ export const nodeFileSystem: FileSystem = {
   },
   list: (folder) => attempt('list', folder, () => fs.readdirSync(folder)),
   rename: (from, to) => attempt('rename', from, () => fs.renameSync(from, to)),
-  remove: (path) => attempt('remove', path, () => fs.rmSync(path, { force: true })),
+  remove: (path) => attempt('remove', path, () => fs.existsSync(path) && fs.unlinkSync(path)),
   makeFolder: (path) => attempt('create', path, () => fs.mkdirSync(path)),
   removeFolder: (path) => attempt('remove', path, () => fs.rmdirSync(path)),
+  freeBytes(folder) {
+    const { bavail, bsize, blocks } = attempt('measure', folder, () => fs.statfsSync(folder));
+    return blocks === 0 ? Number.POSITIVE_INFINITY : bavail * bsize; // Some mounts report no size at all.
+  },
   syncFolder(path) {
     if (process.platform === 'win32') return; // Windows cannot sync a folder.
     const folder = new NodeFile(path, 'r');

@@ -34,6 +34,10 @@ export class CategoryDimension extends Dimension {
     return this.labels[coordinate];
   }
 
+  holds(coordinate: number): boolean {
+    return coordinate >= 0 && coordinate < this.labels.length;
+  }
+
   override rank(coordinate: number): number {
     return coordinate === MISSING ? MISSING : (this.#ranks ?? this.#sort())[coordinate];
   }

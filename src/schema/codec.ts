@@ -98,7 +98,10 @@ export class Codec {
 
   /** The key of a coordinate; null for a missing value. */
   key(axis: number, coordinate: number): string | number | null {
-    return coordinate === MISSING ? null : this.dimensions[axis].decode(coordinate);
+    if (coordinate === MISSING) return null;
+    const dimension = this.dimensions[axis];
+    if (dimension.holds(coordinate)) return dimension.decode(coordinate);
+    throw new CubeError('CORRUPT', `A stored cell has no key on ${show(dimension.name)}. Restore a backup.`);
   }
 
   #unknownField(name: string): never {

@@ -76,6 +76,10 @@ export class DateDimension extends BinnedDimension implements TimeDimension {
     return periodKey(this.#unit, this.#bins.start(bin));
   }
 
+  holds(bin: number): boolean {
+    return bin >= this.#bins.of(FIRST_ROW_TIME) && bin <= this.#bins.of(this.#endTime - 1);
+  }
+
   protected locate(value: unknown): void {
     const period = this.#readFilter(value);
     const first = this.#binFrom(period.start, value);
@@ -139,19 +143,20 @@ export class CycleDimension extends NumberDimension implements TimeDimension {
   }
 
   override encode(value: unknown): number {
-    const first = this.#hours ? 0 : 1;
-    const last = this.#hours ? 23 : 7;
-    if (typeof value === 'number' && Number.isInteger(value) && value >= first && value <= last)
-      return value | 0;
+    if (typeof value === 'number' && Number.isInteger(value) && this.holds(value)) return value | 0;
     const period = this.#period;
     if (!readDate(value, period) || period.end - period.start > DAY) {
       throw this.refuse(
         'INVALID_ROW',
         value,
-        `is neither a date with a day nor a number from ${first} to ${last}`,
+        `is neither a date with a day nor a number from ${this.#hours ? '0 to 23' : '1 to 7'}`,
       );
     }
     return this.encodeTime(inZone(period.start, period.offset, this.zone));
+  }
+
+  override holds(bin: number): boolean {
+    return this.#hours ? bin >= 0 && bin <= 23 : bin >= 1 && bin <= 7;
   }
 
   encodeTime(time: number): number {

@@ -26,6 +26,8 @@ export abstract class Dimension {
   abstract encode(value: unknown): number;
   /** The key of a coordinate, which is not `MISSING`. */
   abstract decode(coordinate: number): string | number;
+  /** Whether some row could have this coordinate. */
+  abstract holds(coordinate: number): boolean;
   /** Sets `span` to the coordinates that a filter's value names; reversed if there are none. */
   protected abstract locate(value: unknown): void;
   protected abstract keepBetween(bounds: Bounds, region: Region): void;

@@ -24,7 +24,7 @@ export class NumberDimension extends BinnedDimension {
       throw this.refuse('INVALID_ROW', given, `is not a ${this.#whole ? 'whole' : 'finite'} number`);
     }
     const bin = this.#binOf(value);
-    if (bin < MIN_COORDINATE || bin > MAX_COORDINATE || !Number.isSafeInteger(bin * this.#units)) {
+    if (!this.holds(bin)) {
       const problem = 'is too far from 0: a dimension spans 2^31 steps each way, within 2^53';
       throw this.refuse('LIMIT', given, `${problem}. Use a larger step, or a category`);
     }
@@ -33,6 +33,10 @@ export class NumberDimension extends BinnedDimension {
 
   decode(bin: number): number {
     return (bin * this.#units) / this.#scale;
+  }
+
+  holds(bin: number): boolean {
+    return bin >= MIN_COORDINATE && bin <= MAX_COORDINATE && Number.isSafeInteger(bin * this.#units);
   }
 
   protected locate(given: unknown): void {

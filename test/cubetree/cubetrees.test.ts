@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
+import { Random } from '../../bench/support/random.js';
 import { ALL, MAX_COORDINATE, MIN_COORDINATE, MISSING } from '../../src/box.js';
 import { CellSorter } from '../../src/cubetree/cell-sorter.js';
 import { BufferPool, Cubetrees, planCubetrees } from '../../src/structures.js';
@@ -15,7 +16,6 @@ import {
   randomBox,
   randomCells,
 } from '../support/cells.js';
-import { Random } from '../support/random.js';
 import { SimulatedDisk } from '../support/simulated-disk.js';
 import { tempPath } from '../support/temp.js';
 

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { Random } from '../../bench/support/random.js';
 import { Entry } from '../../src/rtree/entry.js';
 import { DeltaTree, PrefixCube } from '../../src/structures.js';
 import { bruteSum, example, forSeeds, memoryPool, randomBox, randomCells } from '../support/cells.js';
-import { Random } from '../support/random.js';
 
 function treeOf(pool, shape, cells) {
   const tree = new DeltaTree(pool.create('delta'), shape);

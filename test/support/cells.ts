@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
+import { Random } from '../../bench/support/random.js';
 import { BufferPool } from '../../src/structures.js';
-import { Random } from './random.js';
 import { SimulatedDisk } from './simulated-disk.js';
 
 export type Cell = { point: number[]; values: number[] };

@@ -1,8 +1,8 @@
 import { basename, dirname } from 'node:path';
+import type { Random } from '../../bench/support/random.js';
 import { CubeError } from '../../src/errors.js';
 import type { FileHandle, FileSystem, OpenMode } from '../../src/pager/file-system.js';
 import { MemoryFile } from '../../src/pager/memory-file.js';
-import type { Random } from './random.js';
 
 const SECTOR = 512;
 
@@ -208,6 +208,10 @@ export class SimulatedDisk implements FileSystem {
   removeFolder(path: string) {
     if (this.list(path).length > 0) throw new CubeError('IO', `${path} is not empty.`);
     this.#setNames([path, undefined]);
+  }
+
+  freeBytes() {
+    return 2 ** 28;
   }
 
   syncFolder(path: string) {

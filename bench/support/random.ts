@@ -6,7 +6,7 @@ export class Random {
     this.#state = Math.imul(seed, 0x2c1b3c6d) | 0;
   }
 
-  next() {
+  next(): number {
     this.#state = (this.#state + 0x9e3779b9) | 0;
     let mixed = Math.imul(this.#state ^ (this.#state >>> 16), 0x21f0aaad);
     mixed = Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97);
@@ -14,19 +14,19 @@ export class Random {
   }
 
   /** Both ends included. */
-  int(lo: number, hi: number) {
+  int(lo: number, hi: number): number {
     return lo + Math.floor(this.next() * (hi - lo + 1));
   }
 
-  chance(probability: number) {
+  chance(probability: number): boolean {
     return this.next() < probability;
   }
 
-  pick<T>(items: readonly T[]) {
+  pick<T>(items: readonly T[]): T {
     return items[this.int(0, items.length - 1)];
   }
 
-  list<T>(length: number, make: (index: number) => T) {
+  list<T>(length: number, make: (index: number) => T): T[] {
     return Array.from({ length }, (_, index) => make(index));
   }
 }

@@ -1,0 +1,11 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+export type { Estimate, EstimateOptions } from './deltatree/estimator.js';
+export { CubeError, type CubeErrorCode } from './errors.js';
+export type { IoCounters } from './pager/page.js';
+export type { JobOptions, Progress } from './progress.js';
+export type { DateUnit, DimensionSpec, Group, MeasureSpec, Row, Schema, Where } from './schema/types.js';
+export type { CubeIo } from './store/context.js';
+export { Cube, type Grid } from './store/cube.js';
+export type { RollingPoint } from './store/groups.js';
+export type { CreateOptions, Layout, OpenOptions } from './store/options.js';
+export type { CubeInfo } from './store/store.js';

@@ -1,0 +1,133 @@
+import type { JobOptions } from '../../progress.js';
+import { type Outcome, unwrap } from '../../threads.js';
+import type { BaseRecord } from '../base/base-file.js';
+import type { Contents } from '../contents.js';
+import type { Journal } from '../journal.js';
+import type { StagedCells } from '../stage.js';
+import type { Writer } from '../writer.js';
+import type { JobStarter, RunningJob } from './job-thread.js';
+
+interface Run {
+  readonly job: RunningJob;
+  /** Settles, and never rejects, once the new base is in place or given up. */
+  readonly ended: Promise<void>;
+  /** Whether nobody asked for it. */
+  readonly automatic: boolean;
+  /** Set if it failed or was stopped. */
+  failure?: { readonly reason: unknown };
+}
+
+/** Runs one compaction at a time in the background, and puts its base in place. */
+export class Compactor {
+  /** Called as each compaction ends, with its error if it failed. */
+  onEnd: (failure: { readonly reason: unknown } | undefined, automatic: boolean) => void = () => {};
+  readonly #contents: Contents;
+  readonly #journal: Journal;
+  readonly #writer: Writer;
+  readonly #startJob: JobStarter;
+  #run: Run | undefined;
+
+  constructor(contents: Contents, journal: Journal, writer: Writer, startJob: JobStarter) {
+    this.#contents = contents;
+    this.#journal = journal;
+    this.#writer = writer;
+    this.#startJob = startJob;
+  }
+
+  get running(): boolean {
+    return this.#run !== undefined;
+  }
+
+  /** Takes the result of a compaction that has ended. Not for use within a transaction. */
+  poll(): void {
+    this.#run?.job.poll();
+  }
+
+  /** Waits for the running compaction, if any. Another may have started by the time the caller resumes. */
+  async idle(): Promise<void> {
+    this.#run?.job.keepAlive();
+    await this.#run?.ended;
+  }
+
+  startAutomatic(): void {
+    this.#start(true, undefined, {});
+  }
+
+  /** Compacts, with `staged` as more rows. None may be running. */
+  async run(staged: StagedCells | undefined, options: JobOptions): Promise<void> {
+    const { signal } = options;
+    const run = this.#start(false, staged, options);
+    const abort = (): void => this.#cancel(run, signal?.reason);
+    run.job.keepAlive();
+    signal?.addEventListener('abort', abort);
+    await run.ended;
+    signal?.removeEventListener('abort', abort);
+    if (run.failure) throw run.failure.reason;
+  }
+
+  /** Blocks until no compaction runs. With `finishAutomatic`, one that nobody asked for is not cut short. */
+  stop(reason: Error, finishAutomatic: boolean): void {
+    const run = this.#run;
+    if (run && !(run.automatic && finishAutomatic)) this.#cancel(run, reason);
+    run?.job.wait();
+  }
+
+  #cancel(run: Run, reason: unknown): void {
+    if (run !== this.#run) return;
+    run.failure ??= { reason };
+    run.job.cancel();
+  }
+
+  #start(automatic: boolean, staged: StagedCells | undefined, { onProgress }: JobOptions): Run {
+    const { context, manifest, segments } = this.#contents;
+    const target = this.#journal.newFile();
+    const job = {
+      path: context.folder.path,
+      manifest: { ...manifest, segments: segments.map(({ ref, end }) => ({ ...ref, end })) },
+      labels: this.#writer.unstoredLabels(),
+      staged,
+      target,
+    };
+    let resolve = (): void => {};
+    const run: Run = {
+      automatic,
+      ended: new Promise((settle) => {
+        resolve = settle;
+      }),
+      job: this.#startJob(job, {
+        onProgress: (progress) => {
+          try {
+            onProgress?.(progress);
+          } catch (error) {
+            this.#cancel(run, error);
+          }
+        },
+        onDone: (outcome) => {
+          this.#finish(run, outcome, target.generation, segments.length);
+          resolve();
+        },
+      }),
+    };
+    this.#journal.sealed = true;
+    this.#run = run;
+    return run;
+  }
+
+  #finish(run: Run, outcome: Outcome<BaseRecord>, generation: number, segments: number): void {
+    const journal = this.#journal;
+    const { folder } = this.#contents.context;
+    this.#run = undefined;
+    try {
+      if (run.failure) throw run.failure.reason;
+      journal.checkSound();
+      journal.install(unwrap(outcome), segments);
+    } catch (reason) {
+      run.failure = { reason };
+      const ofThisJob = new RegExp(`(base|delta)-${generation}(-\\d+\\.tmp)?$`);
+      if (journal.failure === undefined) folder.tidy((path) => ofThisJob.test(path));
+    }
+    journal.sealed = false;
+    this.#writer.settle(!run.failure);
+    this.onEnd(run.failure, run.automatic);
+  }
+}

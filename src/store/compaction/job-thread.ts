@@ -1,0 +1,87 @@
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import type { Progress } from '../../progress.js';
+import { failureOf, type Outcome, startThread } from '../../threads.js';
+import type { BaseRecord } from '../base/base-file.js';
+import type { Job } from './job.js';
+
+export interface JobListener {
+  onProgress(progress: Progress): void;
+  /** Called once, when the job no longer touches any file. */
+  onDone(outcome: Outcome<BaseRecord>): void;
+}
+
+export interface RunningJob {
+  /** Calls `onDone` if the job has ended. For callers that never let the event loop turn. */
+  poll(): void;
+  /** Blocks until the job has ended, and calls `onDone`. */
+  wait(): void;
+  /** Asks the job to end early, with a failure. */
+  cancel(): void;
+  /** Keeps the process alive until the job has ended. */
+  keepAlive(): void;
+}
+
+export type JobStarter = (job: Job, listener: JobListener) => RunningJob;
+
+/** The words that the two threads share: the job's state, a count of its signs of life, and a stop flag. */
+export const [STATE, BEATS, STOP] = [0, 1, 2];
+export const [STARTING, RUNNING, ENDED] = [0, 1, 2];
+
+export interface JobWork {
+  readonly job: Job;
+  readonly shared: Int32Array;
+  readonly port: MessagePort;
+}
+
+export type JobMessage = { readonly progress: Progress } | { readonly outcome: Outcome<BaseRecord> };
+
+/** A blocked thread cannot hear that a worker has died, so it gives up after so long a silence. */
+const SILENCE_MS = 60_000;
+
+export const startJobThread: JobStarter = (job, listener) => {
+  const shared = new Int32Array(new SharedArrayBuffer(12));
+  const { port1: port, port2 } = new MessageChannel();
+  const worker = startThread(
+    'store/compaction/worker.js',
+    { job, shared, port: port2 } satisfies JobWork,
+    port2,
+  );
+  let ended = false;
+  /** Ends with the worker's own outcome if it has sent one. */
+  const end = (otherwise: Outcome<BaseRecord>): void => {
+    if (ended) return;
+    ended = true;
+    let outcome = otherwise;
+    for (let got = receiveMessageOnPort(port); got; got = receiveMessageOnPort(port))
+      outcome = got.message.outcome ?? outcome;
+    port.close();
+    listener.onDone(outcome);
+  };
+  const lost = (): void => end(failureOf('its thread ended without a result'));
+  const cancel = (): void => {
+    Atomics.store(shared, STOP, 1);
+    // A worker that finds the job ended before it began touches nothing.
+    Atomics.compareExchange(shared, STATE, STARTING, ENDED);
+  };
+  port.on('message', (message: JobMessage) => {
+    if ('outcome' in message) end(message.outcome);
+    else if (!ended) listener.onProgress(message.progress);
+  });
+  port.unref();
+  worker.on('error', (error) => end(failureOf(error))).on('exit', lost);
+  return {
+    cancel,
+    keepAlive: () => worker.ref(),
+    poll() {
+      if (shared[STATE] === ENDED) lost();
+    },
+    wait() {
+      for (let beats = -1; Atomics.load(shared, STATE) !== ENDED && beats !== Atomics.load(shared, BEATS); ) {
+        beats = Atomics.load(shared, BEATS);
+        for (const state of [STARTING, RUNNING]) Atomics.wait(shared, STATE, state, SILENCE_MS / 2);
+      }
+      cancel();
+      lost();
+    },
+  };
+};

@@ -1,0 +1,97 @@
+import { type CellCursor, MergedCells } from '../../cells.js';
+import { CellSorter } from '../../cubetree/cell-sorter.js';
+import { RunFile } from '../../cubetree/run-file.js';
+import { type FileSystem, withFile } from '../../pager/file-system.js';
+import { type Scratch, withScratch } from '../../pager/scratch.js';
+import type { Progress } from '../../progress.js';
+import { BaseFile, type BaseRecord, writeLabels } from '../base/base-file.js';
+import { buildStructure, chooseLayout } from '../base/layouts.js';
+import { surveyCells } from '../base/survey.js';
+import { type Context, createContext } from '../context.js';
+import { type FileRef, Folder } from '../folder.js';
+import { type LabelRun, learnLabels } from '../labels.js';
+import { LogReader } from '../log/log-reader.js';
+import { replay } from '../log/replay.js';
+import type { Manifest } from '../manifest.js';
+import { renumber, type StagedCells } from '../stage.js';
+
+/** A compaction, as plain data for another thread: fold a manifest's logs and any staged cells into `target`. */
+export interface Job {
+  readonly path: string;
+  readonly manifest: Manifest;
+  readonly labels: readonly LabelRun[];
+  readonly staged: StagedCells | undefined;
+  readonly target: FileRef;
+}
+
+/** A large sync would hold up the syncs of commits on the same disk, so the base is synced as it grows. */
+const SYNC_EVERY_BYTES = 4 * 2 ** 20;
+
+/** Writes and syncs a new base. It changes no file but its own, and `onProgress` may throw to stop it. */
+export function runJob(fs: FileSystem, job: Job, onProgress: (progress: Progress) => void): BaseRecord {
+  const { manifest, target } = job;
+  const folder = new Folder(fs, job.path);
+  const context = createContext(folder, manifest, { cacheBytes: 0, readOnly: true });
+  const { codec, pool } = context;
+  const path = folder.dataFile('base', target.generation);
+  const previous = manifest.base ? new BaseFile(context, manifest.base, true) : undefined;
+  try {
+    // The structures name their own scratch files after the base, so these take another name.
+    return withScratch(fs, folder.dataFile('delta', target.generation), (scratch) => {
+      const sorter = sortIncrement(context, job, scratch, onProgress);
+      const cells = (): CellCursor =>
+        new MergedCells(codec.shape, [...(previous?.cursors(scratch) ?? []), ...sorter.runs()]);
+      const survey = surveyCells(codec, cells(), (done) => onProgress({ phase: 'survey', done }));
+      const layout = chooseLayout(manifest.layout, survey, pool.pageSize, fs.freeBytes(folder.path));
+      return withFile(fs, path, 'create', (handle) => {
+        const file = pool.attach(handle, target.id, 0);
+        file.syncEvery = SYNC_EVERY_BYTES;
+        const input = {
+          file,
+          survey,
+          previous: previous?.base,
+          increment: () => sorter.cursor(),
+          cells,
+          onProgress,
+        };
+        const structure = survey.cells > 0 ? buildStructure(layout, input) : null;
+        const labelBytes = writeLabels(file, codec);
+        file.sync();
+        return { ...target, pages: file.pages, labelBytes, survey, structure };
+      });
+    });
+  } finally {
+    previous?.close();
+  }
+}
+
+/** Reads the changes from the logs, not from the Δ-trees, which belong to the other thread. */
+function sortIncrement(
+  { folder, codec }: Context,
+  { manifest, labels, staged }: Job,
+  scratch: Scratch,
+  onProgress: (progress: Progress) => void,
+): CellSorter {
+  const sorter = new CellSorter(codec.shape, () => scratch.create());
+  let done = 0;
+  const add = (point: Int32Array, values: Float64Array): void => {
+    if (done++ % 16_384 === 0) onProgress({ phase: 'sort', done });
+    sorter.add(point, values);
+  };
+  let sequence = manifest.folded;
+  for (const segment of manifest.segments) {
+    withFile(folder.fs, folder.dataFile('log', segment.generation), 'read', (log) => {
+      replay(new LogReader(log, segment, { bytes: 0, sequence }, segment.end, true), codec, (commit) =>
+        commit.forEach(add),
+      );
+    });
+    sequence = segment.end.sequence;
+  }
+  learnLabels(codec, labels);
+  if (!staged) return sorter;
+  for (const cursor = RunFile.open(scratch, staged.runs).everything(); cursor.next(); ) {
+    renumber(cursor.point, staged.renumbering);
+    add(cursor.point, cursor.values);
+  }
+  return sorter;
+}

@@ -1,0 +1,30 @@
+import { workerData } from 'node:worker_threads';
+import { CubeError } from '../../errors.js';
+import { nodeFileSystem } from '../../pager/node-file-system.js';
+import type { Progress } from '../../progress.js';
+import { outcomeOf } from '../../threads.js';
+import { runJob } from './job.js';
+import { BEATS, ENDED, type JobMessage, type JobWork, RUNNING, STARTING, STATE, STOP } from './job-thread.js';
+
+const REPORT_EVERY_MS = 50;
+
+const { job, shared, port }: JobWork = workerData;
+let reported = { phase: '', time: 0 };
+
+function onProgress(progress: Progress): void {
+  Atomics.add(shared, BEATS, 1);
+  if (Atomics.load(shared, STOP) === 1) throw new CubeError('CLOSED', 'The compaction was stopped.');
+  const time = performance.now();
+  if (progress.phase === reported.phase && time - reported.time < REPORT_EVERY_MS) return;
+  reported = { phase: progress.phase, time };
+  port.postMessage({ progress } satisfies JobMessage);
+}
+
+if (Atomics.compareExchange(shared, STATE, STARTING, RUNNING) === STARTING) {
+  Atomics.notify(shared, STATE);
+  port.postMessage({
+    outcome: outcomeOf(() => runJob(nodeFileSystem, job, onProgress)),
+  } satisfies JobMessage);
+  Atomics.store(shared, STATE, ENDED);
+  Atomics.notify(shared, STATE);
+}

@@ -1,0 +1,174 @@
+import type { Estimate, EstimateOptions } from '../deltatree/estimator.js';
+import type { JobOptions } from '../progress.js';
+import type { DimensionName, Group, Key, MeasureName, Row, Schema, Where } from '../schema/types.js';
+import type { CubeIo } from './context.js';
+import { groupBy, type RollingPoint, rolling } from './groups.js';
+import { loadRows } from './load-rows.js';
+import type { CreateOptions, OpenOptions } from './options.js';
+import { type CubeInfo, Store } from './store.js';
+
+/** A cube by integer coordinates, without the work of reading labels. */
+export interface Grid {
+  /** The sum of a box, both ends included. On a cube without measures, its count. */
+  sum(lo: ArrayLike<number>, hi: ArrayLike<number>, measureIndex?: number): number;
+  /** Adds a row: its measure's value, or a list of one for each measure. */
+  add(point: ArrayLike<number>, value?: number | null | ArrayLike<number | null>): void;
+}
+
+/** @internal The store behind a cube. */
+export let storeOf: (cube: Cube<Schema>) => Store;
+/** @internal The public face of a store. */
+export let cubeOver: (store: Store) => Cube<Schema>;
+
+/**
+ * A persistent cube. An answer equals what SQL gives on the original rows with DECIMAL measures, or it
+ * is refused with a `CubeError`.
+ *
+ * @example
+ * const cube = Cube.create('sales.cube', {
+ *   dimensions: [{ name: 'day', type: 'date', unit: 'day' }, { name: 'region', type: 'category' }],
+ *   measures: [{ name: 'amount', decimals: 2 }],
+ * });
+ * cube.add({ day: '2025-03-01', region: 'north', amount: 19.99 });
+ * cube.sum('amount', { day: '2025-03' }); // 19.99
+ */
+export class Cube<S extends Schema = Schema> {
+  readonly grid: Grid;
+  readonly #store: Store;
+
+  static {
+    storeOf = (cube) => cube.#store;
+    cubeOver = (store) => new Cube(store);
+  }
+
+  private constructor(store: Store) {
+    this.#store = store;
+    this.grid = new StoreGrid(store);
+  }
+
+  /** Makes a cube in a new or empty folder, and opens it for writing. */
+  static create<const S extends Schema>(path: string, schema: S, options?: CreateOptions): Cube<S> {
+    return new Cube(Store.create(path, schema, options));
+  }
+
+  /** Opens a cube, recovering it if its last writer crashed. Pass its schema's type for typed rows. */
+  static open<S extends Schema = Schema>(path: string, options?: OpenOptions): Cube<S> {
+    return new Cube(Store.open(path, options));
+  }
+
+  add(row: Row<S>): void {
+    this.#store.write().write('add', row);
+  }
+
+  /** Retracts a row added before. Refused if its cell's totals show that there is no such row. */
+  remove(row: Row<S>): void {
+    this.#store.write().write('remove', row);
+  }
+
+  /** Makes the row's cell hold this row alone. */
+  set(row: Row<S>): void {
+    this.#store.write().write('set', row);
+  }
+
+  /** Makes the writes of `work` one commit. A throw undoes all of them, and reads within it see them. */
+  transaction<T>(work: () => T): T {
+    return this.#store.write().transaction(work);
+  }
+
+  /** Adds any number of rows in flat memory: all of them, or none. Other reads and writes go on meanwhile. */
+  load(rows: Iterable<Row<S>> | AsyncIterable<Row<S>>, options: JobOptions = {}): Promise<void> {
+    return this.#store.load((stage) => loadRows(stage, rows, options), options);
+  }
+
+  /** 0 where no row matches. */
+  sum(measure: MeasureName<S>, where?: Where<S>): number {
+    return this.#store.read().sum(measure, where);
+  }
+
+  count(where?: Where<S>): number {
+    return this.#store.read().count(where);
+  }
+
+  /** Null where no matching row has a value. */
+  average(measure: MeasureName<S>, where?: Where<S>): number | null {
+    return this.#store.read().average(measure, where);
+  }
+
+  /** The groups that hold rows, in key order, with `null` last. */
+  groupBy<const By extends DimensionName<S>>(by: readonly By[], where?: Where<S>): Group<S, By>[] {
+    return groupBy(this.#store.read(), by, where) as Group<S, By>[];
+  }
+
+  /** For each bin of `along` that holds matching rows, the totals of the `window` bins that end with it. */
+  rolling<const Along extends DimensionName<S>>(
+    measure: MeasureName<S>,
+    options: { readonly along: Along; readonly window: number },
+    where?: Where<S>,
+  ): RollingPoint<Key<S, Along>>[] {
+    return rolling(this.#store.read(), measure, options, where) as RollingPoint<Key<S, Along>>[];
+  }
+
+  /** A sum that reads only part of the Δ-tree, with bounds that always hold the exact one. */
+  estimate(measure: MeasureName<S>, where?: Where<S>, options: EstimateOptions = {}): Estimate {
+    return this.#store.read().estimate(measure, where, options);
+  }
+
+  /** Runs `work`, and counts the pages that it touches before it returns. */
+  trace<T>(work: () => T): { result: T; io: CubeIo } {
+    return this.#store.trace(work);
+  }
+
+  /** Folds the pending updates into a new base, on a worker thread. Reads and writes go on meanwhile. */
+  compact(options?: JobOptions): Promise<void> {
+    return this.#store.compact(options);
+  }
+
+  info(): CubeInfo<S> {
+    return this.#store.info() as CubeInfo<S>;
+  }
+
+  /** Reads and checks every page, commit and invariant. Throws `CORRUPT` if one fails. */
+  verify(): void {
+    this.#store.verify();
+  }
+
+  /** Copies the latest commit to a new cube at `path`. Reads and writes go on meanwhile. */
+  backup(path: string, options?: JobOptions): Promise<void> {
+    return this.#store.backup(path, options);
+  }
+
+  /** Brings a read-only handle up to the latest commit. A writer is always there. */
+  refresh(): void {
+    this.#store.refresh();
+  }
+
+  /** Closing twice does nothing. A running `compact` or `load` rejects with `CLOSED`. */
+  close(): void {
+    this.#store.close();
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}
+
+/** @internal Closes and removes a cube that has just been created. */
+export function discardCube(cube: Cube<Schema>): void {
+  storeOf(cube).close(true);
+}
+
+class StoreGrid implements Grid {
+  readonly #store: Store;
+
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  sum(lo: ArrayLike<number>, hi: ArrayLike<number>, measureIndex = 0): number {
+    return this.#store.read().gridSum(lo, hi, measureIndex);
+  }
+
+  add(point: ArrayLike<number>, value?: number | null | ArrayLike<number | null>): void {
+    this.#store.write().gridAdd(point, value);
+  }
+}

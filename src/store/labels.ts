@@ -1,0 +1,34 @@
+import type { Codec } from '../schema/codec.js';
+import { ensure } from './encoding.js';
+
+/** Labels of one dimension, with the coordinate of the first. */
+export type LabelRun = [axis: number, first: number, labels: string[]];
+
+/** How many labels each category dimension has. */
+export function countLabels(codec: Codec): number[] {
+  return codec.categories.map(({ labels }) => labels.length);
+}
+
+/** The labels beyond the given counts, or all of them. */
+export function labelsSince(codec: Codec, counts: readonly number[] = []): LabelRun[] {
+  const runs: LabelRun[] = [];
+  for (let at = 0; at < codec.categories.length; at++) {
+    const { axis, labels } = codec.categories[at];
+    const first = counts[at] ?? 0;
+    if (labels.length > first) runs.push([axis, first, labels.slice(first)]);
+  }
+  return runs;
+}
+
+export function forgetLabelsSince(codec: Codec, counts: readonly number[]): void {
+  for (let at = 0; at < counts.length; at++) codec.categories[at].truncate(counts[at]);
+}
+
+/** Adds stored labels. A base and a later commit may both hold one, so a known label is only checked. */
+export function learnLabels(codec: Codec, runs: readonly LabelRun[]): void {
+  for (const [axis, first, labels] of runs) {
+    const dimension = codec.categories.find((category) => category.axis === axis);
+    ensure(Array.isArray(labels), 'labels');
+    for (let at = 0; at < labels.length; at++) ensure(dimension?.encode(labels[at]) === first + at, 'label');
+  }
+}

@@ -1,0 +1,130 @@
+import { corrupt } from '../../errors.js';
+import { type FileHandle, readUpTo } from '../../pager/file-system.js';
+import type { FileRef } from '../folder.js';
+import {
+  ALIGNMENT,
+  checksumOf,
+  GENERATION_AT,
+  HEADER_BYTES,
+  LENGTH_AT,
+  type LogPosition,
+  recordBytes,
+  SEQUENCE_AT,
+  UNSYNCED_AT,
+} from './log-format.js';
+
+const WINDOW_BYTES = 256 * 1024;
+const SECTOR_BYTES = 512;
+
+/** Reads a log's commits in order, and tells a torn end, which it drops, from damage, which it reports. */
+export class LogReader {
+  /** After the last commit read. */
+  position: LogPosition;
+  /** That commit's record, until the next call. */
+  record: Buffer = Buffer.alloc(0);
+  readonly #file: FileHandle;
+  readonly #ref: FileRef;
+  readonly #known: LogPosition;
+  /** Fixed at the start, so that a busy writer cannot keep a reader going for ever. */
+  readonly #size: number;
+  #window = Buffer.alloc(0);
+  #windowStart = 0;
+
+  /** The log must be sound up to `known`. If it is `sealed`, nothing beyond that is read. */
+  constructor(file: FileHandle, ref: FileRef, from: LogPosition, known: LogPosition, sealed: boolean) {
+    this.position = from;
+    this.#file = file;
+    this.#ref = ref;
+    this.#known = known;
+    this.#size = sealed ? Math.min(known.bytes, file.size()) : file.size();
+  }
+
+  get path(): string {
+    return this.#file.path;
+  }
+
+  /** The next commit's payload, which holds until the next call, or undefined at the end. */
+  next(): Uint8Array | undefined {
+    const { bytes, sequence } = this.position;
+    const record = this.#commitAt(bytes, sequence + 1) ?? this.#recheck(bytes, sequence + 1);
+    if (!record) return undefined;
+    this.record = record;
+    this.position = { bytes: bytes + record.length, sequence: sequence + 1 };
+    return record.subarray(HEADER_BYTES, HEADER_BYTES + record.readUInt32LE(LENGTH_AT));
+  }
+
+  /** Decides what it means that commit `sequence` is not at `at`. */
+  #recheck(at: number, sequence: number): Buffer | undefined {
+    if (at < this.#known.bytes || sequence <= this.#known.sequence) throw this.#damaged(at, sequence);
+    let excused = false;
+    for (
+      let later = this.#findRecord(at, sequence);
+      later >= 0;
+      later = this.#findRecord(later + ALIGNMENT, sequence)
+    ) {
+      const header = this.#read(later, HEADER_BYTES);
+      const wasSynced = header.readDoubleLE(SEQUENCE_AT) - header.readUInt32LE(UNSYNCED_AT) > sequence;
+      // With `sync: false`, a power cut can keep a later write and lose an earlier, which leaves zeros.
+      excused ||= this.#hasLostSector(at, later);
+      if (excused && !wasSynced) continue;
+      // A live writer may have finished this record, and written the later one, since it was read.
+      this.#window = Buffer.alloc(0);
+      const finished = this.#commitAt(at, sequence);
+      if (finished) return finished;
+      throw this.#damaged(at, sequence);
+    }
+    return undefined;
+  }
+
+  /** The place of the first sound record from `from` on that is later than commit `sequence`, or -1. */
+  #findRecord(from: number, sequence: number): number {
+    for (let start = from; start + HEADER_BYTES <= this.#size; start += WINDOW_BYTES / 2) {
+      const chunk = this.#read(start, Math.min(WINDOW_BYTES / 2 + HEADER_BYTES, this.#size - start));
+      for (let at = 0; at + HEADER_BYTES <= chunk.length; at += ALIGNMENT) {
+        if (chunk.readUInt32LE(at + GENERATION_AT) !== this.#ref.generation) continue;
+        const found = chunk.readDoubleLE(at + SEQUENCE_AT);
+        if (found > sequence && Number.isInteger(found) && this.#commitAt(start + at, found))
+          return start + at;
+      }
+    }
+    return -1;
+  }
+
+  /** Whether the part of some sector that lies from `from` up to `to` is all zeros. */
+  #hasLostSector(from: number, to: number): boolean {
+    for (let start = from; start < to; ) {
+      const end = Math.min(to, start - (start % SECTOR_BYTES) + SECTOR_BYTES);
+      if (this.#read(start, end - start).every((byte) => byte === 0)) return true;
+      start = end;
+    }
+    return false;
+  }
+
+  #commitAt(at: number, sequence: number): Buffer | undefined {
+    const header = this.#read(at, HEADER_BYTES);
+    if (header.length < HEADER_BYTES || header.readDoubleLE(SEQUENCE_AT) !== sequence) return undefined;
+    const length = recordBytes(header.readUInt32LE(LENGTH_AT));
+    if (header.readUInt32LE(GENERATION_AT) !== this.#ref.generation || at + length > this.#size)
+      return undefined;
+    const record = this.#read(at, length);
+    return record.length === length && record.readUInt32LE(0) === checksumOf(record, this.#ref.id)
+      ? record
+      : undefined;
+  }
+
+  /** Fewer than `length` bytes only at the end of the file. */
+  #read(at: number, length: number): Buffer {
+    if (at < this.#windowStart || at + length > this.#windowStart + this.#window.length) {
+      const window = Buffer.allocUnsafe(
+        Math.max(0, Math.min(Math.max(length, WINDOW_BYTES), this.#size - at)),
+      );
+      this.#window = window.subarray(0, readUpTo(this.#file, window, window.length, at));
+      this.#windowStart = at;
+    }
+    return this.#window.subarray(at - this.#windowStart, at - this.#windowStart + length);
+  }
+
+  #damaged(at: number, sequence: number): Error {
+    return corrupt(this.#file.path, `commit ${sequence}, at byte ${at}, is unreadable`);
+  }
+}

@@ -1,0 +1,89 @@
+import { type FileHandle, readFully, writeFully } from '../../pager/file-system.js';
+import type { FileRef } from '../folder.js';
+import {
+  checksumOf,
+  GENERATION_AT,
+  HEADER_BYTES,
+  LENGTH_AT,
+  type LogPosition,
+  recordBytes,
+  SEQUENCE_AT,
+  UNSYNCED_AT,
+} from './log-format.js';
+
+/**
+ * A sync that has to record a new file size is much slower than one that does not, so small commits
+ * go into space that an earlier one filled with zeros.
+ */
+const RESERVE_BYTES = 256 * 1024;
+const SMALL_RECORD_BYTES = 8 * 1024;
+
+/** Appends commits to a log. After any failure it must not be used again. */
+export class LogWriter {
+  /** After the last commit written, and after the last known to be on disk. */
+  end: LogPosition;
+  synced: LogPosition;
+  readonly #file: FileHandle;
+  readonly #ref: FileRef;
+  #size: number;
+
+  /** `file` must end at `end`, and be on disk. */
+  constructor(file: FileHandle, ref: FileRef, end: LogPosition) {
+    this.end = end;
+    this.synced = end;
+    this.#file = file;
+    this.#ref = ref;
+    this.#size = end.bytes;
+  }
+
+  /** Continues a log whose writer may have crashed. Its last sound record runs from `lastStart` to `end`. */
+  static recover(
+    file: FileHandle,
+    ref: FileRef,
+    known: LogPosition,
+    lastStart: number,
+    end: LogPosition,
+  ): LogWriter {
+    if (end.bytes > known.bytes) {
+      // After a failed sync, the system may hold the record as written though the disk never got it.
+      const last = new Uint8Array(end.bytes - lastStart);
+      readFully(file, last, last.length, lastStart);
+      writeFully(file, last, last.length, lastStart);
+    }
+    if (file.size() > known.bytes) {
+      file.truncate(end.bytes); // Left in place, a torn end could line up with later commits.
+      file.sync();
+    }
+    return new LogWriter(file, ref, end);
+  }
+
+  append(payload: Uint8Array, sync: boolean): void {
+    const { bytes, sequence } = this.end;
+    const length = recordBytes(payload.length);
+    const reserving = sync && length <= SMALL_RECORD_BYTES && bytes + length > this.#size;
+    const reserve = reserving ? Math.min(RESERVE_BYTES, 4096 + bytes) : 0;
+    const buffer = Buffer.allocUnsafe(length + reserve).fill(0, HEADER_BYTES + payload.length);
+    buffer.writeUInt32LE(payload.length, LENGTH_AT);
+    buffer.writeUInt32LE(this.#ref.generation, GENERATION_AT);
+    buffer.writeUInt32LE(Math.min(sequence - this.synced.sequence, 0xffff_ffff), UNSYNCED_AT);
+    buffer.writeDoubleLE(sequence + 1, SEQUENCE_AT);
+    buffer.set(payload, HEADER_BYTES);
+    buffer.writeUInt32LE(checksumOf(buffer.subarray(0, length), this.#ref.id), 0);
+    writeFully(this.#file, buffer, buffer.length, bytes);
+    this.#size = Math.max(this.#size, bytes + buffer.length);
+    if (sync) this.#file.sync();
+    this.end = { bytes: bytes + length, sequence: sequence + 1 };
+    if (sync) this.synced = this.end;
+  }
+
+  sync(): void {
+    if (this.synced !== this.end) this.#file.sync();
+    this.synced = this.end;
+  }
+
+  /** Gives back the reserved space. */
+  trim(): void {
+    if (this.#size > this.end.bytes) this.#file.truncate(this.end.bytes);
+    this.#size = this.end.bytes;
+  }
+}

@@ -1,0 +1,85 @@
+import { CubeError, show } from '../errors.js';
+import { checkCacheBytes, DEFAULT_CACHE_BYTES } from '../pager/buffer-pool.js';
+import { checkPageSize, DEFAULT_PAGE_SIZE } from '../pager/page.js';
+import type { JobOptions } from '../progress.js';
+import { directoryEntryBytes, MIN_DIRECTORY_ENTRIES } from '../rtree/node-layout.js';
+import { checkChoice, checkFields } from '../schema/check.js';
+import type { Schema } from '../schema/types.js';
+
+export const LAYOUTS = ['prefix', 'relative', 'cubetree'] as const;
+
+/** How the base is stored. */
+export type Layout = (typeof LAYOUTS)[number];
+
+interface HandleOptions {
+  /** The size of the buffer pool, 64 MiB unless given. */
+  readonly cacheBytes?: number;
+  /** Whether pending updates are folded into the base in the background. True unless given. */
+  readonly autoCompact?: boolean;
+  /** Whether a commit is on disk when it returns. True unless given. */
+  readonly sync?: boolean;
+}
+
+export interface OpenOptions extends HandleOptions {
+  /** Takes no lock and writes nothing. The handle sees one commit until `refresh`. */
+  readonly readOnly?: boolean;
+}
+
+export interface CreateOptions extends HandleOptions {
+  /** 600 unless given. A schema too wide for it gets the smallest multiple of 600 that will do. */
+  readonly pageSize?: number;
+  /** `'auto'` unless given: `'prefix'` while the dense array is affordable, else `'cubetree'`. */
+  readonly layout?: Layout | 'auto';
+}
+
+export type Settings = Required<OpenOptions>;
+
+const HANDLE_OPTIONS = ['cacheBytes', 'autoCompact', 'sync'];
+
+function settingsOf(options: OpenOptions): Settings {
+  const { cacheBytes = DEFAULT_CACHE_BYTES, autoCompact = true, sync = true, readOnly = false } = options;
+  checkCacheBytes(cacheBytes);
+  for (const [name, flag] of Object.entries({ autoCompact, sync, readOnly })) {
+    if (typeof flag === 'boolean') continue;
+    throw new CubeError('INVALID_SCHEMA', `${name} must be true or false, not ${show(flag)}.`);
+  }
+  return { cacheBytes, autoCompact, sync, readOnly };
+}
+
+export function checkOpenOptions(options: OpenOptions): Settings {
+  checkFields(options, [...HANDLE_OPTIONS, 'readOnly'], 'the options');
+  return settingsOf(options);
+}
+
+export function checkCreateOptions(
+  options: CreateOptions,
+  schema: Schema,
+): Settings & Required<CreateOptions> {
+  checkFields(options, [...HANDLE_OPTIONS, 'pageSize', 'layout'], 'the options');
+  const { pageSize = DEFAULT_PAGE_SIZE, layout = 'auto' } = options;
+  checkPageSize(pageSize);
+  const least = leastPageSize(schema);
+  return {
+    ...settingsOf(options),
+    layout: checkChoice(layout, ['auto', ...LAYOUTS], 'layout'),
+    pageSize: pageSize >= least ? pageSize : DEFAULT_PAGE_SIZE * Math.ceil(least / DEFAULT_PAGE_SIZE),
+  };
+}
+
+/** The Δ-tree's directory entry is the widest thing that a page holds. */
+export function leastPageSize({ dimensions, measures }: Schema): number {
+  const shape = { dimensions: dimensions.length, columns: 2 * measures.length + 1, weighed: measures.length };
+  return 8 + MIN_DIRECTORY_ENTRIES * directoryEntryBytes({ ...shape, narrow: false });
+}
+
+export function checkJobOptions(options: JobOptions): void {
+  checkFields(options, ['onProgress', 'signal'], 'the options');
+  const { onProgress, signal } = options;
+  if (onProgress !== undefined && typeof onProgress !== 'function') {
+    throw new CubeError('INVALID_SCHEMA', `onProgress must be a function, not ${show(onProgress)}.`);
+  }
+  if (signal !== undefined && !(signal instanceof AbortSignal)) {
+    throw new CubeError('INVALID_SCHEMA', `signal must be an AbortSignal, not ${show(signal)}.`);
+  }
+  signal?.throwIfAborted();
+}
