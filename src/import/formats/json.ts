@@ -1,0 +1,189 @@
+import { show } from '../../errors.js';
+import { isRecord } from '../../schema/check.js';
+import {
+  addFlaw,
+  type Batch,
+  type ColumnType,
+  FatalFlaw,
+  type FlawCount,
+  foldName,
+  isWanted,
+  type Value,
+} from '../batch.js';
+import { MAX_COLUMNS } from './csv-records.js';
+import { checkedBytes, countBreaks, lineEnd, nextLine, QUOTE, SPACE, type TextPiece } from './text-stream.js';
+
+/** `lines` has an object on each line; `array` is one list of objects; `objects` has them one after another. */
+export type JsonShape = 'lines' | 'array' | 'objects';
+
+export interface JsonChunk extends TextPiece {
+  readonly format: 'json';
+  readonly shape: JsonShape;
+  /** Where the records start: after the bracket, in an array's first chunk. */
+  readonly start: number;
+}
+
+const [COMMA, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN, CLOSE] = Buffer.from(',\\[]{}');
+const DEEPEST_NAME = 8;
+
+export function sniffJson(head: Buffer): { shape: JsonShape; start: number } {
+  const first = head.findIndex((byte) => byte > SPACE);
+  if (head[first] === OPEN_LIST) return { shape: 'array', start: first + 1 };
+  const line = head.toString('utf8', first, lineEnd(head, first)).trim();
+  return { shape: /[{[,]$/.test(line) || /}\s*{/.test(line) ? 'objects' : 'lines', start: 0 };
+}
+
+/** The end of the object that opens at `start`, or 0 if it does not close. */
+function objectEnd(bytes: Uint8Array, start: number): number {
+  let depth = 0;
+  for (let at = start; at < bytes.length; at++) {
+    const byte = bytes[at];
+    if (byte === OPEN) depth++;
+    else if (byte === CLOSE && --depth === 0) return at + 1;
+    else if (byte === QUOTE) {
+      for (at++; at < bytes.length && bytes[at] !== QUOTE; at++) if (bytes[at] === BACKSLASH) at++;
+    }
+  }
+  return 0;
+}
+
+export function objectBoundary(bytes: Buffer): number {
+  for (let cut = 0; ; ) {
+    const start = bytes.indexOf(OPEN, cut);
+    const end = start < 0 ? 0 : objectEnd(bytes, start);
+    if (end === 0) return cut;
+    cut = end;
+  }
+}
+
+export function readJson(chunk: JsonChunk, wanted: readonly string[] | undefined): Batch {
+  const bytes = checkedBytes(chunk);
+  const table = new JsonTable(wanted);
+  const lines: number[] = [];
+  const malformed: FlawCount = { count: 0 };
+  const visit = (text: string, line: number): void => {
+    const record = parseRecord(text);
+    if (record) table.add(record, lines.push(line) - 1, line);
+    else addFlaw(malformed, { line, problem: `${show(text)} is not a valid JSON object.` });
+  };
+  if (chunk.shape === 'lines') forEachLine(bytes, visit);
+  else forEachObject(bytes, chunk, visit);
+  const rows = lines.length;
+  const span = countBreaks(bytes, 0, bytes.length);
+  return { rows, columns: table.finish(rows), lines: Int32Array.from(lines), span, malformed };
+}
+
+type Visitor = (text: string, line: number) => void;
+
+function forEachLine(bytes: Buffer, visit: Visitor): void {
+  for (let at = 0, line = 0; at < bytes.length; line++) {
+    const end = lineEnd(bytes, at);
+    const text = bytes.toString('utf8', at, end).trim();
+    if (text !== '') visit(text, line);
+    at = nextLine(bytes, end);
+  }
+}
+
+function forEachObject(bytes: Buffer, { shape, start, last }: JsonChunk, visit: Visitor): void {
+  let line = 0;
+  for (let at = start, counted = 0; ; ) {
+    while (bytes[at] <= SPACE || bytes[at] === COMMA) at++;
+    line += countBreaks(bytes, counted, at);
+    counted = at;
+    if (at >= bytes.length) break;
+    const end = bytes[at] === OPEN ? objectEnd(bytes, at) : 0;
+    if (end === 0) {
+      const rest = bytes.toString('utf8', at).trim();
+      if (shape === 'array' && last && rest === ']') return;
+      const problem = bytes[at] === CLOSE_LIST ? 'goes on after the list ends' : 'is not a whole JSON object';
+      throw new FatalFlaw({
+        line,
+        problem: `${show(rest)} ${problem}. Expected a list of objects, or one a line.`,
+      });
+    }
+    visit(bytes.toString('utf8', at, end), line);
+    at = end;
+  }
+  if (shape === 'array' && last)
+    throw new FatalFlaw({ line, problem: 'the list has no end. The file is cut short.' });
+}
+
+/** A string, or else a token that `JSON.parse` would round or refuse: a long number, or Python's NaN. */
+const FRAGILE = /"[^"\\]*(?:\\.[^"\\]*)*"|(-?\d[\d.]{15,}(?:[eE][-+]?\d+)?|NaN|-?Infinity)/g;
+
+function parseRecord(text: string): Record<string, unknown> | undefined {
+  try {
+    const fragile = /[\d.]{16}|NaN|Infinity/.test(text);
+    const record: unknown = JSON.parse(
+      fragile ? text.replace(FRAGILE, (token, bare) => (bare ? `"${bare}"` : token)) : text,
+    );
+    return isRecord(record) ? record : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+interface JsonColumn {
+  readonly name: string;
+  type: ColumnType;
+  readonly codes: Map<Value, number>;
+  /** Pairs of a row and its code, since a row may lack any field. */
+  readonly cells: number[];
+}
+
+/** Collects records by column. A nested object's fields become columns such as `user.country`. */
+class JsonTable {
+  readonly #wanted: readonly string[] | undefined;
+  readonly #columns: JsonColumn[] = [];
+  /** Null for a field that is not wanted. */
+  readonly #byName = new Map<string, JsonColumn | null>();
+
+  constructor(wanted: readonly string[] | undefined) {
+    this.#wanted = wanted;
+  }
+
+  add(record: Record<string, unknown>, row: number, line: number, prefix = '', depth = 0): void {
+    for (const key in record) {
+      const field = record[key];
+      if (isRecord(field) && depth < DEEPEST_NAME) {
+        this.add(field, row, line, `${prefix}${key}.`, depth + 1);
+        if (!this.#wanted) continue;
+      }
+      const column = this.#byName.get(prefix + key) ?? this.#open(prefix + key, row, line);
+      if (!column || field === null) continue;
+      if (typeof field === 'object') column.type = 'nested';
+      const value = typeof field === 'number' || typeof field === 'string' ? field : show(field);
+      const { codes } = column;
+      column.cells.push(row, codes.get(value) ?? codes.set(value, codes.size).size - 1);
+    }
+  }
+
+  finish(rows: number): Batch['columns'] {
+    return this.#columns.map(({ name, type, codes: known, cells }) => {
+      const codes = new Int32Array(rows);
+      for (let at = 0; at < cells.length; at += 2) codes[cells[at]] = cells[at + 1];
+      return { name, type, values: [...known.keys()], codes };
+    });
+  }
+
+  #open(name: string, row: number, line: number): JsonColumn | null {
+    if (this.#byName.has(name)) return null;
+    let column: JsonColumn | null = null;
+    if (isWanted(name, this.#wanted)) {
+      if (this.#columns.length === MAX_COLUMNS / 10) {
+        const problem = `the objects have more than ${MAX_COLUMNS / 10} different fields. Name the ones to import with --dim and --measure.`;
+        throw new FatalFlaw({ line, problem, code: 'LIMIT' });
+      }
+      // Names that differ in case are one column, unless one object has both.
+      const folded = foldName(name);
+      column =
+        this.#columns.find((other) => foldName(other.name) === folded && other.cells.at(-2) !== row) ?? null;
+      if (!column) {
+        column = { name, type: 'any', codes: new Map([[null, 0]]), cells: [] };
+        this.#columns.push(column);
+      }
+    }
+    this.#byName.set(name, column);
+    return column;
+  }
+}

@@ -1,0 +1,98 @@
+import { brotliDecompressSync, crc32, gunzipSync } from 'node:zlib';
+import type { ColumnMetaData, Compressors, PageHeader, SchemaTree } from 'hyparquet';
+import { parquetHeader, readPage } from 'hyparquet/src/column.js';
+import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
+import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
+import { getMaxDefinitionLevel } from 'hyparquet/src/schema.js';
+import { compressors as portable } from 'hyparquet-compressors';
+import { type FileHandle, readUpTo } from '../../pager/file-system.js';
+import type { Column, Value } from '../batch.js';
+import type { ParquetType } from './parquet-types.js';
+
+const compressors: Compressors = {
+  ...portable,
+  GZIP: (input, length) => gunzipSync(input, { maxOutputLength: length || 1 }),
+  BROTLI: (input, length) => brotliDecompressSync(input, { maxOutputLength: length || 1 }),
+};
+
+/** Enough for a page's header, unless it has statistics of very long values. */
+const HEADER_BYTES = [4096, 1 << 24];
+
+/**
+ * Rows `from` up to `to` of a column chunk. hyparquet decodes each page; its own readers would then look
+ * every row up in the dictionary, which we keep instead, so that each distinct value is converted once.
+ */
+export function readPages(
+  file: FileHandle,
+  chunk: ColumnMetaData,
+  schemaPath: SchemaTree[],
+  { convert }: ParquetType,
+  from: number,
+  to: number,
+): Pick<Column, 'values' | 'codes'> {
+  const { element } = schemaPath[schemaPath.length - 1];
+  const { type, codec, path_in_schema: pathInSchema } = chunk;
+  const decoder = { pathInSchema, type, element, schemaPath, codec, compressors, parsers: DEFAULT_PARSERS };
+  const defined = getMaxDefinitionLevel(schemaPath);
+  // Code 0 is null, the dictionary follows, and then the values of pages that do not use it.
+  const values: Value[] = [null];
+  const codes = new Int32Array(to - from);
+  let dictionarySize = 0;
+  let position = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
+  for (let row = 0; row < to; ) {
+    const { header, length } = readHeader(file, position);
+    const page = header.data_page_header ?? header.data_page_header_v2;
+    const [start, first] = [position + length, row];
+    position = start + header.compressed_page_size;
+    if (!(header.compressed_page_size >= 0)) throw new Error('a page has no size');
+    row += page?.num_values ?? 0;
+    if (page ? row <= from : header.type !== 'DICTIONARY_PAGE') continue;
+    const bytes = readBytes(file, start, header.compressed_page_size);
+    if (header.crc !== undefined && crc32(bytes) !== header.crc >>> 0)
+      throw new Error('a page fails its checksum');
+    if (!page) {
+      const reader = { view: new DataView(bytes.buffer), offset: 0 };
+      for (const raw of readPage(reader, header, decoder, undefined, undefined, 0).data ?? []) {
+        dictionarySize = values.push(convert(raw)) - 1;
+      }
+      continue;
+    }
+    const { definitionLevels, dataPage } = header.data_page_header
+      ? readDataPage(
+          decompressPage(bytes, header.uncompressed_page_size, codec, compressors),
+          header.data_page_header,
+          decoder,
+        )
+      : readDataPageV2(bytes, header, decoder);
+    const levels = definitionLevels?.length ? definitionLevels : undefined;
+    const indexed = page.encoding.endsWith('_DICTIONARY');
+    for (let at = first, end = Math.min(row, to), next = 0; at < end; at++) {
+      if (levels && levels[at - first] !== defined) continue;
+      const raw: unknown = dataPage[next++];
+      if (at < from) continue;
+      if (indexed ? !((raw as number) < dictionarySize) : raw === undefined)
+        throw new Error('a page lacks values');
+      codes[at - from] = indexed ? (raw as number) + 1 : values.push(convert(raw)) - 1;
+    }
+  }
+  return { values, codes };
+}
+
+export function readBytes(file: FileHandle, position: number, length: number): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(Math.max(0, Math.min(length, file.size() - position)));
+  readUpTo(file, bytes, bytes.length, position);
+  return bytes;
+}
+
+function readHeader(file: FileHandle, position: number): { header: PageHeader; length: number } {
+  for (const size of HEADER_BYTES) {
+    const reader = { view: new DataView(readBytes(file, position, size).buffer), offset: 0 };
+    try {
+      const header = parquetHeader(reader);
+      if (reader.offset > 0 && reader.offset < size) return { header, length: reader.offset };
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+    }
+  }
+  throw new Error("a page's header is cut short");
+}

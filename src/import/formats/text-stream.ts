@@ -1,0 +1,170 @@
+import { isUtf8 } from 'node:buffer';
+import { createReadStream } from 'node:fs';
+import { pipeline } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { CubeError, show, showBytes } from '../../errors.js';
+import { fileError } from '../../pager/node-file-system.js';
+import { FatalFlaw, fileRefusal } from '../batch.js';
+import type { Input } from '../inputs.js';
+
+export const [TAB, LF, CR, SPACE, QUOTE] = [9, 10, 13, 32, 34];
+export const MAX_RECORD_BYTES = 16_000_000;
+const CHUNK_BYTES = 1 << 20;
+/** Held back from every chunk but the last, so that the last holds the file's last row. */
+const TAIL_BYTES = 1 << 16;
+
+const FOREIGN: [start: string, what: string, advice: string][] = [
+  ['PK\x03\x04', 'a ZIP archive or an Excel workbook', 'Unpack it, or save the sheet as CSV'],
+  ['\xd0\xcf\x11\xe0', 'an Excel workbook', 'Save the sheet as CSV'],
+  ['PAR1', 'a gzipped Parquet file', 'Unpack it first'],
+  ['ARROW1', 'an Arrow file', 'Save it as Parquet'],
+  ['SQLite f', 'an SQLite database', 'Export the table as CSV'],
+  ['\x28\xb5\x2f\xfd', 'compressed with zstd', 'Unpack it into standard input'],
+  ['\xfd7zXZ', 'compressed with xz', 'Unpack it into standard input'],
+  ['BZh91AY', 'compressed with bzip2', 'Unpack it into standard input'],
+  ['\xff\xfe\0\0', 'in UTF-32', 'Save it as UTF-8'],
+];
+
+/** The end of the last whole record in `bytes`, or 0. With `force`, no more bytes will be waited for. */
+export type Boundary = (bytes: Buffer, force: boolean) => number;
+
+/** Whole records. One that passes the limit comes as an `overlong` piece, and ends the stream. */
+export interface TextPiece {
+  readonly bytes: Uint8Array;
+  readonly last: boolean;
+  readonly overlong?: boolean;
+}
+
+/** A file as UTF-8 without a byte-order mark, whatever its compression and encoding. */
+export class TextStream {
+  readonly #blocks: AsyncGenerator<Uint8Array>;
+  #pending = Buffer.alloc(0);
+  #ended = false;
+  /** How many of the file's own bytes have been read. */
+  position = 0;
+
+  constructor(input: Input, encoding: string | undefined) {
+    this.#blocks = this.#decode(input, encoding);
+  }
+
+  /** The start of the text, which stays in the stream. */
+  async peek(): Promise<Buffer> {
+    await this.#fill(CHUNK_BYTES + TAIL_BYTES);
+    return this.#pending;
+  }
+
+  async *pieces(boundary: Boundary): AsyncGenerator<TextPiece> {
+    for (let size = CHUNK_BYTES; await this.#fill(size + TAIL_BYTES); ) {
+      const force = size > MAX_RECORD_BYTES;
+      const cut = boundary(this.#pending.subarray(0, size), force);
+      if (cut > 0) yield { bytes: this.#pending.subarray(0, cut), last: false };
+      else if (force) return yield { bytes: new Uint8Array(), last: false, overlong: true };
+      this.#pending = this.#pending.subarray(cut);
+      size = cut > 0 ? CHUNK_BYTES : 2 * size;
+    }
+    yield { bytes: this.#pending, last: true };
+  }
+
+  async close(): Promise<void> {
+    await this.#blocks.return(undefined);
+  }
+
+  /** False if the text ends before so many bytes are pending. */
+  async #fill(size: number): Promise<boolean> {
+    const blocks: Uint8Array[] = [this.#pending];
+    let length = this.#pending.length;
+    while (length < size && !this.#ended) {
+      const next = await this.#blocks.next();
+      if (next.done) this.#ended = true;
+      else length += blocks[blocks.push(next.value) - 1].length;
+    }
+    if (blocks.length > 1) this.#pending = Buffer.concat(blocks);
+    return length >= size;
+  }
+
+  async *#decode(input: Input, given: string | undefined): AsyncGenerator<Uint8Array> {
+    const file = createReadStream(input.path, { highWaterMark: CHUNK_BYTES });
+    const gzipped = input.magic.startsWith('\x1f\x8b');
+    // Errors reach the loop below through the last stream.
+    const source = gzipped ? pipeline(file, createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : file;
+    let decoder: InstanceType<typeof TextDecoder> | undefined;
+    let first = true;
+    try {
+      for await (let block of source as AsyncIterable<Buffer>) {
+        this.position = file.bytesRead;
+        if (first) {
+          const encoding = detectEncoding(input.name, block) ?? given ?? 'utf-8';
+          decoder = new TextDecoder(encoding, { fatal: true });
+          if (decoder.encoding === 'utf-8') decoder = undefined;
+          if (hasUtf8Mark(block)) block = block.subarray(3);
+          first = false;
+        }
+        yield decoder ? Buffer.from(decoder.decode(block, { stream: true })) : block;
+      }
+      if (decoder) yield Buffer.from(decoder.decode());
+    } catch (error) {
+      if (error instanceof CubeError) throw error;
+      const { code = '', message } = error as NodeJS.ErrnoException;
+      if (code.startsWith('Z_')) throw fileRefusal(input.name, `is a damaged gzip file: ${message}.`);
+      if (!code.startsWith('ERR_ENCODING')) throw fileError(error, 'read', input.name);
+      throw fileRefusal(input.name, `is not valid ${decoder?.encoding}. Name its encoding with --encoding.`);
+    }
+  }
+}
+
+function hasUtf8Mark(bytes: Buffer): boolean {
+  return bytes.toString('latin1', 0, 3) === '\xef\xbb\xbf';
+}
+
+/** The encoding, where the first bytes prove it. */
+function detectEncoding(file: string, bytes: Buffer): string | undefined {
+  const start = bytes.toString('latin1', 0, 8);
+  const foreign = FOREIGN.find(([magic]) => start.startsWith(magic));
+  if (foreign) throw fileRefusal(file, `is ${foreign[1]}. ${foreign[2]}.`);
+  if (hasUtf8Mark(bytes)) return 'utf-8';
+  if (start.startsWith('\xff\xfe') || /^(?:[^\0]\0){2}/.test(start)) return 'utf-16le';
+  return start.startsWith('\xfe\xff') || /^(?:\0[^\0]){2}/.test(start) ? 'utf-16be' : undefined;
+}
+
+/** Where the line that holds `at` ends, before its line break. */
+export function lineEnd(bytes: Uint8Array, at: number): number {
+  let end = at;
+  while (end < bytes.length && bytes[end] !== LF && bytes[end] !== CR) end++;
+  return end;
+}
+
+/** The start of the line after the break at `end`. */
+export function nextLine(bytes: Uint8Array, end: number): number {
+  return bytes[end] === CR && bytes[end + 1] === LF ? end + 2 : end + 1;
+}
+
+export function countBreaks(bytes: Uint8Array, start: number, end: number): number {
+  let breaks = 0;
+  for (let at = start; at < end; at++) {
+    if (bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] !== LF)) breaks++;
+  }
+  return breaks;
+}
+
+/** The boundary of text in which every line is a record. A CR at the very end may be half a break. */
+export function lastLineStart(bytes: Buffer): number {
+  return bytes.lastIndexOf(LF) + 1 || bytes.lastIndexOf(CR, -2) + 1;
+}
+
+/** The bytes of a piece, once they are known to be UTF-8 and within the limit. */
+export function checkedBytes(piece: TextPiece): Buffer {
+  if (piece.overlong) {
+    const problem = `the record is longer than the limit of ${showBytes(MAX_RECORD_BYTES)}.`;
+    throw new FatalFlaw({ line: 0, problem, code: 'LIMIT' });
+  }
+  const bytes = Buffer.from(piece.bytes.buffer, piece.bytes.byteOffset, piece.bytes.length);
+  if (isUtf8(bytes)) return bytes;
+  for (let line = 0, at = 0; ; line++) {
+    const text = bytes.subarray(at, lineEnd(bytes, at));
+    if (!isUtf8(text)) {
+      const advice = "Name the file's encoding, such as --encoding windows-1252 for Western European text.";
+      throw new FatalFlaw({ line, problem: `${show(text.toString())} is not UTF-8. ${advice}` });
+    }
+    at = nextLine(bytes, at + text.length);
+  }
+}

@@ -1,0 +1,92 @@
+import { CubeError, show } from '../errors.js';
+import type { JobOptions } from '../progress.js';
+import { checkChoice, checkFields } from '../schema/check.js';
+import { isTimeZone } from '../schema/time-zone.js';
+
+export const DATE_FORMATS = ['dmy', 'mdy', 'ymd', 'excel', 'unix', 'unix-ms'] as const;
+export type DateFormat = (typeof DATE_FORMATS)[number];
+const LAYOUTS = ['auto', 'prefix', 'relative', 'cubetree'] as const;
+
+/** The flags of `deltacube import`. What they leave out is inferred. */
+export interface ImportOptions extends JobOptions {
+  /** Each is `[NAME=]COLUMN[:KIND]`, such as `'day=date:day'`, `'distance:100'` or `'origin'`. */
+  readonly dimensions?: readonly string[];
+  /** Each is `[NAME=]COLUMN[:DECIMALS]`. An empty list makes a cube that only counts. */
+  readonly measures?: readonly string[];
+  /** For rows that are grouped already: the column that says how many rows each stands for. */
+  readonly count?: string;
+  /** The layout of a new cube. */
+  readonly layout?: (typeof LAYOUTS)[number];
+  /** The time zone of a new cube's date dimensions; UTC unless given. */
+  readonly timeZone?: string;
+  /** The encoding of text that has no byte-order mark, such as `'windows-1252'`; UTF-8 unless given. */
+  readonly encoding?: string;
+  readonly delimiter?: string;
+  /** The line that names a CSV file's columns, counted from 1. */
+  readonly headerLine?: number;
+  /** The names of the columns of a CSV file that has no header. */
+  readonly columns?: readonly string[];
+  readonly decimalMark?: '.' | ',';
+  /** The order of day, month and year, or what a date that is written as a number counts. */
+  readonly dateFormat?: DateFormat;
+  /** Further spellings of a missing value, in any column. */
+  readonly missing?: readonly string[];
+  /** What to do with a last row that looks like totals. */
+  readonly totalsRow?: 'drop' | 'keep';
+  /** Leaves out the rows that cannot be read, and counts them. */
+  readonly skipBadRows?: boolean;
+}
+
+type Rule = (value: unknown, name: string) => void;
+
+function rule(holds: (value: unknown) => boolean, expected: string): Rule {
+  return (value, name) => {
+    if (holds(value)) return;
+    throw new CubeError('INVALID_SCHEMA', `The option ${name} must be ${expected}, not ${show(value)}.`);
+  };
+}
+
+function choice(choices: readonly string[]): Rule {
+  return (value, name) => checkChoice(value, choices, `The option ${name}`);
+}
+
+const isText = (value: unknown): value is string => typeof value === 'string';
+
+function isEncoding(value: unknown): boolean {
+  try {
+    return isText(value) && new TextDecoder(value).encoding !== '';
+  } catch {
+    return false;
+  }
+}
+
+const texts = rule((value) => Array.isArray(value) && value.every(isText), 'a list of texts');
+
+const RULES: Record<keyof ImportOptions, Rule> = {
+  dimensions: texts,
+  measures: texts,
+  count: rule(isText, "a column's name"),
+  layout: choice(LAYOUTS),
+  timeZone: rule(isTimeZone, 'an IANA name, such as "Europe/Berlin"'),
+  encoding: rule(isEncoding, 'a name such as "windows-1252", "shift_jis" or "utf-16le"'),
+  delimiter: rule(
+    (value) => isText(value) && /^[^"\r\n\u0080-\uffff]$/.test(value),
+    'one ASCII character other than a quote',
+  ),
+  headerLine: rule((value) => Number.isInteger(value) && (value as number) > 0, 'a line number from 1'),
+  columns: texts,
+  decimalMark: choice(['.', ',']),
+  dateFormat: choice(DATE_FORMATS),
+  missing: texts,
+  totalsRow: choice(['drop', 'keep']),
+  skipBadRows: rule((value) => typeof value === 'boolean', 'true or false'),
+  onProgress: rule((value) => typeof value === 'function', 'a function'),
+  signal: rule((value) => value instanceof AbortSignal, 'an AbortSignal'),
+};
+
+export function checkOptions(options: unknown): void {
+  checkFields(options, Object.keys(RULES), 'the import options');
+  for (const [name, check] of Object.entries(RULES)) {
+    if (options[name] !== undefined) check(options[name], name);
+  }
+}
