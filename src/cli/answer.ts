@@ -1,0 +1,114 @@
+import { csvText } from '../import/csv-cell.js';
+import type { CubeIo, Group, MeasureSpec } from '../index.js';
+import { barColumn, type Column, tableLines } from './table.js';
+import { fixedNumber, MISSING_KEY, plainNumber, quote, showText } from './text.js';
+
+export const FORMATS = ['table', 'json', 'csv'] as const;
+
+type Figure = 'sum' | 'average' | 'low' | 'high';
+type Key = Group['key'][string];
+
+/** A group, or an estimate: a sum between `low` and `high`, without a count. */
+export type AnswerRow = Pick<Group, 'key'> & { count?: number } & {
+  [F in Figure]?: Record<string, number | null>;
+};
+
+export interface Answer {
+  readonly by: readonly string[];
+  readonly measures: readonly MeasureSpec[];
+  readonly estimated: boolean;
+  readonly rows: readonly AnswerRow[];
+  readonly io?: CubeIo;
+}
+
+/** A table rounds an average to this many more decimals than its measure has. */
+const AVERAGE_DECIMALS = 2;
+
+function figuresOf({ estimated }: Answer): Figure[] {
+  return estimated ? ['sum', 'low', 'high'] : ['sum', 'average'];
+}
+
+/** Undefined for an average of no values. */
+function figureText(row: AnswerRow, figure: Figure, measure: MeasureSpec, round = false): string | undefined {
+  const { name, decimals = 0 } = measure;
+  const value = row[figure]?.[name] ?? null;
+  if (value === null) return undefined;
+  if (figure !== 'average') return fixedNumber(value, decimals);
+  return round ? fixedNumber(value, decimals + AVERAGE_DECIMALS) : plainNumber(value);
+}
+
+function keyText(key: Key, text: (label: string) => string, missing: string): string {
+  return key === null ? missing : typeof key === 'number' ? plainNumber(key) : text(key);
+}
+
+/** The columns after the keys, in a table and in CSV alike. */
+function numberColumns(
+  answer: Answer,
+  round: boolean,
+): { title: string; text: (row: AnswerRow) => string }[] {
+  const figures = answer.measures.flatMap((measure) =>
+    figuresOf(answer).map((figure) => ({
+      title: `${figure}(${measure.name})`,
+      text: (row: AnswerRow) => figureText(row, figure, measure, round) ?? '',
+    })),
+  );
+  return answer.estimated ? figures : [{ title: 'count', text: (row) => String(row.count) }, ...figures];
+}
+
+export function* answerTable(answer: Answer): Generator<string> {
+  const { by, measures, rows, io } = answer;
+  const keys = by.map(
+    (name): Column => ({
+      title: showText(name),
+      cells: rows.map(({ key }) => keyText(key[name], showText, MISSING_KEY)),
+      alignRight: typeof rows[0]?.key[name] === 'number',
+    }),
+  );
+  const numbers = numberColumns(answer, true).map(
+    ({ title, text }): Column => ({ title: showText(title), cells: rows.map(text), alignRight: true }),
+  );
+  if (by.length > 0) {
+    // The bar follows the column that it draws: the first sum, or else the count.
+    const drawn = Math.min(1, measures.length);
+    numbers.splice(drawn + 1, 0, barColumn(numbers[drawn].cells.map(Number)));
+  }
+  yield* tableLines([...keys, ...numbers]);
+  if (io) yield* ['', ...ioTable(io)];
+}
+
+export function ioTable({ base, delta }: CubeIo): Generator<string> {
+  const counters = (['accesses', 'reads', 'writes'] as const).map((title) => ({
+    title,
+    cells: [String(base[title]), String(delta[title])],
+    alignRight: true,
+  }));
+  return tableLines([{ title: 'pages', cells: ['base', 'Δ-tree'] }, ...counters]);
+}
+
+export function* answerCsv(answer: Answer): Generator<string> {
+  const numbers = numberColumns(answer, false);
+  yield [...answer.by, ...numbers.map(({ title }) => title)].map(csvText).join(',');
+  for (const row of answer.rows) {
+    const keys = answer.by.map((name) => keyText(row.key[name], csvText, ''));
+    yield [...keys, ...numbers.map(({ text }) => text(row))].join(',');
+  }
+}
+
+/** A row a line. `JSON.stringify` would write exponents, and let some control characters through. */
+export function* answerJson(answer: Answer): Generator<string> {
+  const { by, measures, rows, io } = answer;
+  const [keyNames, measureNames] = [by.map(quote), measures.map(({ name }) => quote(name))];
+  yield '{"rows":[';
+  for (const [index, row] of rows.entries()) {
+    const key = by.map((name, at) => `${keyNames[at]}:${keyText(row.key[name], quote, 'null')}`);
+    const figures = figuresOf(answer).map((figure) => {
+      const fields = measures.map(
+        (spec, at) => `${measureNames[at]}:${figureText(row, figure, spec) ?? null}`,
+      );
+      return `"${figure}":{${fields}}`;
+    });
+    const count = answer.estimated ? '' : `"count":${row.count},`;
+    yield `{"key":{${key}},${count}${figures}}${index < rows.length - 1 ? ',' : ''}`;
+  }
+  yield io ? `],"io":${JSON.stringify(io)}}` : ']}';
+}

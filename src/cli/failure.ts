@@ -1,0 +1,39 @@
+import { CommanderError } from 'commander';
+import { CubeError } from '../index.js';
+import { complain } from './terminal.js';
+
+const REFUSED = 1;
+const WRONG_USAGE = 2;
+
+/** A mistake in the arguments, as opposed to a refused file or cube. */
+export class UsageError extends Error {}
+
+/** Where the library's advice names a call or an option, what to do at the command line. Ends of messages only. */
+const ADVICE: readonly (readonly [RegExp, string])[] = [
+  [/use gte or lt with one of them\.$/, 'use >= or < with one of them.'],
+  [/Close it there, or open it read-only\.$/, 'Try again once that writer has closed it.'],
+  [/Check the path, or create one\.$/, 'Check the path, or make one with "deltacube import".'],
+  [/Open it, or choose another path\.$/, 'Choose another path.'],
+  [/Use a Date, or text such as(?= "2025-03-01" or "[^"]*"\.$)/, 'Write it as'],
+  [/compact\(\)(?= frees the room[^"]*$)/, '"deltacube compact"'],
+];
+
+/** Says what went wrong, and returns the exit status. Only a fault of our own is thrown on, for its stack. */
+export function reportFailure(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
+  if (isClosedPipe(error)) return 0;
+  if (error instanceof UsageError) {
+    complain('error', error.message);
+    return WRONG_USAGE;
+  }
+  if (!(error instanceof CubeError)) throw error;
+  complain(
+    'error',
+    ADVICE.reduce((message, [library, command]) => message.replace(library, command), error.message),
+  );
+  return error.code === 'INVALID_FILTER' || error.code === 'INVALID_SCHEMA' ? WRONG_USAGE : REFUSED;
+}
+
+function isClosedPipe(error: unknown): boolean {
+  return error instanceof Error && (('code' in error && error.code === 'EPIPE') || isClosedPipe(error.cause));
+}

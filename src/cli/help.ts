@@ -1,0 +1,77 @@
+/** What `--help` prints below each command's options. */
+export const HELP = {
+  deltacube: `
+Examples:
+  deltacube import sales.cube sales.csv
+  deltacube query sales.cube --where date=2025-03 --by region
+  deltacube help query
+
+Exit status: 0 for success, 1 for a refused file or cube, 2 for wrong usage.`,
+
+  import: `
+What the flags leave out is inferred, and printed as flags to copy and edit.
+An import is all or nothing.
+
+A dimension's KIND is category, integer, a step such as 100 or 0.5, or a date
+unit: year, quarter, month, week, day, hour, minute, hour-of-day, day-of-week.
+
+Examples:
+  deltacube import sales.cube sales.csv
+  deltacube import sales.cube march.csv.gz april.jsonl
+  deltacube import flights.cube flights.parquet --dim day=date:day \\
+    --dim hour=date:hour-of-day --dim distance:100 --dim origin --measure delay
+  deltacube import totals.cube parts/ --count n`,
+
+  query: `
+Conditions:
+  NAME=VALUE   a label, a number, or a period: 2025, 2025-Q1, 2025-03-01
+  NAME=A..B    from A to B, both included; either end may be left out
+  'NAME>=A'    also >, < and <=; quote these for the shell
+  NAME=        the value is missing
+Repeating NAME= makes a list. All other conditions must hold together.
+
+Examples:
+  deltacube query sales.cube --by region
+  deltacube query sales.cube --where date=2025-01..2025-03 --where 'age>=30'
+  deltacube query sales.cube --where region=north --where region=south --io
+  deltacube query sales.cube --by region --by date --format csv > totals.csv`,
+
+  add: `
+A name that is left out, or has nothing after its =, is a missing value.
+
+Example:
+  deltacube add sales.cube date=2025-03-01 region=north amount=19.99`,
+
+  remove: `
+Give the row as it was added, measures included.
+
+Example:
+  deltacube remove sales.cube date=2025-03-01 region=north amount=19.99`,
+
+  info: `
+Example:
+  deltacube info sales.cube --format json`,
+
+  compact: `
+A cube compacts itself as updates pile up. Doing it now makes queries cheapest.
+
+Example:
+  deltacube compact sales.cube`,
+
+  verify: `
+Example:
+  deltacube verify sales.cube && deltacube backup sales.cube monday.cube`,
+
+  export: `
+It prints the flags with which import reads the file back to an equal cube.
+
+Examples:
+  deltacube export sales.cube cells.parquet
+  deltacube export sales.cube - | gzip > cells.csv.gz`,
+
+  backup: `
+The copy holds one whole commit, even while another process is writing.
+
+Example:
+  deltacube backup sales.cube monday.cube`,
+};

@@ -1,0 +1,90 @@
+import { showBytes } from '../errors.js';
+import type { CubeInfo, DimensionSpec } from '../index.js';
+import { readRow } from './fields.js';
+import { runJob, withCube } from './job.js';
+import { tableLines } from './table.js';
+import { print, printable } from './terminal.js';
+import { counted, plainNumber, showText } from './text.js';
+
+export async function writeRow(
+  kind: 'add' | 'remove',
+  path: string,
+  fields: readonly string[],
+): Promise<void> {
+  const rows = await withCube(path, 'write', (cube) => {
+    cube[kind](readRow(cube, fields));
+    return cube.count();
+  });
+  await print([
+    `${kind === 'add' ? 'Added' : 'Removed'} 1 row. ${showText(path)} holds ${counted(rows, 'row')}.`,
+  ]);
+}
+
+export async function info(path: string, { format }: { readonly format: 'table' | 'json' }): Promise<void> {
+  const facts = await withCube(path, 'read', (cube) => cube.info());
+  await print(format === 'json' ? [printable(JSON.stringify(facts, null, 2))] : infoLines(facts));
+}
+
+export async function compact(path: string): Promise<void> {
+  const [before, after] = await runJob((options) =>
+    withCube(path, 'write', async (cube) => {
+      const old = cube.info();
+      await cube.compact(options);
+      return [old, cube.info()];
+    }),
+  );
+  const folded = `Folded ${counted(before.pendingCells, 'pending cell')} into ${showText(path)}`;
+  await print([`${folded}: ${summary(after)}.`]);
+}
+
+export async function verify(path: string): Promise<void> {
+  const facts = await withCube(path, 'read', (cube) => {
+    cube.verify();
+    return cube.info();
+  });
+  await print([`${showText(path)} is sound: ${summary(facts)}.`]);
+}
+
+export async function backup(path: string, copy: string): Promise<void> {
+  await runJob((options) => withCube(path, 'read', (cube) => cube.backup(copy, options)));
+  await print([`Copied ${showText(path)} to ${showText(copy)}.`]);
+}
+
+function summary({ rows, layout, bytes }: CubeInfo): string {
+  return `${counted(rows, 'row')}, ${layout} layout, ${showBytes(bytes)}`;
+}
+
+function* infoLines(facts: CubeInfo): Generator<string> {
+  const { dimensions, measures } = facts.schema;
+  const figures = {
+    rows: facts.rows,
+    layout: facts.layout,
+    'base cells': facts.baseCells,
+    'pending cells': facts.pendingCells,
+    size: showBytes(facts.bytes),
+    'page size': `${facts.pageSize} bytes`,
+    'format version': facts.formatVersion,
+  };
+  yield* tableLines([
+    { title: '', cells: Object.keys(figures), style: 'dim' },
+    { title: '', cells: Object.values(figures).map(String) },
+  ]);
+  yield '';
+  yield* tableLines([
+    { title: 'dimension', cells: dimensions.map(({ name }) => showText(name)) },
+    { title: 'type', cells: dimensions.map(({ type }) => type) },
+    { title: 'bins', cells: dimensions.map(binsOf) },
+  ]);
+  if (measures.length === 0) return;
+  yield '';
+  yield* tableLines([
+    { title: 'measure', cells: measures.map(({ name }) => showText(name)) },
+    { title: 'decimals', cells: measures.map(({ decimals }) => String(decimals)), alignRight: true },
+  ]);
+}
+
+function binsOf(dimension: DimensionSpec): string {
+  if (dimension.type === 'category') return 'one a label';
+  if (dimension.type === 'date') return `${dimension.unit}, ${dimension.timeZone}`;
+  return `step ${plainNumber(dimension.step ?? 1)}`;
+}

@@ -1,0 +1,55 @@
+import { showBytes } from '../errors.js';
+import type { Progress } from '../index.js';
+import { paint } from './terminal.js';
+
+/** Also the wait before the first drawing, so that a quick job shows none. */
+const REDRAW_MS = 100;
+const MOST_WIDTH = 30;
+
+const PHASES: Readonly<Record<string, { readonly title: string; readonly bytes?: boolean }>> = {
+  scan: { title: 'Scanning', bytes: true },
+  read: { title: 'Reading', bytes: true },
+  copy: { title: 'Copying', bytes: true },
+  survey: { title: 'Counting' },
+  sort: { title: 'Sorting' },
+  pack: { title: 'Packing' },
+  write: { title: 'Writing' },
+};
+
+/** One line of a terminal that shows how far a job has come, and is erased when it ends. */
+export class ProgressBar {
+  readonly #terminal: NodeJS.WriteStream;
+  readonly #started = performance.now();
+  #drawnAt = this.#started;
+
+  constructor(terminal: NodeJS.WriteStream) {
+    this.#terminal = terminal;
+  }
+
+  readonly update = (progress: Progress): void => {
+    const now = performance.now();
+    if (now - this.#drawnAt < REDRAW_MS) return;
+    this.#drawnAt = now;
+    this.#terminal.write(`\r${this.#line(progress, (now - this.#started) / 1000)}\x1b[K`);
+  };
+
+  erase(): void {
+    if (this.#drawnAt > this.#started) this.#terminal.write('\r\x1b[K');
+  }
+
+  /** Narrower than the terminal, since a line that has wrapped cannot be drawn over. */
+  #line({ phase, done, total }: Progress, seconds: number): string {
+    const room = (this.#terminal.columns || 80) - 1;
+    const { title, bytes } = PHASES[phase] ?? { title: phase };
+    const head = `${title.padEnd(8)} `;
+    const clock = `${seconds.toFixed(0).padStart(3)} s`;
+    if (!total) return `${head}${done.toLocaleString('en-US')}  ${clock}`.slice(0, room);
+    const share = Math.min(1, done / total);
+    const percent = `${Math.floor(100 * share)}%`.padStart(4);
+    const tail = ` ${percent}${bytes ? ` of ${showBytes(total)}` : ''}  ${clock}`;
+    const width = Math.min(MOST_WIDTH, room - head.length - tail.length);
+    if (width <= 0) return `${head}${percent}`.slice(0, room);
+    const filled = Math.round(share * width);
+    return head + paint('cyan', '█'.repeat(filled) + '░'.repeat(width - filled), this.#terminal) + tail;
+  }
+}

@@ -1,0 +1,92 @@
+import { hasCode, show } from '../errors.js';
+import type { Cube, MeasureSpec, Where } from '../index.js';
+import { suggest } from '../schema/names.js';
+import {
+  type Answer,
+  type AnswerRow,
+  answerCsv,
+  answerJson,
+  answerTable,
+  type FORMATS,
+  ioTable,
+} from './answer.js';
+import { readConditions } from './conditions.js';
+import { UsageError } from './failure.js';
+import { withCube } from './job.js';
+import { complain, print, remark } from './terminal.js';
+
+export interface QueryFlags {
+  readonly where?: readonly string[];
+  readonly by?: readonly string[];
+  readonly level?: number;
+  readonly io?: boolean;
+  readonly format: (typeof FORMATS)[number];
+}
+
+/** Among more labels than this, finding the nearest would take longer than the query. */
+const MOST_LABELS_COMPARED = 50_000;
+
+export async function query(path: string, flags: QueryFlags): Promise<void> {
+  const answer = await withCube(path, 'read', (cube) => ask(cube, flags));
+  warnOfLastDigit(answer);
+  await print({ table: answerTable, json: answerJson, csv: answerCsv }[flags.format](answer));
+  if (answer.io && flags.format === 'csv') remark([...ioTable(answer.io)]);
+}
+
+function ask(cube: Cube, flags: QueryFlags): Answer {
+  const { dimensions, measures } = cube.info().schema;
+  const isDimension = (text: string): boolean => dimensions.some(({ name }) => name === text);
+  const by = [...new Set(flags.by?.flatMap((text) => (isDimension(text) ? text : text.split(','))))];
+  const { where, labels } = readConditions(cube, dimensions, flags.where ?? []);
+  const { level } = flags;
+  const { result, io } = cube.trace(() =>
+    level === undefined ? cube.groupBy(by, where) : [estimate(cube, measures, where, level)],
+  );
+  for (const [name, label] of labels) warnIfAbsent(cube, name, label);
+  const rows = result.length > 0 || by.length > 0 ? result : [noRows(measures)];
+  return { by, measures, estimated: level !== undefined, rows, io: flags.io ? io : undefined };
+}
+
+function byName<T>(measures: readonly MeasureSpec[], value: (index: number) => T): Record<string, T> {
+  return Object.fromEntries(measures.map(({ name }, index) => [name, value(index)]));
+}
+
+function noRows(measures: readonly MeasureSpec[]): AnswerRow {
+  return { key: {}, count: 0, sum: byName(measures, () => 0), average: byName(measures, () => null) };
+}
+
+function estimate(cube: Cube, measures: readonly MeasureSpec[], where: Where, level: number): AnswerRow {
+  if (measures.length === 0) throw new UsageError('--level estimates sums, and this cube has no measures.');
+  const estimates = measures.map(({ name }) => cube.estimate(name, where, { level }));
+  return {
+    key: {},
+    sum: byName(measures, (index) => estimates[index].value),
+    low: byName(measures, (index) => estimates[index].low),
+    high: byName(measures, (index) => estimates[index].high),
+  };
+}
+
+/** An unknown label matches nothing, which is right, but it is more often a slip. */
+function warnIfAbsent(cube: Cube, name: string, label: string): void {
+  if (cube.count({ [name]: label }) > 0) return;
+  let labels: string[] = [];
+  try {
+    labels = cube.groupBy([name], { [name]: { gte: '' } }).map(({ key }) => `${key[name]}`);
+  } catch (error) {
+    if (!hasCode(error, 'LIMIT')) throw error;
+  }
+  const comparable = labels.length > 0 && labels.length <= MOST_LABELS_COMPARED;
+  const held = new Set(labels);
+  const isList = label.split(',').every((part) => held.has(part.trim()));
+  const hint = isList ? 'For a list, repeat --where.' : comparable ? suggest(label, labels) : '';
+  complain('warning', `No row has ${show(name)} = ${show(label)}. ${hint}`.trimEnd());
+}
+
+/** From 2^52 units on, two neighbouring decimal fractions can have the same nearest double. */
+function warnOfLastDigit({ measures, rows }: Answer): void {
+  for (const { name, decimals = 0 } of measures) {
+    const limit = 2 ** 52 / 10 ** decimals;
+    if (decimals === 0 || rows.every(({ sum }) => Math.abs(sum?.[name] ?? 0) < limit)) continue;
+    complain('warning', `A sum of ${show(name)} passes 2^52 units, so its last digit may be off by one.`);
+  }
+}
