@@ -4,15 +4,20 @@ import { CellTable } from '../cell-table.js';
 import { type CellCursor, MergedCells } from '../cells.js';
 import { CellSort, TableCursor } from '../cubetree/sort-cells.js';
 import type { DeltaTree } from '../deltatree/delta-tree.js';
-import { Scratch } from '../pager/scratch.js';
+import { Scratch, withScratch } from '../pager/scratch.js';
 import { Region } from '../region.js';
 import type { Base } from './base/base.js';
 import { BaseFile } from './base/base-file.js';
 import type { Context } from './context.js';
-import { newFileId } from './folder.js';
+import { newFileId, tidily } from './folder.js';
 import { type Manifest, readManifest } from './manifest.js';
 import { Segment } from './segment.js';
 import { Tally } from './tally.js';
+
+/** For reading back a base too wide for memory. It is outside the folder, which may be read-only. */
+function scratchPrefix(): string {
+  return join(tmpdir(), `deltacube-${newFileId()}-${newFileId()}`);
+}
 
 /**
  * The open files that a manifest names: one base, and the segments whose commits it does not hold.
@@ -26,13 +31,12 @@ export class Contents {
   /** What queries add up. During a transaction, its own changes are one more tree. */
   base: Base | undefined;
   trees: DeltaTree[] = [];
-  /** For reading back a base too wide for memory. It is outside the folder, which may be read-only. */
   readonly #scratch: Scratch;
 
   constructor(context: Context, manifest: Manifest) {
     this.context = context;
     this.manifest = manifest;
-    this.#scratch = new Scratch(context.folder.fs, join(tmpdir(), `deltacube-${newFileId()}`));
+    this.#scratch = new Scratch(context.folder.fs, scratchPrefix());
     try {
       this.baseFile = manifest.base ? new BaseFile(context, manifest.base, true) : undefined;
       for (const record of manifest.segments) {
@@ -91,13 +95,13 @@ export class Contents {
 
   verify(): void {
     readManifest(this.context.folder);
-    this.baseFile?.verify(this.#scratch);
+    withScratch(this.context.folder.fs, scratchPrefix(), (scratch) => this.baseFile?.verify(scratch));
     for (const segment of this.segments) segment.verify();
   }
 
   close(): void {
     this.baseFile?.close();
     for (const segment of this.segments) segment.close();
-    this.#scratch.clear();
+    tidily(() => this.#scratch.clear());
   }
 }

@@ -1,5 +1,5 @@
 import { Packr } from 'msgpackr/pack';
-import { corrupt } from '../errors.js';
+import { corrupt, show } from '../errors.js';
 
 /** Plain MessagePack, without msgpackr's own record extension, so that any decoder reads it. */
 const packr = new Packr({ useRecords: false, variableMapSize: true });
@@ -10,12 +10,19 @@ export function encode(value: unknown): Uint8Array {
 
 /** Decodes `bytes` and passes the value to `check`. Whatever either throws means that `path` is damaged. */
 export function decode<T>(bytes: Uint8Array, path: string, check: (value: T) => void): T {
-  try {
+  return orDamaged(path, () => {
     const value: T = packr.unpack(bytes);
     check(value);
     return value;
+  });
+}
+
+/** Runs a decoder of bytes that are in memory, so that any error is theirs. */
+export function orDamaged<T>(path: string, read: () => T): T {
+  try {
+    return read();
   } catch (error) {
-    throw corrupt(path, `its contents make no sense (${(error as Error).message.slice(0, 200)})`);
+    throw corrupt(path, `its contents make no sense (${show((error as Error).message, 200)})`);
   }
 }
 

@@ -104,12 +104,14 @@ export class Folder {
     });
   }
 
-  /** Removes a cube that was never finished, and releases its lock. */
+  /** Removes a cube that was never finished, and releases its lock. Data without a manifest would be damage. */
   destroy(lock: Lock): void {
-    tidily(() => this.fs.remove(this.file(MANIFEST)));
-    this.tidy(() => true);
-    tidily(() => this.fs.remove(this.file(LOCK)));
-    lock.close();
+    tidily(() => {
+      for (const path of this.dataFiles()) this.fs.remove(path);
+      this.sync();
+      for (const name of [MANIFEST, NEXT_MANIFEST, LOCK]) this.fs.remove(this.file(name));
+    });
+    tidily(() => lock.close());
     tidily(() => this.fs.removeFolder(this.path));
   }
 

@@ -1,3 +1,4 @@
+import { close, existsSync, openSync } from 'node:fs';
 import type { FileSystem } from '../pager/file-system.js';
 import { nodeFileSystem } from '../pager/node-file-system.js';
 import { type JobStarter, startJobThread } from './compaction/job-thread.js';
@@ -8,4 +9,30 @@ export interface Host {
   readonly startJob: JobStarter;
 }
 
-export const nodeHost: Host = { fs: nodeFileSystem, startJob: startJobThread };
+/**
+ * Freeing a large file takes the system tens of milliseconds, and falls to whoever lets go of it last.
+ * So the name goes at once, and a descriptor is held just to be closed on Node's thread pool.
+ */
+function removeWithoutWaiting(path: string): void {
+  const held = tryOpen(path);
+  try {
+    nodeFileSystem.remove(path);
+  } finally {
+    if (held !== undefined) close(held, () => {});
+  }
+}
+
+function tryOpen(path: string): number | undefined {
+  // Windows can keep the name of a removed file for as long as it is open.
+  if (process.platform === 'win32' || !existsSync(path)) return undefined;
+  try {
+    return openSync(path, 'r');
+  } catch {
+    return undefined;
+  }
+}
+
+export const nodeHost: Host = {
+  fs: { ...nodeFileSystem, remove: removeWithoutWaiting },
+  startJob: startJobThread,
+};

@@ -1,7 +1,8 @@
 import { CubeError } from '../errors.js';
-import { BaseFile, type BaseRecord } from './base/base-file.js';
+import { BaseFile, type BaseRecord, checkBaseRecord } from './base/base-file.js';
 import type { Contents } from './contents.js';
-import { type FileRef, newFileId } from './folder.js';
+import { orDamaged } from './encoding.js';
+import { type FileRef, newFileId, tidily } from './folder.js';
 import type { LabelRun } from './labels.js';
 import type { Batch } from './log/batch.js';
 import type { LogWriter } from './log/log-writer.js';
@@ -15,7 +16,7 @@ import { Segment } from './segment.js';
  * 2. A file is on disk, and its name too, before a manifest names it.
  * 3. A file is removed only after a manifest that does not name it is on disk.
  * 4. A log is on disk to its end before the next one is named, so a crash keeps a prefix of the commits.
- * 5. After a failure whose outcome is unknown, nothing more is written or removed.
+ * 5. After a failure whose outcome is unknown, no log or manifest is written and no file is removed.
  */
 export class Journal {
   /** Why writes are refused until the cube is reopened. */
@@ -63,49 +64,59 @@ export class Journal {
     }
   }
 
-  /** Swaps in a new base that holds the first `count` segments. If that fails and `failure` is not set, nothing changed. */
-  install(record: BaseRecord, count: number): void {
+  /**
+   * Swaps in a new base that holds the first `count` segments, and with `loaded` a bulk load too. If
+   * that fails and `failure` is not set, nothing changed.
+   */
+  install(record: BaseRecord, count: number, loaded: boolean): void {
     const contents = this.#contents;
-    const { folder } = contents.context;
-    const [oldBase, folded, kept] = [
-      contents.baseFile,
-      contents.segments.slice(0, count),
-      contents.segments.slice(count),
-    ];
+    const { folder, codec, pool } = contents.context;
+    orDamaged(folder.path, () => checkBaseRecord(record, codec.schema, pool.pageSize));
+    // Someone who still reads by the old manifest must not find commits that came after the load.
+    if (loaded && contents.segments.length > count) this.#orFail(() => this.#startSegment());
+    const oldBase = contents.baseFile;
+    const [folded, kept] = [contents.segments.slice(0, count), contents.segments.slice(count)];
     const manifest = {
       ...this.#manifest(kept),
       base: record,
       folded: folded.at(-1)?.end.sequence ?? contents.manifest.folded,
     };
     const base = new BaseFile(contents.context, record, false);
-    let publishing = false;
     try {
       prepareManifest(folder, manifest);
-      publishing = true;
-      publishManifest(folder);
+      this.#orFail(() => publishManifest(folder));
     } catch (error) {
       base.close();
-      if (publishing) this.failure = error;
       throw error;
     }
+    const before = filesOf(folder, contents.manifest);
+    const after = filesOf(folder, manifest);
     contents.replace(manifest, base, kept);
     oldBase?.close();
     for (const segment of folded) segment.close();
-    const replaced = filesOf(folder, {
-      base: oldBase?.record ?? null,
-      segments: folded.map((old) => old.record()),
-    });
-    folder.tidy((path) => replaced.includes(path));
+    folder.tidy((path) => before.includes(path) && !after.includes(path));
   }
 
-  /** Records where each log ends and saves its Δ-tree, so that the next open need not rebuild it. */
+  /** Syncs the log. Then records where it ends and saves its Δ-tree, so that the next open need not rebuild it. */
   checkpoint(): void {
     const { segments, context } = this.#contents;
+    segments.at(-1)?.writer?.sync();
     if (this.failure !== undefined || segments.every(({ unchanged }) => unchanged)) return;
-    writeManifest(context.folder, {
-      ...this.#manifest([]),
-      segments: segments.map((segment) => segment.save()),
+    // Every commit is safe by now, so a full disk only makes the next open a recovery.
+    tidily(() => {
+      const saved = segments.map((segment) => segment.save());
+      writeManifest(context.folder, { ...this.#manifest([]), segments: saved });
     });
+  }
+
+  /** Runs a step whose outcome is unknown if it throws. */
+  #orFail(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      this.failure = error;
+      throw error;
+    }
   }
 
   #startSegment(): Segment {

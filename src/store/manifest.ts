@@ -1,16 +1,17 @@
+import { isDeepStrictEqual } from 'node:util';
 import { crc32 } from 'node:zlib';
 import { CubeError, corrupt, hasCode } from '../errors.js';
 import { readFully, withFile, writeFully } from '../pager/file-system.js';
 import { checkPageSize } from '../pager/page.js';
 import { MAX_HEIGHT } from '../rtree/box-walk.js';
-import type { TreeRoot } from '../rtree/check-tree.js';
 import { normalizeSchema } from '../schema/normalize.js';
 import type { Schema } from '../schema/types.js';
 import { type BaseRecord, checkBaseRecord } from './base/base-file.js';
-import { areCounts, decode, encode, ensure } from './encoding.js';
+import { areCounts, ensure, orDamaged } from './encoding.js';
 import { type FileRef, type Folder, MANIFEST, NEXT_MANIFEST } from './folder.js';
 import type { LogPosition } from './log/log-format.js';
 import { LAYOUTS, type Layout, leastPageSize } from './options.js';
+import type { SavedTree } from './saved-tree.js';
 
 export const FORMAT_VERSION = 1;
 
@@ -22,8 +23,8 @@ const MAX_BYTES = 2 ** 24;
 /** A log and its Δ-tree. The log is known to be on disk up to `end`; more commits may follow. */
 export interface SegmentRecord extends FileRef {
   readonly end: LogPosition;
-  /** Left by a clean close: the Δ-tree's file holds the log up to `end`, if its CRC-32 is still `digest`. */
-  readonly tree?: TreeRoot & { readonly pages: number; readonly digest: number };
+  /** Left by a clean close: the Δ-tree of the log up to `end`. */
+  readonly tree?: SavedTree;
 }
 
 /** Says which files are the cube. Replacing it is how anything but a commit takes effect. */
@@ -41,7 +42,7 @@ export interface Manifest {
 }
 
 export function encodeManifest(manifest: Manifest, version = FORMAT_VERSION): Buffer {
-  const bytes = Buffer.concat([Buffer.from(MAGIC.padEnd(HEADER_BYTES)), encode(manifest)]);
+  const bytes = Buffer.from(MAGIC.padEnd(HEADER_BYTES) + JSON.stringify(manifest));
   bytes.writeUInt32LE(version, VERSION_AT);
   bytes.writeUInt32LE(crc32(bytes.subarray(VERSION_AT)), CHECKSUM_AT);
   return bytes;
@@ -60,8 +61,7 @@ export function readManifest(folder: Folder): Manifest {
     const versions = `has format ${version}, and this release reads format ${FORMAT_VERSION}`;
     throw new CubeError('VERSION', `${folder.shown} ${versions}. Upgrade deltacube.`);
   }
-  const manifest = decode(bytes.subarray(HEADER_BYTES), path, checkManifest);
-  return { ...manifest, schema: normalizeSchema(manifest.schema) };
+  return orDamaged(path, () => checkManifest(JSON.parse(bytes.toString('utf8', HEADER_BYTES))));
 }
 
 /**
@@ -74,9 +74,9 @@ export function withManifest<T>(folder: Folder, open: (manifest: Manifest) => T)
       return open(manifest);
     } catch (error) {
       if (!hasCode(error, 'NOT_FOUND')) throw error;
-      const tried = encodeManifest(manifest);
+      const tried = manifest;
       manifest = readManifest(folder);
-      if (tried.equals(encodeManifest(manifest)))
+      if (isDeepStrictEqual(tried, manifest))
         throw corrupt(folder.path, `a file is missing (${error.message})`);
     }
   }
@@ -121,7 +121,8 @@ function readManifestFile(folder: Folder, path: string): Buffer {
     });
   } catch (error) {
     if (!hasCode(error, 'NOT_FOUND')) throw error;
-    if (holdsData(folder)) throw corrupt(folder.path, 'its manifest is missing');
+    if (holdsData(folder))
+      throw corrupt(folder.path, 'its manifest is missing, as in a backup that was cut short');
     throw new CubeError('NOT_FOUND', `There is no cube at ${folder.shown}. Check the path, or create one.`);
   }
 }
@@ -135,13 +136,13 @@ function holdsData(folder: Folder): boolean {
   }
 }
 
-function checkManifest(manifest: Manifest): void {
+function checkManifest(manifest: Manifest): Manifest {
   const { pageSize, layout, generation, folded, base, segments } = manifest;
   const schema = normalizeSchema(manifest.schema);
   checkPageSize(pageSize);
   ensure(pageSize >= leastPageSize(schema), 'page size');
   ensure(layout === 'auto' || LAYOUTS.includes(layout), 'layout');
-  ensure(areCounts(generation, folded) && generation < 2 ** 32 - 1, 'counters');
+  ensure(areCounts(generation, folded) && generation < 2 ** 31 && folded < 2 ** 52, 'counters');
   if (base !== null) checkBaseRecord(base, schema, pageSize);
   ensure(Array.isArray(segments), 'segments');
   const files = base ? [base, ...segments] : segments;
@@ -155,4 +156,5 @@ function checkManifest(manifest: Manifest): void {
       'tree',
     );
   }
+  return { schema, pageSize, layout, generation, folded, base, segments };
 }

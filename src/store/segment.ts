@@ -1,30 +1,24 @@
-import { crc32 } from 'node:zlib';
 import type { CellVisitor } from '../cells.js';
 import { DeltaTree } from '../deltatree/delta-tree.js';
-import { corrupt, hasCode } from '../errors.js';
-import { type FileHandle, readUpTo, withFile } from '../pager/file-system.js';
+import { corrupt } from '../errors.js';
+import type { FileHandle } from '../pager/file-system.js';
 import { MemoryFile } from '../pager/memory-file.js';
 import { checkPages } from '../pager/page-stream.js';
 import { Region } from '../region.js';
 import type { Context } from './context.js';
-import type { FileRef } from './folder.js';
+import { type FileRef, tidily } from './folder.js';
 import type { Batch } from './log/batch.js';
 import type { LogPosition } from './log/log-format.js';
 import { LogReader } from './log/log-reader.js';
 import { LogWriter } from './log/log-writer.js';
 import { replay } from './log/replay.js';
 import type { SegmentRecord } from './manifest.js';
+import { readSavedTree, type SavedTree, saveTree, treeShape } from './saved-tree.js';
 import { Tally } from './tally.js';
 
-export function createTree(
-  context: Context,
-  file: FileHandle,
-  id: number,
-  saved?: SegmentRecord['tree'],
-): DeltaTree {
+export function createTree(context: Context, file: FileHandle, id: number, saved?: SavedTree): DeltaTree {
   const { codec, pool, io } = context;
-  const shape = { ...codec.shape, weighed: codec.measures.length };
-  return new DeltaTree(pool.attach(file, id, saved?.pages ?? 0, io.delta), shape, saved);
+  return new DeltaTree(pool.attach(file, id, saved?.pages ?? 0, io.delta), treeShape(codec), saved);
 }
 
 /**
@@ -45,7 +39,8 @@ export class Segment {
   readonly #start: LogPosition;
   /** Where the saved tree ends, if it could be used. */
   readonly #saved: LogPosition | undefined;
-  #lastStart = 0;
+  /** Where the commits start that an earlier writer may have left unsynced. */
+  #unsyncedFrom = 0;
 
   private constructor(context: Context, record: SegmentRecord, previous: number, log: FileHandle) {
     this.ref = { generation: record.generation, id: record.id };
@@ -92,7 +87,13 @@ export class Segment {
       segment = new Segment(context, record, previous, log);
       segment.catchUp(record.end, sealed);
       if (!readOnly)
-        segment.writer = LogWriter.recover(log, record, record.end, segment.#lastStart, segment.end);
+        segment.writer = LogWriter.recover(
+          log,
+          record,
+          record.end,
+          Math.max(record.end.bytes, segment.#unsyncedFrom),
+          segment.end,
+        );
       return segment;
     } catch (error) {
       (segment ?? log).close();
@@ -109,7 +110,7 @@ export class Segment {
   catchUp(known: LogPosition, sealed: boolean): void {
     const reader = new LogReader(this.#log, this.ref, this.end, known, sealed);
     replay(reader, this.#context.codec, (commit) => {
-      this.#lastStart = this.end.bytes;
+      if (reader.followsSync) this.#unsyncedFrom = this.end.bytes;
       if (reader.position.sequence > (this.#saved?.sequence ?? 0)) this.apply(commit, reader.position);
       else {
         commit.forEach(this.#count);
@@ -131,12 +132,8 @@ export class Segment {
 
   /** Writes out the tree, and returns a record with which the next open can use it. */
   save(): SegmentRecord {
-    const { file, state } = this.tree;
-    this.writer?.sync();
     this.writer?.trim();
-    file.flush();
-    const digest = crc32(readTreeFile(this.#context, file.path, file.pages));
-    return { ...this.record(), tree: { ...state, pages: file.pages, digest } };
+    return { ...this.record(), tree: saveTree(this.tree) };
   }
 
   /** Reads the log and the tree from their files, and checks each and that they agree. */
@@ -160,8 +157,8 @@ export class Segment {
   }
 
   close(): void {
-    this.tree.file.discard();
-    this.#log.close();
+    tidily(() => this.tree.file.discard());
+    tidily(() => this.#log.close());
   }
 
   readonly #count: CellVisitor = (_, values) => this.tally.add(values);
@@ -170,31 +167,4 @@ export class Segment {
     this.tree.insert(point, values);
     this.tally.add(values);
   };
-}
-
-/** The first pages of a tree's file, or as much of them as it has. */
-function readTreeFile({ folder, pool, io }: Context, path: string, pages: number): Uint8Array {
-  return withFile(folder.fs, path, 'read', (file) => {
-    const bytes = new Uint8Array(Math.min(pages * pool.pageSize, file.size()));
-    const read = readUpTo(file, bytes, bytes.length, 0);
-    io.delta.reads += Math.floor(read / pool.pageSize);
-    return bytes.subarray(0, read);
-  });
-}
-
-/** The bytes of a saved tree, if it is whole. A writer may be changing it, or have crashed doing so. */
-function readSavedTree(
-  context: Context,
-  path: string,
-  saved: NonNullable<SegmentRecord['tree']>,
-): Uint8Array | undefined {
-  try {
-    const bytes = readTreeFile(context, path, saved.pages);
-    return bytes.length === saved.pages * context.pool.pageSize && crc32(bytes) === saved.digest
-      ? bytes
-      : undefined;
-  } catch (error) {
-    if (hasCode(error, 'NOT_FOUND')) return undefined;
-    throw error;
-  }
 }

@@ -93,11 +93,15 @@ export class Store {
     readManifest(folder); // A folder that is no cube must not get a lock file.
     const lock = folder.lock();
     try {
-      // The last writer may have died before its manifest's name was on disk. Nothing may rest on it until it is.
-      folder.sync();
+      const manifest = readManifest(folder);
+      const named = filesOf(folder, manifest);
+      const strays = folder.dataFiles().filter((file) => !named.includes(file));
+      // The last writer may have died before its manifest's name was on disk. Nothing may rest on it until
+      // it is. A clean close needs no such care: the manifest before it names the same files.
+      if (strays.length > 0 || named.length === 0 || manifest.segments.some(({ tree }) => !tree))
+        folder.sync();
       const store = new Store(folder, settings, host, lock);
-      const named = filesOf(folder, store.#contents.manifest);
-      folder.tidy((file) => !named.includes(file));
+      folder.tidy((file) => strays.includes(file));
       return store;
     } catch (error) {
       lock.close();

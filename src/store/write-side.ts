@@ -26,6 +26,8 @@ export class WriteSide {
   tracing = 0;
   readonly #contents: Contents;
   readonly #autoCompact: boolean;
+  /** Compactions and loads that were asked for. They go before automatic ones, which could else starve them. */
+  readonly #waiting = new Set<() => void>();
   #closed = false;
 
   constructor(contents: Contents, queries: Queries, lock: Lock, settings: Settings, startJob: JobStarter) {
@@ -40,7 +42,10 @@ export class WriteSide {
       this.policy.discount(accesses);
       this.#tend(true);
     };
-    this.compactor.onEnd = (failure, automatic) => this.policy.compactionEnded(failure, automatic);
+    this.compactor.onEnd = (failure, automatic) => {
+      this.policy.compactionEnded(failure, automatic);
+      this.#startWaiting();
+    };
   }
 
   beforeQuery(): void {
@@ -102,11 +107,30 @@ export class WriteSide {
     });
   }
 
-  /** Calls `start` at a moment when no compaction runs and no transaction is open. */
-  async #whenIdle(options: JobOptions, start: () => Promise<void> | undefined): Promise<void> {
-    while (this.compactor.running || this.writer.depth > 0) await this.compactor.idle();
-    this.#checkUsable(options);
-    await start();
+  /** Calls `start`, in its turn, at a moment when no compaction runs and no transaction is open. */
+  #whenIdle(options: JobOptions, start: () => Promise<void> | undefined): Promise<void> {
+    return new Promise((resolve) => {
+      const begin = async (): Promise<void> => {
+        this.#waiting.delete(turn);
+        options.signal?.removeEventListener('abort', turn);
+        this.#checkUsable(options);
+        await start();
+      };
+      // An abort takes its turn at once, and fails the check.
+      const turn = (): void => resolve(begin());
+      if (options.signal?.aborted) return turn();
+      options.signal?.addEventListener('abort', turn);
+      this.#waiting.add(turn);
+      if (this.writer.depth > 0) queueMicrotask(() => this.#startWaiting());
+      else this.#startWaiting();
+    });
+  }
+
+  #startWaiting(): void {
+    for (const turn of this.#waiting) {
+      if (this.compactor.running) this.compactor.keepAlive();
+      else turn();
+    }
   }
 
   #checkUsable(options?: JobOptions): void {

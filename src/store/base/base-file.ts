@@ -10,7 +10,7 @@ import type { Codec } from '../../schema/codec.js';
 import type { Schema } from '../../schema/types.js';
 import type { Context } from '../context.js';
 import { areCounts, decode, encode, ensure, isCoordinate, isListOf } from '../encoding.js';
-import type { FileRef } from '../folder.js';
+import { type FileRef, tidily } from '../folder.js';
 import { type LabelRun, labelsSince, learnLabels } from '../labels.js';
 import type { Base } from './base.js';
 import { checkStructure, openStructure, type Structure } from './layouts.js';
@@ -124,7 +124,7 @@ export class BaseFile {
   }
 
   close(): void {
-    this.#file.discard();
+    tidily(() => this.#file.discard());
   }
 
   #readLabels(): void {

@@ -5,6 +5,7 @@ import type { Contents } from '../contents.js';
 import type { Journal } from '../journal.js';
 import type { StagedCells } from '../stage.js';
 import type { Writer } from '../writer.js';
+import type { Job } from './job.js';
 import type { JobStarter, RunningJob } from './job-thread.js';
 
 interface Run {
@@ -43,10 +44,9 @@ export class Compactor {
     this.#run?.job.poll();
   }
 
-  /** Waits for the running compaction, if any. Another may have started by the time the caller resumes. */
-  async idle(): Promise<void> {
+  /** Keeps the process alive until the running compaction has ended. */
+  keepAlive(): void {
     this.#run?.job.keepAlive();
-    await this.#run?.ended;
   }
 
   startAutomatic(): void {
@@ -103,7 +103,7 @@ export class Compactor {
           }
         },
         onDone: (outcome) => {
-          this.#finish(run, outcome, target.generation, segments.length);
+          this.#finish(run, job, outcome);
           resolve();
         },
       }),
@@ -113,17 +113,17 @@ export class Compactor {
     return run;
   }
 
-  #finish(run: Run, outcome: Outcome<BaseRecord>, generation: number, segments: number): void {
+  #finish(run: Run, { manifest, staged, target }: Job, outcome: Outcome<BaseRecord>): void {
     const journal = this.#journal;
     const { folder } = this.#contents.context;
     this.#run = undefined;
     try {
       if (run.failure) throw run.failure.reason;
       journal.checkSound();
-      journal.install(unwrap(outcome), segments);
+      journal.install(unwrap(outcome), manifest.segments.length, staged !== undefined);
     } catch (reason) {
       run.failure = { reason };
-      const ofThisJob = new RegExp(`(base|delta)-${generation}(-\\d+\\.tmp)?$`);
+      const ofThisJob = new RegExp(`(base|delta)-${target.generation}(-\\d+\\.tmp)?$`);
       if (journal.failure === undefined) folder.tidy((path) => ofThisJob.test(path));
     }
     journal.sealed = false;

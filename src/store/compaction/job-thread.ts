@@ -81,6 +81,7 @@ export const startJobThread: JobStarter = (job, listener) => {
         for (const state of [STARTING, RUNNING]) Atomics.wait(shared, STATE, state, SILENCE_MS / 2);
       }
       cancel();
+      if (Atomics.load(shared, STATE) !== ENDED) void worker.terminate();
       lost();
     },
   };

@@ -43,6 +43,11 @@ export class LogReader {
     return this.#file.path;
   }
 
+  /** Whether all commits before the last one read were on disk when it was written. */
+  get followsSync(): boolean {
+    return this.record.readUInt32LE(UNSYNCED_AT) === 0;
+  }
+
   /** The next commit's payload, which holds until the next call, or undefined at the end. */
   next(): Uint8Array | undefined {
     const { bytes, sequence } = this.position;
@@ -83,17 +88,19 @@ export class LogReader {
       for (let at = 0; at + HEADER_BYTES <= chunk.length; at += ALIGNMENT) {
         if (chunk.readUInt32LE(at + GENERATION_AT) !== this.#ref.generation) continue;
         const found = chunk.readDoubleLE(at + SEQUENCE_AT);
-        if (found > sequence && Number.isInteger(found) && this.#commitAt(start + at, found))
-          return start + at;
+        // The commits in between need room. That spares a checksum over data that only looks like a header.
+        const possible =
+          found > sequence && (found - sequence) * HEADER_BYTES <= start + at - this.position.bytes;
+        if (possible && this.#commitAt(start + at, found)) return start + at;
       }
     }
     return -1;
   }
 
-  /** Whether the part of some sector that lies from `from` up to `to` is all zeros. */
+  /** Whether a sector is all zeros from `from` on. That of the sound record at `to` was not lost. */
   #hasLostSector(from: number, to: number): boolean {
-    for (let start = from; start < to; ) {
-      const end = Math.min(to, start - (start % SECTOR_BYTES) + SECTOR_BYTES);
+    for (let start = from; start < to - (to % SECTOR_BYTES); ) {
+      const end = start - (start % SECTOR_BYTES) + SECTOR_BYTES;
       if (this.#read(start, end - start).every((byte) => byte === 0)) return true;
       start = end;
     }
