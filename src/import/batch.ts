@@ -30,7 +30,9 @@ export interface Flaw {
 /** The rows of one chunk of a file, by column. */
 export interface Batch {
   readonly rows: number;
+  /** The columns that were asked for, and the names of all. */
   readonly columns: Column[];
+  readonly names: readonly string[];
   /** The line on which each row starts, where the format has lines. */
   readonly lines?: Int32Array;
   /** How many lines, or else rows, the chunk covers. */
@@ -39,6 +41,8 @@ export interface Batch {
   readonly malformed: FlawCount;
   /** Every cell of the last row of a CSV file, which may hold totals. */
   readonly lastRecord?: string[];
+  /** The note of a file that `exportCube` wrote. All its columns are read. */
+  readonly note?: string;
 }
 
 /** Only the first flaw of a kind is ever shown. */
@@ -81,9 +85,15 @@ export function findColumn<T extends { readonly name: string }>(
   );
 }
 
-/** Whether a reader is to read a column. Without a list, it reads all. */
-export function isWanted(name: string, wanted: readonly string[] | undefined): boolean {
-  return wanted?.some((other) => foldName(other) === foldName(name)) ?? true;
+/** The folded names of the columns to read, or undefined for all. */
+export type Wanted = ReadonlySet<string> | undefined;
+
+export function isWanted(name: string, wanted: Wanted): boolean {
+  return wanted?.has(foldName(name)) ?? true;
+}
+
+export function isTime({ type }: Column): boolean {
+  return type === 'wall-time' || type === 'instant';
 }
 
 /** How many rows hold each value of a column. */

@@ -1,4 +1,4 @@
-import { type Batch, fileRefusal } from '../batch.js';
+import { type Batch, fileRefusal, type Wanted } from '../batch.js';
 import type { Input } from '../inputs.js';
 import type { ImportOptions } from '../options.js';
 import { type CsvChunk, readCsv } from './csv.js';
@@ -6,13 +6,17 @@ import { sniffCsv } from './csv-dialect.js';
 import { csvBoundary } from './csv-records.js';
 import { type JsonChunk, objectBoundary, readJson, sniffJson } from './json.js';
 import type { ParquetChunk } from './parquet.js';
-import { type Boundary, lastLineStart, SPACE, TextStream } from './text-stream.js';
+import { type Boundary, isGzipped, lastLineStart, SPACE, TextStream } from './text-stream.js';
 
 /** A part of a file that any thread can read on its own. */
 export type Chunk = CsvChunk | JsonChunk | ParquetChunk;
 
-export function isParquet({ magic }: Input): boolean {
+function isParquet({ magic }: Input): boolean {
   return magic.startsWith('PAR1');
+}
+
+export function isCompressed(input: Input): boolean {
+  return isParquet(input) || isGzipped(input);
 }
 
 /** Cuts a file into chunks. `position` is how many of its bytes are done with each. */
@@ -62,7 +66,7 @@ function sniff(input: Input, head: Buffer, options: ImportOptions, warn: (warnin
 }
 
 /** The columns in `wanted`, or all. Parquet's decoders are loaded only for a Parquet file. */
-export async function readChunk(chunk: Chunk, wanted: readonly string[] | undefined): Promise<Batch> {
+export async function readChunk(chunk: Chunk, wanted: Wanted): Promise<Batch> {
   if (chunk.format === 'parquet') return (await import('./parquet.js')).readParquet(chunk, wanted);
   return chunk.format === 'csv' ? readCsv(chunk, wanted) : readJson(chunk, wanted);
 }

@@ -1,6 +1,7 @@
 import { show } from '../../errors.js';
 import { fileRefusal } from '../batch.js';
 import { restoreText } from '../csv-cell.js';
+import { noteIn } from '../export/note.js';
 import type { ImportOptions } from '../options.js';
 import { toIsoDate, usualOrders } from '../values/date.js';
 import { Decimal, parseNumber } from '../values/number.js';
@@ -9,10 +10,10 @@ import { lineEnd, nextLine } from './text-stream.js';
 
 export interface CsvDialect {
   readonly delimiter: string;
-  /** A column without a name has an empty one. */
   readonly names: readonly string[];
   /** How many fields a row has: as many as `names`, but for a delimiter at the end of either. */
   readonly width: number;
+  readonly note?: string;
 }
 
 /** A record that is not blank. `end` is where the next one starts. */
@@ -21,6 +22,9 @@ interface Sample {
   readonly line: number;
   readonly end: number;
 }
+
+/** What flags call a column that the header gives no name. */
+export const UNNAMED = /^column \d+$/;
 
 const DELIMITERS = [',', '\t', ';', '|'];
 const SAMPLED_RECORDS = 100;
@@ -48,7 +52,10 @@ export function sniffCsv(
     return { dialect: { delimiter, names: options.columns, width: options.columns.length }, start: from };
   }
   if (samples.length === 0) throw fileRefusal(file, 'has no header: there is no text where it should be.');
-  const index = options.headerLine === undefined ? findHeader(file, samples, width) : 0;
+  const index =
+    options.headerLine === undefined && !noteIn(samples[0].cells.at(-1))
+      ? findHeader(file, samples, width)
+      : 0;
   const { cells, line, end } = samples[index];
   if (cells.length > MAX_COLUMNS || end > Math.max(head.length, 1 << 20)) {
     throw fileRefusal(file, `has a header past the limit of ${MAX_COLUMNS} columns and 1 MB.`, 'LIMIT');
@@ -59,8 +66,29 @@ export function sniffCsv(
       `${show(file, 1000)}: took line ${line + 1} as the header, and left out what is above it (${title}).`,
     );
   }
-  const names = options.count === undefined ? cells : cells.map(restoreText);
+  const note = noteIn(cells.at(-1));
+  if (note)
+    return {
+      dialect: { delimiter, names: cells.slice(0, -1).map(restoreText), width: cells.length, note },
+      start: end,
+    };
+  const names = nameColumns(options.count === undefined ? cells : cells.map(restoreText), (name, other) =>
+    warn(
+      `${show(file, 1000)} has more than one column ${show(name)}. The later one is called ${show(other)}.`,
+    ),
+  );
   return { dialect: { delimiter, names, width: rowWidth(cells, samples.slice(index + 1)) }, start: end };
+}
+
+function nameColumns(header: readonly string[], onRepeat: (name: string, other: string) => void): string[] {
+  const seen = new Set<string>();
+  return header.map((cell, field) => {
+    const name = cell.normalize();
+    const own = name === '' || seen.has(name) ? `${name || 'column'} ${field + 1}` : name;
+    if (name !== '' && own !== name) onRepeat(name, own);
+    seen.add(own);
+    return own;
+  });
 }
 
 /** A delimiter scores by how many records it splits into the same number of fields. */

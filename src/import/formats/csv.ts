@@ -1,5 +1,5 @@
 import { show } from '../../errors.js';
-import { addFlaw, type Batch, type Column, type FlawCount, isWanted } from '../batch.js';
+import { addFlaw, type Batch, type Column, type FlawCount, isWanted, type Wanted } from '../batch.js';
 import type { CsvDialect } from './csv-dialect.js';
 import { CsvRecords } from './csv-records.js';
 import { FieldDictionary } from './field-dictionary.js';
@@ -12,14 +12,11 @@ export interface CsvChunk extends TextPiece {
   readonly start: number;
 }
 
-/** What flags call a column that the header gives no name. */
-export const UNNAMED = /^column \d+$/;
-
-export function readCsv(chunk: CsvChunk, wanted: readonly string[] | undefined): Batch {
+export function readCsv(chunk: CsvChunk, wanted: Wanted): Batch {
   const bytes = checkedBytes(chunk);
-  const { delimiter, width } = chunk.dialect;
-  const names = chunk.dialect.names.slice(0, width).map((name, field) => name || `column ${field + 1}`);
-  const fields = names.flatMap((name, field) => (isWanted(name, wanted) ? [field] : []));
+  const { delimiter, width, note } = chunk.dialect;
+  const names = chunk.dialect.names.slice(0, width);
+  const fields = names.flatMap((name, field) => (note || isWanted(name, wanted) ? [field] : []));
   const dictionaries = fields.map(() => new FieldDictionary(bytes));
   // A row takes at least a byte for each field and one more.
   const capacity = Math.ceil((bytes.length + 1) / (names.length + 1));
@@ -56,7 +53,7 @@ export function readCsv(chunk: CsvChunk, wanted: readonly string[] | undefined):
   );
   records.at = lastStart;
   const lastRecord = chunk.last && rows > 0 && records.next() ? records.cells() : undefined;
-  return { rows, columns, lines, span, malformed, lastRecord };
+  return { rows, columns, names, lines, span, malformed, lastRecord, note };
 }
 
 /** Where rows end with a delimiter and the header does not, or the reverse, a row may do either. */

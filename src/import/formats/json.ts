@@ -9,6 +9,7 @@ import {
   foldName,
   isWanted,
   type Value,
+  type Wanted,
 } from '../batch.js';
 import { MAX_COLUMNS } from './csv-records.js';
 import { checkedBytes, countBreaks, lineEnd, nextLine, QUOTE, SPACE, type TextPiece } from './text-stream.js';
@@ -56,7 +57,7 @@ export function objectBoundary(bytes: Buffer): number {
   }
 }
 
-export function readJson(chunk: JsonChunk, wanted: readonly string[] | undefined): Batch {
+export function readJson(chunk: JsonChunk, wanted: Wanted): Batch {
   const bytes = checkedBytes(chunk);
   const table = new JsonTable(wanted);
   const lines: number[] = [];
@@ -70,7 +71,14 @@ export function readJson(chunk: JsonChunk, wanted: readonly string[] | undefined
   else forEachObject(bytes, chunk, visit);
   const rows = lines.length;
   const span = countBreaks(bytes, 0, bytes.length);
-  return { rows, columns: table.finish(rows), lines: Int32Array.from(lines), span, malformed };
+  return {
+    rows,
+    columns: table.finish(rows),
+    names: table.names,
+    lines: Int32Array.from(lines),
+    span,
+    malformed,
+  };
 }
 
 type Visitor = (text: string, line: number) => void;
@@ -133,13 +141,17 @@ interface JsonColumn {
 
 /** Collects records by column. A nested object's fields become columns such as `user.country`. */
 class JsonTable {
-  readonly #wanted: readonly string[] | undefined;
+  readonly #wanted: Wanted;
   readonly #columns: JsonColumn[] = [];
   /** Null for a field that is not wanted. */
   readonly #byName = new Map<string, JsonColumn | null>();
 
-  constructor(wanted: readonly string[] | undefined) {
+  constructor(wanted: Wanted) {
     this.#wanted = wanted;
+  }
+
+  get names(): string[] {
+    return [...this.#byName.keys()];
   }
 
   add(record: Record<string, unknown>, row: number, line: number, prefix = '', depth = 0): void {

@@ -3,8 +3,8 @@ import { getSchemaPath } from 'hyparquet/src/schema.js';
 import { CubeError, show } from '../../errors.js';
 import { type FileHandle, withFile } from '../../pager/file-system.js';
 import { nodeFileSystem } from '../../pager/node-file-system.js';
-import { type Batch, type Column, FatalFlaw, fileRefusal, isWanted } from '../batch.js';
-import { EXPORT_KEY } from '../export/rows.js';
+import { type Batch, type Column, FatalFlaw, fileRefusal, isWanted, type Wanted } from '../batch.js';
+import { NOTE_KEY } from '../export/note.js';
 import type { Input } from '../inputs.js';
 import { readBytes, readPages } from './parquet-pages.js';
 import { NESTED, parquetType } from './parquet-types.js';
@@ -19,7 +19,7 @@ export interface ParquetChunk {
   readonly to: number;
   readonly last: boolean;
   /** What `exportCube` noted in a file that it wrote. */
-  readonly exported?: string;
+  readonly note?: string;
 }
 
 const MOST_ROWS = 300_000;
@@ -28,7 +28,7 @@ const MOST_ROWS = 300_000;
 export function parquetChunks({ name, path }: Input): ParquetChunk[] {
   try {
     const { schema, row_groups, key_value_metadata } = withFile(nodeFileSystem, path, 'read', readFooter);
-    const exported = key_value_metadata?.find(({ key }) => key === EXPORT_KEY)?.value;
+    const note = key_value_metadata?.find(({ key }) => key === NOTE_KEY)?.value;
     const chunks = row_groups.flatMap((group) => {
       const columns = group.columns.map(({ meta_data, file_path }) => {
         if (!meta_data || file_path) throw new Error('its columns are encrypted or in other files');
@@ -46,7 +46,7 @@ export function parquetChunks({ name, path }: Input): ParquetChunk[] {
       format,
       path,
       schema,
-      exported,
+      note,
       last: at === chunks.length - 1,
     }));
   } catch (error) {
@@ -65,7 +65,7 @@ function reason(error: unknown): string {
   return show((error as Error).message, 200);
 }
 
-export function readParquet(chunk: ParquetChunk, wanted: readonly string[] | undefined): Batch {
+export function readParquet(chunk: ParquetChunk, wanted: Wanted): Batch {
   const rows = chunk.to - chunk.from;
   const empty = (name: string): Column => ({
     name,
@@ -73,6 +73,7 @@ export function readParquet(chunk: ParquetChunk, wanted: readonly string[] | und
     values: [null],
     codes: new Int32Array(rows),
   });
+  const names = new Set<string>();
   const columns = new Map<string, Column>();
   withFile(nodeFileSystem, chunk.path, 'read', (file) => {
     for (const metadata of chunk.columns) {
@@ -81,7 +82,8 @@ export function readParquet(chunk: ParquetChunk, wanted: readonly string[] | und
         const path = getSchemaPath(chunk.schema, metadata.path_in_schema);
         const repeated = path.slice(1).some(({ element }) => element.repetition_type === 'REPEATED');
         if (repeated) name = metadata.path_in_schema[0];
-        if (!isWanted(name, wanted)) continue;
+        names.add(name);
+        if (!chunk.note && !isWanted(name, wanted)) continue;
         const kind = repeated ? NESTED : parquetType(path[path.length - 1].element);
         const cells =
           kind === NESTED ? empty(name) : readPages(file, metadata, path, kind, chunk.from, chunk.to);
@@ -95,5 +97,12 @@ export function readParquet(chunk: ParquetChunk, wanted: readonly string[] | und
       }
     }
   });
-  return { rows, columns: [...columns.values()], span: rows, malformed: { count: 0 } };
+  return {
+    rows,
+    columns: [...columns.values()],
+    names: [...names],
+    span: rows,
+    malformed: { count: 0 },
+    note: chunk.note,
+  };
 }

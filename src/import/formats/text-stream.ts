@@ -84,9 +84,10 @@ export class TextStream {
 
   async *#decode(input: Input, given: string | undefined): AsyncGenerator<Uint8Array> {
     const file = createReadStream(input.path, { highWaterMark: CHUNK_BYTES });
-    const gzipped = input.magic.startsWith('\x1f\x8b');
     // Errors reach the loop below through the last stream.
-    const source = gzipped ? pipeline(file, createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : file;
+    const source = isGzipped(input)
+      ? pipeline(file, createGunzip({ chunkSize: CHUNK_BYTES }), () => {})
+      : file;
     let decoder: InstanceType<typeof TextDecoder> | undefined;
     let first = true;
     try {
@@ -110,6 +111,10 @@ export class TextStream {
       throw fileRefusal(input.name, `is not valid ${decoder?.encoding}. Name its encoding with --encoding.`);
     }
   }
+}
+
+export function isGzipped({ magic }: Input): boolean {
+  return magic.startsWith('\x1f\x8b');
 }
 
 function hasUtf8Mark(bytes: Buffer): boolean {

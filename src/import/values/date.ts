@@ -4,6 +4,7 @@ import type { DateFormat } from '../options.js';
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
+type CountFormat = Exclude<DateFormat, DateOrder>;
 
 const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',
@@ -62,11 +63,14 @@ export function weekdayOfName(text: string): number | undefined {
   return numberOfName(text, WEEKDAYS) || undefined;
 }
 
-/** The time of a date that is written as a count, or undefined if `format` is not one of counts. */
-export function timeOfCount(count: number, format: DateFormat | undefined): number | undefined {
+/** Whether dates are written as a count of days, seconds or milliseconds. */
+export function isCountFormat(format: DateFormat | undefined): format is CountFormat {
+  return format === 'excel' || format === 'unix' || format === 'unix-ms';
+}
+
+export function timeOfCount(count: number, format: CountFormat): number {
   if (format === 'unix') return Math.floor(count * 1000);
   if (format === 'unix-ms') return Math.floor(count);
-  if (format !== 'excel') return undefined;
   // Spreadsheets count a 29 February 1900 that never was, and keep times as inexact fractions of a day.
   return Math.round(((count - (count < 60 ? 25_568 : 25_569)) * DAY) / 1000) * 1000;
 }

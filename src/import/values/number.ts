@@ -1,4 +1,4 @@
-import { powerOfTen } from '../../schema/measure.js';
+import { MAX_DECIMALS, powerOfTen } from '../../schema/measure.js';
 
 export type DecimalMark = '.' | ',';
 
@@ -21,7 +21,16 @@ export class Decimal {
 
   /** Whether it has as many digits as a printed float, the last of which mean nothing. */
   get isLong(): boolean {
-    return this.places > 0 && Math.abs(this.digits) >= 1e14;
+    return this.places > 4 && Math.abs(this.digits) >= 1e14;
+  }
+
+  /** `places`, without the noise that float arithmetic leaves, as in 0.30000000000000004. */
+  meantPlaces(): number {
+    for (let places = 0; this.isLong && places <= Math.min(this.places - 5, MAX_DECIMALS); places++) {
+      const scaled = this.value * POWERS[places];
+      if (Math.abs(scaled - Math.round(scaled)) <= Math.min(1e-4, 1e-13 * Math.abs(scaled))) return places;
+    }
+    return this.places;
   }
 
   /** The value in units of 10^-decimals, rounded half away from zero. */

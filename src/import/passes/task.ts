@@ -1,0 +1,106 @@
+import {
+  type Batch,
+  type Column,
+  FatalFlaw,
+  type Flaw,
+  type FlawCount,
+  findColumn,
+  foldName,
+} from '../batch.js';
+import { restoreText } from '../csv-cell.js';
+import { type ExportNote, readNote } from '../export/note.js';
+import { type Chunk, readChunk } from '../formats/chunks.js';
+import type { Input } from '../inputs.js';
+import type { Needs } from '../plan/needs.js';
+import type { Plan } from '../plan/plan.js';
+import { type ColumnProfile, emptyProfile } from '../profile/column-profile.js';
+import { profileColumn } from '../profile/profile-column.js';
+import { type Cells, Summer } from './summer.js';
+import { findTotalsRow, type TotalsRow } from './totals-row.js';
+
+/** The work on one chunk, as plain data for any thread. */
+export interface Task {
+  readonly chunk: Chunk;
+  readonly partitions: Input['partitions'];
+  readonly needs: Needs;
+  readonly missing: readonly string[];
+  readonly grouped: boolean;
+  /** Which last rows to leave out: none, those labelled as totals, or all that are shaped like totals. */
+  readonly drop: 'none' | 'labelled' | 'shaped';
+  readonly profile: boolean;
+  /** If given, the rows are summed into cells. */
+  readonly plan: Plan | undefined;
+}
+
+export interface TaskResult {
+  readonly rows: number;
+  readonly span: number;
+  readonly names: readonly string[];
+  readonly malformed: FlawCount;
+  readonly note?: ExportNote;
+  readonly totals?: TotalsRow & { readonly dropped: boolean };
+  readonly profiles: ColumnProfile[];
+  readonly cells?: Cells;
+}
+
+/** Runs tasks on the calling thread. */
+export class TaskRunner {
+  /** Kept while the plan stays the same, for its tables and its time zones' offsets. */
+  #summer: { readonly plan: string; readonly summer: Summer } | undefined;
+
+  async run(task: Task): Promise<TaskResult | { fatal: Flaw }> {
+    try {
+      return this.#digest(await readChunk(task.chunk, task.needs.columns), task);
+    } catch (error) {
+      if (error instanceof FatalFlaw) return { fatal: error.flaw };
+      throw error;
+    }
+  }
+
+  #digest(read: Batch, task: Task): TaskResult {
+    const { chunk, needs, drop, plan } = task;
+    const note = read.note === undefined ? undefined : readNote(read.note);
+    const totals = note ? undefined : findTotalsRow(read);
+    const dropped =
+      totals !== undefined && (drop === 'shaped' || (drop === 'labelled' && totals.label !== undefined));
+    const added = partitionColumns(read, task);
+    const batch = { ...read, rows: read.rows - Number(dropped), columns: [...read.columns, ...added] };
+    if (task.missing.length > 0) for (const column of batch.columns) blankOut(column, task.missing);
+    const profiles = (task.profile ? batch.columns : []).map((column) =>
+      needs.labels.has(foldName(column.name))
+        ? emptyProfile(column.name, column.type)
+        : profileColumn(batch, column, needs.inferring),
+    );
+    // Exported labels come back exactly. Others are composed, so that an accent has one spelling.
+    const compose = (text: string): string => (note ? text : text.normalize());
+    const protectedText = chunk.format === 'csv' && (note || task.grouped);
+    const toLabel = protectedText ? (text: string): string => restoreText(compose(text)) : compose;
+    return {
+      rows: batch.rows,
+      span: batch.span,
+      names: [...batch.names, ...added.map(({ name }) => name)],
+      malformed: batch.malformed,
+      note,
+      totals: totals && { ...totals, dropped },
+      profiles,
+      cells: plan && this.#summerFor(plan).sum(batch, toLabel),
+    };
+  }
+
+  #summerFor(plan: Plan): Summer {
+    const key = JSON.stringify(plan);
+    if (this.#summer?.plan !== key) this.#summer = { plan: key, summer: new Summer(plan) };
+    return this.#summer.summer;
+  }
+}
+
+function partitionColumns({ rows, columns }: Batch, { partitions = [] }: Task): Column[] {
+  return partitions
+    .filter(([name]) => !findColumn(columns, name))
+    .map(([name, value]) => ({ name, type: 'any', values: [value], codes: new Int32Array(rows) }));
+}
+
+function blankOut({ values }: Column, missing: readonly string[]): void {
+  for (let code = 0; code < values.length; code++)
+    if (missing.includes(String(values[code]))) values[code] = null;
+}

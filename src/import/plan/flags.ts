@@ -1,0 +1,41 @@
+import type { ImportOptions } from '../options.js';
+import type { Plan } from './plan.js';
+import { kindOf, writeSpec } from './specs.js';
+
+/** The command-line arguments that repeat an import's choices, given and inferred alike. */
+export function flagsOf(plan: Plan, options: ImportOptions): string[] {
+  const { schema, dimensions, measures } = plan;
+  const sources = [...dimensions, ...measures];
+  const { layout, timeZone, encoding, delimiter, headerLine, totalsRow } = options;
+  const flags = {
+    dim: schema.dimensions.map((spec, at) =>
+      writeSpec({ ...dimensions[at], name: spec.name, kind: kindOf(spec) }),
+    ),
+    measure: schema.measures.map(({ name, decimals }, at) =>
+      writeSpec({ ...measures[at], name, kind: `${decimals}` }),
+    ),
+    'no-measures': measures.length === 0,
+    count: plan.count?.column,
+    layout,
+    'time-zone': timeZone,
+    encoding,
+    delimiter,
+    'header-line': headerLine,
+    columns: options.columns?.join(','),
+    'decimal-mark': options.decimalMark ?? shared(sources.map(({ decimalMark }) => decimalMark)),
+    'date-format': options.dateFormat ?? shared(sources.map(({ dateFormat }) => dateFormat)),
+    missing: options.missing,
+    'totals-row': totalsRow,
+    'skip-bad-rows': options.skipBadRows,
+  };
+  return Object.entries(flags).flatMap(([name, value = false]) => {
+    if (typeof value === 'boolean') return value ? [`--${name}`] : [];
+    return [value].flat().flatMap((each) => [`--${name}`, String(each)]);
+  });
+}
+
+/** A flag holds for every column, so it can repeat only a choice that they share. */
+function shared(choices: readonly (string | undefined)[]): string | undefined {
+  const [first, ...others] = new Set(choices.filter(Boolean));
+  return others.length === 0 ? first : undefined;
+}

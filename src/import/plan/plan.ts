@@ -1,0 +1,27 @@
+import type { Schema } from '../../schema/types.js';
+import type { DateFormat } from '../options.js';
+import type { DecimalMark } from '../values/number.js';
+
+/** Where a field's values come from, and how their ambiguous spellings are read. */
+export interface Source {
+  readonly column: string;
+  /** Absent if no value depends on it. */
+  readonly decimalMark?: DecimalMark;
+  readonly dateFormat?: DateFormat;
+}
+
+export interface MeasureSource extends Source {
+  /** Whether any value may be rounded. Otherwise only long floats are. */
+  readonly rounds: boolean;
+  /** For grouped rows: how many rows of each group have a value. */
+  readonly valueCount?: Source;
+}
+
+/** How rows become cells, with nothing left to infer. It is plain data, for any thread. */
+export interface Plan {
+  readonly schema: Schema;
+  /** In the schema's order. */
+  readonly dimensions: readonly Source[];
+  readonly measures: readonly MeasureSource[];
+  readonly count?: Source;
+}

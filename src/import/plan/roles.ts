@@ -1,0 +1,124 @@
+import { CubeError, show } from '../../errors.js';
+import { MAX_LABEL_LENGTH } from '../../schema/category-dimension.js';
+import { MAX_MEASURES } from '../../schema/normalize.js';
+import { findColumn } from '../batch.js';
+import { UNNAMED } from '../formats/csv-dialect.js';
+import type { DateFormat } from '../options.js';
+import { type ColumnProfile, countPresent, rangeOf } from '../profile/column-profile.js';
+import { countDistinct } from '../profile/distinct.js';
+import { isCountFormat } from '../values/date.js';
+import type { Content, Field } from './specs.js';
+
+/** More make a cube that is slow to build and that few want. Flags may name up to the cube's limit. */
+const MOST_INFERRED_DIMENSIONS = 8;
+/** A column with more labels than this, and a different one on most rows, names rows and groups none. */
+const MOST_UNIQUE_LABELS = 100;
+
+const CODE_NAME = /(?:^| )(?:id|key|code|zip|zipcode|postcode|fips|sku|phone|isbn|ean|upc|no|nr)$|^id /;
+const AXIS_NAME =
+  /(?:^|(?<!per) )(?:year|yr|quarter|month|week|weekday|day|hour|age|lat|latitude|lon|lng|longitude)$|^(?:year|month|day|hour) of /;
+const DATE_NAME = /(?:^| )(?:date|datetime|timestamp|time|ts|day|at|epoch|created|updated)$|^date /;
+const AMOUNT_NAME = /(?:^| )(?:amount|price|cost|revenue|sales|quantity|qty|total|value|sum|count)$/;
+
+/** `orderID` and `order_id` become `order id`. */
+function wordsOf({ name }: ColumnProfile): string {
+  return name
+    .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
+    .replace(/[^\p{L}\d]+/gu, ' ')
+    .trim()
+    .toLowerCase();
+}
+
+/**
+ * What a column is taken to hold, once `share` of its values agree. The others are then refused as
+ * strays, since a column of amounts with one typing error should not turn into labels.
+ */
+export function contentOf(profile: ColumnProfile, format: DateFormat | undefined, share = 0.5): Content {
+  const { looks, type } = profile;
+  const present = countPresent(profile);
+  const words = wordsOf(profile);
+  if (type === 'nested' || present === 0) return 'nothing';
+  const compact =
+    looks.date > 0 || !CODE_NAME.test(words) || /date|day/.test(words) ? profile.compactDates : 0;
+  if (looks.date > share * present || (looks.date + compact === present && !AMOUNT_NAME.test(words)))
+    return 'dates';
+  if (looks.clock === present) return 'clocks';
+  if (looks.number === 0) return 'labels';
+  if (AMOUNT_NAME.test(words)) return 'numbers';
+  if (type === 'text' || looks.number <= share * present || profile.padded > 0) return 'labels';
+  const { least, most, places } = rangeOf(profile, '.');
+  if (CODE_NAME.test(words) || (most > Number.MAX_SAFE_INTEGER && places === 0)) return 'labels';
+  if (!DATE_NAME.test(words)) return 'numbers';
+  if (isCountFormat(format)) return 'dates';
+  const within = (low: number, high: number): boolean => least >= low && most <= high;
+  const likely = within(3e8, 4e9)
+    ? 'unix'
+    : within(3e11, 4e12)
+      ? 'unix-ms'
+      : within(25_000, 60_000) && 'excel';
+  if (!likely || (likely === 'excel' && !/date|day/.test(words))) return 'numbers';
+  throw new CubeError(
+    'INVALID_ROW',
+    `Column ${show(profile.name)} holds numbers, such as ${least}, that may stand for dates. If they do, pass ` +
+      `--date-format ${likely}. If not, name the columns to import with --dim and --measure.`,
+  );
+}
+
+/** Picks from the columns that no flag names. `wanted` says which of the two lists the flags leave open. */
+export function inferRoles(
+  columns: readonly ColumnProfile[],
+  wanted: { dimensions: boolean; measures: boolean },
+  format: DateFormat | undefined,
+): { dimensions: Field[]; measures: Field[] } {
+  const usable = columns
+    .filter((profile) => profile.longestText <= MAX_LABEL_LENGTH && !isRowNumber(profile))
+    .filter((profile) => wanted.dimensions || !DATE_NAME.test(wordsOf(profile)))
+    .map((profile) => ({ name: profile.name, profile, content: contentOf(profile, format) }))
+    .filter(({ content }) => content !== 'nothing');
+  const isAmount = ({ profile, content }: (typeof usable)[number]): boolean =>
+    content === 'numbers' && !AXIS_NAME.test(wordsOf(profile));
+  let axes = usable
+    .filter((field) => !isAmount(field))
+    .filter(({ profile, content }) => content !== 'labels' || !namesRows(profile))
+    .sort((a, b) => rank(a) - rank(b))
+    .slice(0, MOST_INFERRED_DIMENSIONS);
+  // A cube needs a dimension, and tables put their key first.
+  if (axes.length === 0) axes = usable.slice(0, 1);
+  const dimensions = wanted.dimensions ? usable.filter((field) => axes.includes(field)) : [];
+  const amounts = usable.filter((field) => isAmount(field) && !dimensions.includes(field));
+  const dates = usable.filter(({ content }) => content === 'dates');
+  const hours = dates.length === 1 && !findColumn(columns, 'hour') ? dates[0].profile.hours : 0;
+  const hour = (hours & (hours - 1)) !== 0;
+  return {
+    dimensions: dimensions.flatMap((field): Field[] =>
+      hour && field === dates[0] ? [field, { ...field, name: 'hour', kind: 'hour-of-day' }] : [field],
+    ),
+    measures: wanted.measures ? amounts.slice(0, MAX_MEASURES) : [],
+  };
+}
+
+/** Dates come first, then what makes the fewest groups, and last what makes only one. */
+function rank({ profile, content }: { profile: ColumnProfile; content: Content }): number {
+  const distinct = countDistinct(profile.distinct);
+  return content === 'dates' ? 0 : distinct > 1 ? distinct : Number.MAX_VALUE;
+}
+
+function namesRows(profile: ColumnProfile): boolean {
+  const distinct = countDistinct(profile.distinct);
+  return distinct > MOST_UNIQUE_LABELS && 2 * distinct > countPresent(profile);
+}
+
+/** The index that a data frame writes as a first column without a name. */
+function isRowNumber(profile: ColumnProfile): boolean {
+  const unnamed = UNNAMED.test(profile.name) || /^(?:Unnamed: 0|__index_level_0__|index)$/.test(profile.name);
+  const { least, most, places } = profile.ranges.plain;
+  const different = countDistinct(profile.distinct) > 0.8 * Math.min(profile.looks.number, most);
+  return (
+    unnamed &&
+    profile.looks.number === countPresent(profile) &&
+    places === 0 &&
+    least >= 0 &&
+    least <= 1 &&
+    different
+  );
+}

@@ -1,0 +1,84 @@
+import { CubeError, show } from '../../errors.js';
+import { suggest } from '../../schema/names.js';
+import { DATE_UNITS, type DimensionSpec } from '../../schema/types.js';
+import type { ColumnProfile } from '../profile/column-profile.js';
+import type { Findings } from '../profile/findings.js';
+
+export type Content = 'nothing' | 'dates' | 'clocks' | 'numbers' | 'labels';
+export type Flag = '--dim' | '--measure';
+
+/** `[NAME=]COLUMN[:KIND]`, taken apart. A measure's kind is its decimals. */
+export interface Spec {
+  readonly name: string;
+  readonly column: string;
+  readonly kind?: string;
+}
+
+/** A spec and the column that it names. */
+export interface Field {
+  readonly name: string;
+  readonly profile: ColumnProfile;
+  readonly kind?: string;
+  /** What inference took the column to hold, if inference chose it. */
+  readonly content?: Content;
+}
+
+const WORDS: readonly string[] = ['category', 'integer', ...DATE_UNITS];
+
+function isKind(flag: Flag, text: string): boolean {
+  return flag === '--measure'
+    ? /^\d+$/.test(text)
+    : WORDS.includes(text) || /^\d*\.?\d+(?:e-?\d+)?$/.test(text);
+}
+
+/** Names may hold `=` and `:`, so a spec can be read in several ways. The file's columns decide. */
+export function readingsOf(flag: Flag, text: string): Spec[] {
+  const colon = text.lastIndexOf(':');
+  const kind = text.slice(colon + 1);
+  const split = (head: string, kind?: string): Spec[] => [
+    { name: head, column: head, kind },
+    ...Array.from(head.matchAll(/=/g), ({ index }) => ({
+      name: head.slice(0, index),
+      column: head.slice(index + 1),
+      kind,
+    })),
+  ];
+  return [...(colon > 0 && isKind(flag, kind) ? split(text.slice(0, colon), kind) : []), ...split(text)];
+}
+
+export function resolveSpec(flag: Flag, text: string, findings: Findings): Field {
+  const readings = readingsOf(flag, text);
+  for (const { name, column, kind } of readings) {
+    const profile = findings.find(column);
+    if (profile) return { name, profile, kind };
+  }
+  const [, column, kind] = /^(?:[^=]*=)?(.*?)(?::([^:]*))?$/s.exec(text) as RegExpExecArray;
+  if (kind === undefined || isKind(flag, kind)) throw noColumn(`${flag} ${show(text)}`, column, findings);
+  const advice =
+    flag === '--dim'
+      ? `is neither a kind nor a step such as 100. ${suggest(kind, WORDS)}`
+      : 'is not a number of decimals.';
+  throw new CubeError('INVALID_SCHEMA', `${flag} ${show(text)}: ${show(kind)} ${advice}`);
+}
+
+export function noColumn(asker: string, column: string, findings: Findings): CubeError {
+  const { files, names } = findings;
+  const where = files.length === 1 ? `${show(files[0].name, 1000)} has no` : 'no file has a';
+  return new CubeError(
+    'INVALID_SCHEMA',
+    `${asker}: ${where} column ${show(column)}. ${suggest(column, names)}`,
+  );
+}
+
+/** The kind that makes this dimension whatever the file holds. A step with a point allows fractions. */
+export function kindOf(spec: DimensionSpec): string {
+  if (spec.type === 'category') return spec.type;
+  if (spec.type === 'date') return spec.unit;
+  const { step = 1 } = spec;
+  if (spec.type === 'integer') return step === 1 ? 'integer' : String(step);
+  return Number.isInteger(step) ? step.toFixed(1) : String(step);
+}
+
+export function writeSpec({ name, column, kind }: Required<Spec>): string {
+  return `${name === column ? '' : `${name}=`}${column}:${kind}`;
+}

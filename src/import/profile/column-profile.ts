@@ -1,0 +1,121 @@
+import type { ColumnType } from '../batch.js';
+import type { DecimalMark } from '../values/number.js';
+import { type Distinct, mergeDistinct } from './distinct.js';
+
+/** A value for a message. `line` counts within a batch until a merge sets `place`. */
+export interface Example {
+  readonly value: string;
+  readonly line: number;
+  readonly place?: string;
+}
+
+/** Of a column's numbers, or of those that one decimal mark reads in its own way. */
+export interface NumberRange {
+  least: number;
+  most: number;
+  sum: number;
+  magnitude: number;
+  /** The most decimals that a value needs, float noise aside, and the most that are written. */
+  places: number;
+  writtenPlaces: number;
+  /** Whether some value has all the digits of a float. */
+  long: boolean;
+}
+
+/**
+ * What a column holds, as plain data that crosses threads. Profiles of chunks merge into the same whole
+ * in any order, which is why a value late in a file weighs as much as the first.
+ */
+export interface ColumnProfile {
+  readonly name: string;
+  type: ColumnType;
+  /** The scale of a decimal type. */
+  decimals: number;
+  /** Counts of rows by what their value looks like. Missing values and placeholders are in none. */
+  readonly looks: Record<'number' | 'date' | 'clock' | 'text', number>;
+  /** How many of the numbers are codes with a leading zero, and how many are days such as 20250301. */
+  padded: number;
+  compactDates: number;
+  longestText: number;
+  /** `plain` has the numbers that read the same under either mark. */
+  readonly ranges: Record<'plain' | DecimalMark, NumberRange>;
+  /** Currency and percent signs. */
+  readonly signs: Set<string>;
+  /** The shortest period that a date names, in milliseconds, and a bit for each hour of the day seen. */
+  period: number;
+  hours: number;
+  /**
+   * The first value of each kind that bears on how others are read. `.` and `,` prove that mark, and
+   * `.?` and `,?` are spelt like 1.234 and 1,234. A list of orders, such as `dmy mdy`, names those in
+   * which the value is a date, and `date?` is one that they read differently.
+   */
+  readonly examples: Map<string, Example>;
+  readonly distinct: Distinct;
+}
+
+export function emptyRange(): NumberRange {
+  const least = Number.POSITIVE_INFINITY;
+  return { least, most: -least, sum: 0, magnitude: 0, places: 0, writtenPlaces: 0, long: false };
+}
+
+export function emptyProfile(name: string, type: ColumnType = 'any', decimals = 0): ColumnProfile {
+  return {
+    name,
+    type,
+    decimals,
+    looks: { number: 0, date: 0, clock: 0, text: 0 },
+    padded: 0,
+    compactDates: 0,
+    longestText: 0,
+    ranges: { plain: emptyRange(), '.': emptyRange(), ',': emptyRange() },
+    signs: new Set(),
+    period: Number.POSITIVE_INFINITY,
+    hours: 0,
+    examples: new Map(),
+    distinct: { level: 0, hashes: new Set() },
+  };
+}
+
+/** How many rows have a value. */
+export function countPresent({ looks }: ColumnProfile): number {
+  return looks.number + looks.date + looks.clock + looks.text;
+}
+
+/** The column's numbers as `mark` reads them. */
+export function rangeOf({ ranges }: ColumnProfile, mark: DecimalMark): NumberRange {
+  return joinRanges(ranges.plain, ranges[mark]);
+}
+
+export function mergeProfile(
+  into: ColumnProfile,
+  from: ColumnProfile,
+  locate: (line: number) => string,
+): void {
+  if (into.type === 'any' || from.type === 'nested') into.type = from.type;
+  into.decimals = Math.max(into.decimals, from.decimals);
+  for (const look of ['number', 'date', 'clock', 'text'] as const) into.looks[look] += from.looks[look];
+  into.padded += from.padded;
+  into.compactDates += from.compactDates;
+  into.longestText = Math.max(into.longestText, from.longestText);
+  for (const key of ['plain', '.', ','] as const)
+    into.ranges[key] = joinRanges(into.ranges[key], from.ranges[key]);
+  for (const sign of from.signs) into.signs.add(sign);
+  into.period = Math.min(into.period, from.period);
+  into.hours |= from.hours;
+  for (const [kind, example] of from.examples) {
+    if (!into.examples.has(kind)) into.examples.set(kind, { ...example, place: locate(example.line) });
+  }
+  mergeDistinct(into.distinct, from.distinct);
+}
+
+function joinRanges(a: NumberRange, b: NumberRange): NumberRange {
+  return {
+    least: Math.min(a.least, b.least),
+    most: Math.max(a.most, b.most),
+    sum: a.sum + b.sum,
+    magnitude: a.magnitude + b.magnitude,
+    places: Math.max(a.places, b.places),
+    writtenPlaces: Math.max(a.writtenPlaces, b.writtenPlaces),
+    long: a.long || b.long,
+  };
+}
