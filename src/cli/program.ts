@@ -8,6 +8,9 @@ import { complain } from './terminal.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
+/** The file readers take a while to load, and only two commands need them. */
+const transfer = (): Promise<typeof import('./transfer.js')> => import('./transfer.js');
+
 /** Declares the commands and their flags. */
 export function createProgram(): Command {
   const program = new Command('deltacube')
@@ -29,6 +32,12 @@ export function createProgram(): Command {
       .showHelpAfterError(`Usage: deltacube ${name} ${usage}\nRun "deltacube ${name} --help" for examples.`);
   };
 
+  addImportFlags(command('import', 'Create a cube from files, or append them to one', ' FILE...'))
+    .argument(
+      '<FILE...>',
+      'CSV, TSV, JSON or Parquet, perhaps gzipped; a folder of them; - for standard input',
+    )
+    .action(async (path, files, flags) => (await transfer()).runImport(path, files, flags));
   command('query', 'Print the count, sums and averages of the matching rows')
     .option('--where <COND>', 'keep the rows that meet a condition (repeatable)', collect)
     .option('--by <DIM>', 'group by a dimension (repeatable)', collect)
@@ -50,10 +59,42 @@ export function createProgram(): Command {
     .action(info);
   command('compact', 'Fold the pending updates into a new base').action(compact);
   command('verify', 'Check every page, commit and invariant').action(verify);
+  command('export', "Write a cube's cells as CSV or Parquet", ' FILE')
+    .argument('<FILE>', 'a name that ends in .csv, .csv.gz or .parquet; - for standard output')
+    .addOption(formatOption(['csv', 'parquet']))
+    .action(async (path, file, flags) => (await transfer()).runExport(path, file, flags));
   command('backup', 'Copy a cube, checking it on the way', ' COPY')
     .argument('<COPY>', 'a new or empty folder')
     .action(backup);
   return program;
+}
+
+/** The importer checks the values, so that its rules are written once. */
+function addImportFlags(command: Command): Command {
+  return command
+    .optionsGroup('The cube:')
+    .option('--dim <SPEC>', 'a dimension, [NAME=]COLUMN[:KIND] (repeatable)', collect)
+    .option('--measure <SPEC>', 'a measure, [NAME=]COLUMN[:DECIMALS] (repeatable)', collect)
+    .addOption(new Option('--no-measures', 'only count rows').conflicts('measure'))
+    .option('--count <COLUMN>', 'the column that says how many rows each line stands for')
+    .option('--layout <LAYOUT>', 'auto, prefix, relative or cubetree')
+    .option('--time-zone <ZONE>', 'of the date dimensions, such as Europe/Berlin')
+    .optionsGroup('The files:')
+    .option('--encoding <NAME>', 'such as windows-1252 or shift_jis')
+    .option('--delimiter <CHAR>', 'between fields: a character, or tab', (text) =>
+      text === 'tab' || text === '\\t' ? '\t' : text,
+    )
+    .option('--header-line <N>', 'the line that names the columns', (text) =>
+      /^\d+$/.test(text) ? Number(text) : text,
+    )
+    .option('--columns <A,B,C>', 'the names of the columns, where no line gives them', (text) =>
+      text.split(','),
+    )
+    .option('--decimal-mark <MARK>', '. or ,')
+    .option('--date-format <FORMAT>', 'dmy, mdy, ymd, excel, unix or unix-ms')
+    .option('--missing <TEXT>', 'another spelling of a missing value (repeatable)', collect)
+    .option('--totals-row <ACTION>', 'drop or keep a last row that looks like totals')
+    .option('--skip-bad-rows', 'leave out the rows that cannot be read, and count them');
 }
 
 function formatOption(formats: readonly string[]): Option {

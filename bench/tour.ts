@@ -1,0 +1,131 @@
+/** `npm start`: a cube of real flights from import to compaction, with every answer checked. */
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { DuckDBInstance } from '@duckdb/node-api';
+import { type Column, tableLines } from '../dist/cli/table.js';
+import { counted } from '../dist/cli/text.js';
+import { showBytes } from '../dist/errors.js';
+import { importFiles } from '../dist/import/index.js';
+import { Cube, type Where } from '../dist/index.js';
+import { FLIGHTS, FLIGHTS_CUBE } from './support/flights.js';
+import { describeMachine } from './support/machine.js';
+import { Random } from './support/random.js';
+import { withTempFolder } from './support/temp-folder.js';
+
+const QUESTIONS: readonly { title: string; where: Where; sql: string }[] = [
+  { title: 'all flights', where: {}, sql: 'true' },
+  { title: 'in March', where: { day: '2001-03' }, sql: "date >= '2001-03-01' AND date < '2001-04-01'" },
+  {
+    title: 'mornings, 2,000 miles or more',
+    where: { hour: { gte: 6, lt: 12 }, distance: { gte: 2000 } },
+    sql: 'hour(date) BETWEEN 6 AND 11 AND distance >= 2000',
+  },
+  {
+    title: '1 Feb to 15 Mar, evenings, short',
+    where: { day: { gte: '2001-02-01', lte: '2001-03-15' }, hour: { gte: 17 }, distance: { lt: 1000 } },
+    sql: "date >= '2001-02-01' AND date < '2001-03-16' AND hour(date) >= 17 AND distance < 1000",
+  },
+];
+const UPDATES = 10_000;
+const TIMING_MS = 200;
+
+/** DuckDB, with the same rows in a plain table. It only says what the answers must be. */
+const oracle = await (await DuckDBInstance.create()).connect();
+
+async function step(title: string, work: () => unknown): Promise<void> {
+  process.stdout.write(`\n${title} ... `);
+  const start = performance.now();
+  await work();
+  console.log(`${((performance.now() - start) / 1000).toFixed(2)} s`);
+}
+
+/** The mean time of one call, after as long again for warming up. */
+function microseconds(call: () => unknown): number {
+  let mean = 0;
+  for (let round = 0; round < 2; round++) {
+    const start = performance.now();
+    let calls = 0;
+    for (; performance.now() - start < TIMING_MS; calls += 100) for (let at = 0; at < 100; at++) call();
+    mean = (1000 * (performance.now() - start)) / calls;
+  }
+  return mean;
+}
+
+/** Prints the answers with their costs, and throws unless each equals DuckDB's. */
+async function askAll(cube: Cube): Promise<void> {
+  const rows: string[][] = [];
+  for (const { title, where, sql } of QUESTIONS) {
+    const { result: sum, io } = cube.trace(() => cube.sum('delay', where));
+    const count = cube.count(where);
+    const expected = await oracle.runAndReadAll(`SELECT count(*), sum(delay) FROM flights WHERE ${sql}`);
+    assert.deepEqual([count, sum], expected.getRows()[0].map(Number), `"${title}" differs from DuckDB`);
+    const figures = [count, sum, io.base.accesses, io.delta.accesses].map((n) => n.toLocaleString('en-US'));
+    rows.push([title, ...figures, microseconds(() => cube.sum('delay', where)).toFixed(2)]);
+  }
+  const { layout, bytes, baseCells, pendingCells } = cube.info();
+  console.log(
+    `  ${layout} layout, ${showBytes(bytes)}: ${counted(baseCells, 'cell')} in the base, ${pendingCells.toLocaleString('en-US')} pending`,
+  );
+  const columns = ['', 'flights', 'delay, min', 'base pages', 'Δ pages', 'µs a sum'].map(
+    (title, at): Column => ({ title, cells: rows.map((row) => row[at]), alignRight: at > 0 }),
+  );
+  for (const line of tableLines(columns)) console.log(`  ${line}`);
+}
+
+/** Made-up flights, some of them later than any in the file. */
+function newFlights(): { date: string; distance: number; delay: number }[] {
+  const random = new Random(2001);
+  return random.list(UPDATES, () => ({
+    date: new Date(Date.UTC(2001, 0, random.int(1, 200), random.int(0, 23))).toISOString().slice(0, 19),
+    distance: random.int(50, 3000),
+    delay: random.int(-20, 90),
+  }));
+}
+
+async function update(cube: Cube): Promise<void> {
+  const flights = newFlights();
+  const rows = flights.map(({ date, ...rest }) => ({ day: date, hour: date, ...rest }));
+  const retracted = UPDATES / 10;
+  await step(`Adding ${counted(UPDATES, 'made-up flight')} and retracting a tenth, in two commits`, () => {
+    cube.transaction(() => {
+      for (const row of rows) cube.add(row);
+    });
+    cube.transaction(() => {
+      for (const row of rows.slice(0, retracted)) cube.remove(row);
+    });
+  });
+  const kept = flights
+    .slice(retracted)
+    .map(({ date, distance, delay }) => `('${date}', ${distance}, ${delay})`);
+  await oracle.run(`INSERT INTO flights VALUES ${kept}`);
+}
+
+console.log('Flights of 2001 from the U.S. Bureau of Transportation Statistics, by way of vega-datasets.');
+console.log(describeMachine());
+
+await withTempFolder(async (folder) => {
+  const path = join(folder, 'flights.cube');
+  // Left to itself, the cube would compact while its queries are being timed.
+  const open = (): Cube => Cube.open(path, { autoCompact: false });
+  await step('Importing flights-3m.parquet by day, hour and distance', () =>
+    importFiles(path, FLIGHTS, FLIGHTS_CUBE),
+  );
+  await oracle.run('CREATE TABLE flights AS SELECT date, distance, delay FROM read_parquet(?)', [FLIGHTS]);
+  let cube = open();
+  try {
+    await askAll(cube);
+    await update(cube);
+    await askAll(cube);
+    await step('Closing and reopening', () => {
+      cube.close();
+      cube = open();
+    });
+    await askAll(cube);
+    await step('Compacting', () => cube.compact());
+    await askAll(cube);
+    await step('Verifying every page', () => cube.verify());
+  } finally {
+    cube.close();
+  }
+});
+console.log("\nAt every step, each count and sum agreed with DuckDB's on the same rows.");

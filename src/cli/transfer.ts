@@ -1,0 +1,44 @@
+import { type ExportOptions, exportCube, type ImportOptions, importFiles } from '../import/index.js';
+import { UsageError } from './failure.js';
+import { runJob } from './job.js';
+import { complain, print, remark } from './terminal.js';
+import { counted, shellWords, showText } from './text.js';
+
+/** The import options under the names of their flags. */
+export interface ImportFlags extends Omit<ImportOptions, 'dimensions' | 'measures'> {
+  readonly dim?: readonly string[];
+  readonly measure?: readonly string[];
+  /** False under `--no-measures`. */
+  readonly measures: boolean;
+}
+
+export async function runImport(path: string, files: readonly string[], flags: ImportFlags): Promise<void> {
+  const { dim, measure, measures, ...rest } = flags;
+  const options = { ...rest, dimensions: dim, measures: measures ? measure : [] };
+  const result = await runJob((job) => importFiles(path, files, { ...options, ...job }));
+  for (const warning of result.warnings) complain('warning', warning);
+  const skipped = result.skippedRows > 0 ? `, and skipped ${counted(result.skippedRows, 'bad row')}` : '';
+  await print([
+    `${result.created ? 'Imported' : 'Appended'} ${counted(result.rows, 'row')} ${result.created ? 'into' : 'to'} ${showText(path)}${skipped}.`,
+    ...(result.inferred ? [`Inferred: ${shellWords(result.flags)}`] : []),
+  ]);
+}
+
+export async function runExport(path: string, file: string, { format }: ExportOptions): Promise<void> {
+  const piped = file === '-';
+  if (piped && format === 'parquet' && process.stdout.isTTY) {
+    throw new UsageError(
+      'Parquet is binary, and a terminal cannot show it. Name a file, or redirect the output.',
+    );
+  }
+  const { cells, rows, flags } = await runJob(
+    (job) => exportCube(path, piped ? process.stdout : file, { format, ...job }),
+    !(piped && process.stdout.isTTY),
+  );
+  const lines = [
+    `Exported ${counted(rows, 'row')} as ${counted(cells, 'cell')}${piped ? '' : ` to ${showText(file)}`}.`,
+    `Import with: ${shellWords(flags)}`,
+  ];
+  if (piped) remark(lines);
+  else await print(lines);
+}
