@@ -1,5 +1,5 @@
 import { show } from '../errors.js';
-import type { Cube, DimensionSpec, Where } from '../index.js';
+import type { Cube, DimensionSpec, Schema, Where } from '../index.js';
 import { UsageError } from './failure.js';
 import { isOddLabel, QUOTED, readValue, splitField, type Value } from './fields.js';
 
@@ -24,17 +24,20 @@ export interface Filter {
 /** Turns the `--where` conditions into a filter. */
 export function readConditions(
   cube: Cube,
-  dimensions: readonly DimensionSpec[],
+  { dimensions, measures }: Schema,
   conditions: readonly string[],
 ): Filter {
   const all = new Map<DimensionSpec, Terms>();
   for (const condition of conditions) {
-    const parts = splitField(condition, dimensions, 'dimension');
+    const parts = splitField(condition, [...dimensions, ...measures], 'dimension', dimensions);
     if (!parts) {
       throw new UsageError(
         `${show(condition)} is not a condition. Write NAME=VALUE, NAME=A..B or 'NAME>=A', ` +
           'in quotes where it has < or >, which the shell would take for a redirection.',
       );
+    }
+    if (!('type' in parts.field)) {
+      throw new UsageError(`${show(parts.field.name)} is a measure, and only dimensions can be filtered on.`);
     }
     const terms = all.get(parts.field) ?? { values: [], ranges: [], bounds: [] };
     all.set(parts.field, terms);

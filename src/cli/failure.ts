@@ -27,11 +27,16 @@ export function reportFailure(error: unknown): number {
     return WRONG_USAGE;
   }
   if (!(error instanceof CubeError)) throw error;
-  complain(
-    'error',
-    ADVICE.reduce((message, [library, command]) => message.replace(library, command), error.message),
-  );
+  complain('error', inCommandTerms(error.message));
   return error.code === 'INVALID_FILTER' || error.code === 'INVALID_SCHEMA' ? WRONG_USAGE : REFUSED;
+}
+
+function inCommandTerms(message: string): string {
+  const flagOf = (_: string, option: string): string => `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+  return ADVICE.reduce(
+    (text, [library, command]) => text.replace(library, command),
+    message.replace(/^The option (\w+)/, flagOf),
+  );
 }
 
 function isClosedPipe(error: unknown): boolean {

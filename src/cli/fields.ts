@@ -5,6 +5,10 @@ import { UsageError } from './failure.js';
 
 export type Value = string | number;
 
+export interface Named {
+  readonly name: string;
+}
+
 /** A JSON string, which spells any label exactly. */
 export const QUOTED = /"(?:[^"\\]|\\.)*"/.source;
 
@@ -15,17 +19,21 @@ const OPERATOR = /^\s*(>=|<=|!=|<>|[=<>])/;
  * Splits `NAME`, an operator and the rest. The schema says where the name ends, so it may hold any
  * character. Returns undefined if there is no operator.
  */
-export function splitField<Field extends { readonly name: string }>(
+export function splitField<Field extends Named>(
   text: string,
   fields: readonly Field[],
   kind: string,
+  suggested: readonly Named[] = fields,
 ): { field: Field; operator: string; rest: string } | undefined {
   for (const field of fields.toSorted((a, b) => b.name.length - a.name.length)) {
     const match = text.startsWith(field.name) && OPERATOR.exec(text.slice(field.name.length));
     if (match) return { field, operator: match[1], rest: text.slice(field.name.length + match[0].length) };
   }
   const name = /^.*?(?=!=|[=<>])/s.exec(text)?.[0].trim();
-  if (name === undefined) return undefined;
+  return name === undefined ? undefined : refuseName(name, suggested, kind);
+}
+
+export function refuseName(name: string, fields: readonly Named[], kind: string): never {
   const names = fields.map((field) => field.name);
   throw new UsageError(`${show(name)} is not a ${kind}. ${suggest(name, names)}`);
 }

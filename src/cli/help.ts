@@ -31,7 +31,7 @@ Conditions:
 Repeating NAME= makes a list. All other conditions must hold together.
 
 Examples:
-  deltacube query sales.cube --by region
+  deltacube query sales.cube --by region --measure amount
   deltacube query sales.cube --where date=2025-01..2025-03 --where 'age>=30'
   deltacube query sales.cube --where region=north --where region=south --io
   deltacube query sales.cube --by region --by date --format csv > totals.csv`,

@@ -41,6 +41,7 @@ export function createProgram(): Command {
   command('query', 'Print the count, sums and averages of the matching rows')
     .option('--where <COND>', 'keep the rows that meet a condition (repeatable)', collect)
     .option('--by <DIM>', 'group by a dimension (repeatable)', collect)
+    .option('--measure <NAME>', 'print only this measure (repeatable)', collect)
     .addOption(
       new Option('--level <N>', 'estimate the sums from Δ-tree levels N and up; 0 is exact')
         .argParser(readLevel)

@@ -12,12 +12,14 @@ import {
 } from './answer.js';
 import { readConditions } from './conditions.js';
 import { UsageError } from './failure.js';
+import { type Named, refuseName } from './fields.js';
 import { withCube } from './job.js';
 import { complain, print, remark } from './terminal.js';
 
 export interface QueryFlags {
   readonly where?: readonly string[];
   readonly by?: readonly string[];
+  readonly measure?: readonly string[];
   readonly level?: number;
   readonly io?: boolean;
   readonly format: (typeof FORMATS)[number];
@@ -34,10 +36,10 @@ export async function query(path: string, flags: QueryFlags): Promise<void> {
 }
 
 function ask(cube: Cube, flags: QueryFlags): Answer {
-  const { dimensions, measures } = cube.info().schema;
-  const isDimension = (text: string): boolean => dimensions.some(({ name }) => name === text);
-  const by = [...new Set(flags.by?.flatMap((text) => (isDimension(text) ? text : text.split(','))))];
-  const { where, labels } = readConditions(cube, dimensions, flags.where ?? []);
+  const { schema } = cube.info();
+  const by = pick(schema.dimensions, flags.by ?? [], 'dimension').map(({ name }) => name);
+  const measures = flags.measure ? pick(schema.measures, flags.measure, 'measure') : schema.measures;
+  const { where, labels } = readConditions(cube, schema, flags.where ?? []);
   const { level } = flags;
   const { result, io } = cube.trace(() =>
     level === undefined ? cube.groupBy(by, where) : [estimate(cube, measures, where, level)],
@@ -45,6 +47,17 @@ function ask(cube: Cube, flags: QueryFlags): Answer {
   for (const [name, label] of labels) warnIfAbsent(cube, name, label);
   const rows = result.length > 0 || by.length > 0 ? result : [noRows(measures)];
   return { by, measures, estimated: level !== undefined, rows, io: flags.io ? io : undefined };
+}
+
+/** The fields that a flag's values name, each once. A value that is no name may be a list with commas. */
+function pick<Field extends Named>(
+  fields: readonly Field[],
+  values: readonly string[],
+  kind: string,
+): Field[] {
+  const find = (text: string): Field | undefined => fields.find(({ name }) => name === text);
+  const names = values.flatMap((text) => (find(text) ? text : text.split(',')));
+  return [...new Set(names)].map((name) => find(name) ?? refuseName(name, fields, kind));
 }
 
 function byName<T>(measures: readonly MeasureSpec[], value: (index: number) => T): Record<string, T> {

@@ -1,4 +1,6 @@
+import { stat } from 'node:fs/promises';
 import { type ExportOptions, exportCube, type ImportOptions, importFiles } from '../import/index.js';
+import { fileError } from '../pager/node-file-system.js';
 import { UsageError } from './failure.js';
 import { runJob } from './job.js';
 import { complain, print, remark } from './terminal.js';
@@ -13,6 +15,9 @@ export interface ImportFlags extends Omit<ImportOptions, 'dimensions' | 'measure
 }
 
 export async function runImport(path: string, files: readonly string[], flags: ImportFlags): Promise<void> {
+  if (await isFile(path)) {
+    throw new UsageError(`${showText(path)} is a file. Name the cube first: deltacube import CUBE FILE...`);
+  }
   const { dim, measure, measures, ...rest } = flags;
   const options = { ...rest, dimensions: dim, measures: measures ? measure : [] };
   const result = await runJob((job) => importFiles(path, files, { ...options, ...job }));
@@ -34,11 +39,18 @@ export async function runExport(path: string, file: string, { format }: ExportOp
   const { cells, rows, flags } = await runJob(
     (job) => exportCube(path, piped ? process.stdout : file, { format, ...job }),
     !(piped && process.stdout.isTTY),
-  );
+  ).catch((error: unknown) => {
+    // The exporter passes on the errors of a stream that it was given.
+    throw error instanceof Error && 'syscall' in error ? fileError(error, 'write', 'standard output') : error;
+  });
   const lines = [
     `Exported ${counted(rows, 'row')} as ${counted(cells, 'cell')}${piped ? '' : ` to ${showText(file)}`}.`,
     `Import with: ${shellWords(flags)}`,
   ];
   if (piped) remark(lines);
   else await print(lines);
+}
+
+async function isFile(path: string): Promise<boolean> {
+  return (await stat(path).catch(() => undefined))?.isFile() ?? false;
 }

@@ -37,7 +37,7 @@ describe('--where', () => {
   // A row's hour is its place in ROWS.
   const placesOf = (conditions) => {
     const cube = filledCube();
-    const { where } = readConditions(cube, cube.info().schema.dimensions, conditions);
+    const { where } = readConditions(cube, cube.info().schema, conditions);
     return cube.groupBy(['hour'], where).map(({ key }) => key.hour);
   };
 
@@ -105,7 +105,7 @@ describe('--where', () => {
   test.each([
     [['x'], /not a condition.*shell/],
     [['lable=a'], /Did you mean "label"/],
-    [['a=b=1'], /"a" is not a dimension/],
+    [['a=b=1'], /"a=b" is a measure/],
     [['x!=1'], /there is no !=/],
     [['x>='], /no value after >=/],
     [['x=..'], /not a range/],

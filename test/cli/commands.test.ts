@@ -167,6 +167,9 @@ test.each([
   [['query', 'CUBE', '--by', 'regoin'], 2, 'Did you mean "region"?'],
   [['query', 'CUBE', '--where', 'price>7'], 2, 'edges are 5 and 10: use >= or <'],
   [['query', 'CUBE', '--level', '1', '--by', 'region'], 2, 'cannot be used with'],
+  [['query', 'CUBE', '--measure', 'amonut'], 2, 'Did you mean "amount"?'],
+  [['import', MAIN, 'CUBE'], 2, 'Name the cube first'],
+  [['import', 'CUBE', '-', '--time-zone', 'Berlin'], 2, 'error: --time-zone must be'],
   [['info', 'no-such.cube'], 1, 'make one with "deltacube import"'],
 ])('%j exits with %i and says why, without a stack', async (args, status, message) => {
   const { path } = openSales();
