@@ -78,6 +78,15 @@ export function checkCount(what: string, count: unknown, most: number): number {
   );
 }
 
+/** `Math.min` for coordinates, without the branch that random ones would have the processor guess wrong. */
+export function lesser(a: number, b: number): number {
+  return a ^ ((a ^ b) & (0 - +(b < a)));
+}
+
+export function greater(a: number, b: number): number {
+  return a ^ ((a ^ b) & (0 - +(b > a)));
+}
+
 export function product(factors: ArrayLike<number>, from = 0): number {
   let result = 1;
   for (let at = from; at < factors.length; at++) result *= factors[at];

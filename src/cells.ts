@@ -31,7 +31,7 @@ export function readValues(given: number | ArrayLike<number>, into: Float64Array
 }
 
 export function checkColumn(column: number, columns: number, name = 'column'): void {
-  if (column >>> 0 === column && column < columns) return;
+  if (Number.isInteger(column) && column >= 0 && column < columns) return;
   throw new CubeError('INVALID_FILTER', `${name} must be from 0 to ${columns - 1}, not ${show(column)}.`);
 }
 

@@ -1,5 +1,6 @@
 import { ALL } from '../box.js';
 import type { CellCursor } from '../cells.js';
+import { corrupt } from '../errors.js';
 import { PageMemory } from '../pager/page.js';
 import type { PageFile } from '../pager/page-file.js';
 import { PageReader, PageWriter } from '../pager/page-stream.js';
@@ -97,12 +98,17 @@ export class LeafCursor implements CellCursor {
   readonly values: Float64Array;
   readonly #entry: Entry;
   readonly #reader: PageReader;
+  readonly #capacity: number;
+  readonly #path: string;
   #node = 0;
   #slot = 0;
   #count = 0;
 
   constructor(file: PageFile, tree: PackedTree, columns: number) {
-    this.#entry = new Entry(packedLayout(tree, columns, file.pageSize));
+    const layout = packedLayout(tree, columns, file.pageSize);
+    this.#entry = new Entry(layout);
+    this.#capacity = layout.leafCapacity;
+    this.#path = file.path;
     this.point = this.#entry.lo;
     this.values = this.#entry.values;
     this.#reader = new PageReader(file, tree.firstPage, tree.root + 1);
@@ -115,6 +121,7 @@ export class LeafCursor implements CellCursor {
       if (this.#node < 0) return false;
       this.#slot = 0;
       this.#count = levelOf(memory, this.#node) === 0 ? countOf(memory, this.#node) : 0;
+      if (this.#count > this.#capacity) throw corrupt(this.#path, 'a leaf has too many entries');
     }
     this.#entry.read(memory, this.#node, this.#slot++);
     return true;

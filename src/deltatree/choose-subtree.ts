@@ -1,3 +1,4 @@
+import { greater, lesser } from '../box.js';
 import type { PageMemory } from '../pager/page.js';
 import type { Entry } from '../rtree/entry.js';
 import { countOf, levelOf, type NodeLayout } from '../rtree/node-layout.js';
@@ -28,7 +29,7 @@ export function chooseSubtree(layout: NodeLayout, memory: PageMemory, node: numb
         const from = coordinates[at + axis];
         const to = coordinates[at + dimensions + axis];
         volume *= to - from + 1;
-        grown *= Math.max(to, hi[axis]) - Math.min(from, lo[axis]) + 1;
+        grown *= greater(to, hi[axis]) - lesser(from, lo[axis]) + 1;
       }
       const growth = grown - volume;
       const overlap = round === 0 ? 0 : addedOverlap(coordinates, first, count, at, entry, bestOverlap);
@@ -66,8 +67,8 @@ function addedOverlap(
       const to = coordinates[own + dimensions + axis];
       const otherFrom = coordinates[at + axis];
       const otherTo = coordinates[at + dimensions + axis];
-      before *= Math.max(0, Math.min(to, otherTo) - Math.max(from, otherFrom) + 1);
-      after *= Math.min(Math.max(to, hi[axis]), otherTo) - Math.max(Math.min(from, lo[axis]), otherFrom) + 1;
+      before *= Math.max(0, lesser(to, otherTo) - greater(from, otherFrom) + 1);
+      after *= lesser(greater(to, hi[axis]), otherTo) - greater(lesser(from, lo[axis]), otherFrom) + 1;
     }
     if (after > 0) added += after - before;
   }

@@ -4,6 +4,7 @@ import type { TreeRoot } from '../rtree/check-tree.js';
 import { Entry } from '../rtree/entry.js';
 import { countOf, type NodeLayout, setHeader } from '../rtree/node-layout.js';
 import { chooseSubtree } from './choose-subtree.js';
+import { type HolderKernel, holderKernel } from './holder-kernel.js';
 import { OverfullNode, reinsertedEntries } from './overfull-node.js';
 
 /**
@@ -26,6 +27,7 @@ export class RStarTree implements TreeRoot {
   readonly #summary: Entry;
   readonly #sibling: Entry;
   #overfull: OverfullNode | undefined;
+  #findHolder: HolderKernel | undefined;
 
   constructor(file: PageFile, layout: NodeLayout, { root, height, size }: TreeRoot) {
     this.root = root;
@@ -55,13 +57,23 @@ export class RStarTree implements TreeRoot {
 
   /** Fills the path down to `level`, and returns the node there. */
   #descend(entry: Entry, level: number): number {
+    const layout = this.#layout;
     const { memory } = this.#file;
+    const coordinates = layout.coordinates(memory);
+    this.#findHolder ??= holderKernel(layout);
     let page = this.root;
     for (let at = this.height - 1; at > level; at--) {
       const node = this.#file.access(page);
       this.#path[at] = page;
-      this.#slots[at] = chooseSubtree(this.#layout, memory, node, entry);
-      page = memory.i32[this.#layout.children(node) + this.#slots[at]];
+      const holder = this.#findHolder(
+        coordinates,
+        layout.bounds(node),
+        countOf(memory, node),
+        entry.lo,
+        entry.hi,
+      );
+      this.#slots[at] = holder >= 0 ? holder : chooseSubtree(layout, memory, node, entry);
+      page = memory.i32[layout.children(node) + this.#slots[at]];
     }
     this.#path[level] = page;
     return this.#file.access(page);
@@ -74,9 +86,9 @@ export class RStarTree implements TreeRoot {
     const coordinates = layout.coordinates(memory);
     const count = countOf(memory, leaf);
     for (let slot = 0, at = layout.points(leaf); slot < count; slot++, at += dimensions) {
-      let differences = 0;
-      for (let axis = 0; axis < dimensions; axis++) differences |= coordinates[at + axis] ^ lo[axis];
-      if (differences !== 0) continue;
+      let axis = 0;
+      while (axis < dimensions && coordinates[at + axis] === lo[axis]) axis++;
+      if (axis < dimensions) continue;
       const twin = layout.values(this.#file.modify(this.#path[0])) + slot * columns;
       for (let column = 0; column < columns; column++) memory.f64[twin + column] += values[column];
       return true;

@@ -7,15 +7,19 @@ export interface FrameOwner {
   evict(page: number, frame: number): void;
 }
 
+/** Allocating a large slab sets off a full garbage collection, so a pool with no files left passes its own on. */
+let spare: WeakRef<PageMemory> | undefined;
+
 /**
  * The buffer pool's memory: one slab, cut into frames.
  *
  * 1. A frame is free, or holds one page of one owner.
  * 2. While all open files fit the slab, nothing is ever evicted, so no order is kept.
  * 3. Otherwise `#recency` lists exactly the frames that are not free.
+ * 4. The slab starts with a page of NaN, which is no frame. Offset 0 means "not in the pool", and
+ *    whatever is summed from there is NaN.
  */
 export class Frames {
-  readonly memory: PageMemory;
   readonly pageSize: number;
   /** Holds a page while it is read or written. */
   readonly transit: PageBatch;
@@ -30,10 +34,10 @@ export class Frames {
   #recency: LRUCache<number, number> | undefined;
   /** Pages in all open files. */
   #demand = 0;
+  #files = 0;
+  #memory: PageMemory | undefined;
 
   constructor(pageSize: number, capacity: number) {
-    // Frames start at word 1, so that offset 0 can mean "not in the pool".
-    this.memory = new PageMemory(1 + (capacity * pageSize) / 8);
     this.pageSize = pageSize;
     this.transit = new PageBatch(pageSize, 1);
     this.dirty = new Uint8Array(capacity);
@@ -41,12 +45,32 @@ export class Frames {
     this.#pages = new Int32Array(capacity);
   }
 
+  /** Notes that a file has opened, and returns the slab. */
+  join(): PageMemory {
+    if (!this.#memory) {
+      const words = this.offsetOf(this.#capacity);
+      const used = spare?.deref();
+      this.#memory = used?.f64.length === words ? used : new PageMemory(words);
+      if (this.#memory === used) spare = undefined;
+      this.#memory.f64.fill(Number.NaN, 0, this.offsetOf(0));
+    }
+    this.#files++;
+    return this.#memory;
+  }
+
+  /** Notes that a file has closed and released its frames. */
+  leave(): void {
+    if (--this.#files > 0 || !this.#memory) return;
+    spare = new WeakRef(this.#memory);
+    this.#memory = undefined;
+  }
+
   offsetOf(frame: number): number {
-    return 1 + frame * (this.pageSize >> 3);
+    return (1 + frame) * (this.pageSize >> 3);
   }
 
   frameAt(offset: number): number {
-    return ((offset - 1) / (this.pageSize >> 3)) | 0;
+    return ((offset / (this.pageSize >> 3)) | 0) - 1;
   }
 
   /** Notes that the open files have grown or shrunk by so many pages. */

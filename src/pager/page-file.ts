@@ -33,7 +33,7 @@ export class PageFile {
   constructor(frames: Frames, fs: FileSystem, handle: FileHandle, id: number, pages: number, io: IoCounters) {
     this.io = io;
     this.pageSize = frames.pageSize;
-    this.memory = frames.memory;
+    this.memory = frames.join();
     this.fs = fs;
     this.#frames = frames;
     this.#handle = handle;
@@ -47,6 +47,14 @@ export class PageFile {
 
   get pages(): number {
     return this.#pages;
+  }
+
+  /**
+   * @internal Each page's offset in `memory`, or 0, for a caller that counts its own accesses. Undefined
+   * while the pool must hear of each one to keep its order.
+   */
+  get offsets(): Int32Array | undefined {
+    return this.#frames.ordered ? undefined : this.#offsets;
   }
 
   /** @internal */
@@ -111,6 +119,7 @@ export class PageFile {
     this.#closed = true;
     this.#frames.demand(-this.#pages);
     this.#drop();
+    this.#frames.leave();
     this.#handle.close();
   }
 

@@ -4,6 +4,7 @@ import { CubeError } from '../errors.js';
 import { MAX_PAGES } from '../pager/page.js';
 import type { PageFile } from '../pager/page-file.js';
 import type { Scratch } from '../pager/scratch.js';
+import { noQuickSum, type QuickSum } from './corner-kernel.js';
 import { cellsPerPage } from './paged-array.js';
 
 export interface DenseShape {
@@ -26,6 +27,7 @@ export abstract class DenseCube {
   protected readonly change: Float64Array;
   /** @internal The prefix sums that `gather` found, corner after corner. */
   protected readonly corners: Float64Array;
+  #quickSum: QuickSum | undefined;
 
   constructor(file: PageFile, { sides, columns = 1 }: DenseShape) {
     this.file = file;
@@ -46,6 +48,9 @@ export abstract class DenseCube {
   /** The sum of a box, both ends included. What lies outside the cube counts as zero. */
   sum(lo: Point, hi: Point, column = 0): number {
     checkColumn(column, this.columns);
+    this.#quickSum ??= this.quickSum(new Int32Array(this.sides.length), this.sides);
+    const sum = this.#quickSum(lo, hi, column);
+    if (!Number.isNaN(sum)) return sum;
     if (!readBox(lo, hi, this.lo, this.hi)) return 0;
     for (let axis = 0; axis < this.sides.length; axis++) {
       if (this.lo[axis] < 0) this.lo[axis] = 0;
@@ -65,6 +70,11 @@ export abstract class DenseCube {
   totalsInside(lo: Int32Array, hi: Int32Array): Float64Array {
     this.#difference(this.gather(lo, hi, 0, this.columns), this.columns);
     return this.corners;
+  }
+
+  /** @internal A shorter way to sums, where the first `lengths` cells of each axis are the coordinates from `origins` on. */
+  quickSum(_origins: Point, _lengths: Point): QuickSum {
+    return noQuickSum;
   }
 
   /** @internal The non-empty cells in row-major order. */

@@ -2,6 +2,7 @@ import { type Point, product, stepPoint } from '../box.js';
 import type { CellCursor } from '../cells.js';
 import type { PageFile } from '../pager/page-file.js';
 import { type Scratch, withScratch } from '../pager/scratch.js';
+import { cornerKernel, type QuickSum } from './corner-kernel.js';
 import { DenseCube, type DenseShape } from './dense-cube.js';
 import { DenseCursor, type DenseSource, fillerOf } from './dense-stream.js';
 import { ArrayReader, ArrayWriter, PagedArray } from './paged-array.js';
@@ -71,6 +72,11 @@ export class PrefixCube extends DenseCube {
       changed += run;
     } while (stepPoint(row, lo, last, inner));
     return changed;
+  }
+
+  /** @internal */
+  override quickSum(origins: Point, lengths: Point): QuickSum {
+    return cornerKernel(this.#array, this.sides, origins, lengths);
   }
 
   /** @internal */

@@ -1,17 +1,17 @@
 import type { PageMemory } from '../pager/page.js';
-import { countOf, levelOf, MEAN_PARTS, type NodeLayout } from './node-layout.js';
+import { levelOf, MEAN_PARTS, type NodeLayout } from './node-layout.js';
+import { type Summary, type SummaryKernel, summaryKernel } from './summary-kernel.js';
 
 /** An entry of either kind, outside its page. A leaf's entry has `lo` equal to `hi`, and no child. */
-export class Entry {
+export class Entry implements Summary {
   readonly lo: Int32Array;
   readonly hi: Int32Array;
   readonly values: Float64Array;
-  /** Σ|Δ| of each weighed column. */
   readonly magnitudes: Float64Array;
-  /** For each weighed column and axis, the mean position weighted by |Δ|. */
   readonly means: Float64Array;
   child = -1;
   readonly #layout: NodeLayout;
+  #summarize: SummaryKernel | undefined;
 
   constructor(layout: NodeLayout) {
     this.#layout = layout;
@@ -96,50 +96,8 @@ export class Entry {
 
   /** Becomes the directory entry for a node, which is page `page`. */
   summarize(memory: PageMemory, node: number, page: number): void {
-    const layout = this.#layout;
-    const { dimensions, columns, weighed } = layout;
-    const { f64, u16 } = memory;
-    const coordinates = layout.coordinates(memory);
-    const count = countOf(memory, node);
-    const leaf = levelOf(memory, node) === 0;
-    // A leaf's points serve as both their lower and their upper bounds.
-    const first = leaf ? layout.points(node) : layout.bounds(node);
-    const upper = leaf ? 0 : dimensions;
-    const stride = dimensions + upper;
+    this.#summarize ??= summaryKernel(this.#layout);
+    this.#summarize(memory, node, this);
     this.child = page;
-    for (let axis = 0; axis < dimensions; axis++) {
-      let lo = coordinates[first + axis];
-      let hi = coordinates[first + upper + axis];
-      for (let slot = 1, at = first + stride + axis; slot < count; slot++, at += stride) {
-        lo = Math.min(lo, coordinates[at]);
-        hi = Math.max(hi, coordinates[at + upper]);
-      }
-      this.lo[axis] = lo;
-      this.hi[axis] = hi;
-    }
-    for (let column = 0; column < columns; column++) {
-      let total = 0;
-      for (let slot = 0, at = layout.values(node) + column; slot < count; slot++, at += columns)
-        total += f64[at];
-      this.values[column] = total;
-    }
-    for (let column = 0; column < weighed; column++) {
-      const weights = (leaf ? layout.values(node) : layout.magnitudes(node)) + column;
-      const weightStride = leaf ? columns : weighed;
-      let magnitude = 0;
-      for (let slot = 0; slot < count; slot++) magnitude += Math.abs(f64[weights + slot * weightStride]);
-      this.magnitudes[column] = magnitude;
-      for (let axis = 0; axis < dimensions; axis++) {
-        const means = layout.means(node) + column * dimensions + axis;
-        let moment = 0;
-        for (let slot = 0, at = first + axis; slot < count; slot++, at += stride) {
-          const part = leaf ? 0 : u16[means + slot * weighed * dimensions] * (1 / MEAN_PARTS);
-          const position =
-            coordinates[at] - this.lo[axis] + part * (coordinates[at + upper] - coordinates[at]);
-          moment += Math.abs(f64[weights + slot * weightStride]) * position;
-        }
-        this.means[column * dimensions + axis] = this.lo[axis] + (magnitude > 0 ? moment / magnitude : 0);
-      }
-    }
   }
 }

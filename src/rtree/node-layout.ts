@@ -9,6 +9,8 @@ export interface NodeShape extends CellShape {
   readonly narrow: boolean;
 }
 
+/** Where a node's header has them, in 16-bit units. */
+export const [LEVEL_AT, COUNT_AT] = [2, 3];
 export const MIN_DIRECTORY_ENTRIES = 4;
 /** A mean position is stored as a fraction of its entry's extent, in this many parts. */
 export const MEAN_PARTS = 0xffff;
@@ -35,7 +37,9 @@ export class NodeLayout implements NodeShape {
   readonly leafCapacity: number;
   readonly directoryCapacity: number;
   /** Coordinates in a word. */
-  readonly #perWord: number;
+  readonly perWord: number;
+  /** Tells this layout from every other. */
+  readonly key: readonly number[];
   readonly #points: number;
   readonly #magnitudes: number;
   readonly #children: number;
@@ -48,6 +52,7 @@ export class NodeLayout implements NodeShape {
     this.columns = columns;
     this.weighed = weighed;
     this.narrow = narrow;
+    this.key = [dimensions, columns, weighed, Number(narrow), pageSize];
     const room = pageSize - 8 * HEADER_WORDS;
     const width = narrow ? 2 : 4;
     this.leafCapacity = Math.floor(room / (8 * columns + width * dimensions));
@@ -60,8 +65,8 @@ export class NodeLayout implements NodeShape {
       );
     }
     const capacity = this.directoryCapacity;
-    this.#perWord = narrow ? 4 : 2;
-    this.#points = (HEADER_WORDS + this.leafCapacity * columns) * this.#perWord;
+    this.perWord = narrow ? 4 : 2;
+    this.#points = (HEADER_WORDS + this.leafCapacity * columns) * this.perWord;
     this.#magnitudes = HEADER_WORDS + capacity * columns;
     this.#children = 2 * (this.#magnitudes + capacity * weighed);
     this.#bounds = (this.#children + capacity) << (narrow ? 1 : 0);
@@ -82,7 +87,7 @@ export class NodeLayout implements NodeShape {
   }
 
   points(node: number): number {
-    return node * this.#perWord + this.#points;
+    return node * this.perWord + this.#points;
   }
 
   magnitudes(node: number): number {
@@ -94,7 +99,7 @@ export class NodeLayout implements NodeShape {
   }
 
   bounds(node: number): number {
-    return node * this.#perWord + this.#bounds;
+    return node * this.perWord + this.#bounds;
   }
 
   means(node: number): number {
@@ -103,14 +108,14 @@ export class NodeLayout implements NodeShape {
 }
 
 export function levelOf(memory: PageMemory, node: number): number {
-  return memory.u16[4 * node + 2];
+  return memory.u16[4 * node + LEVEL_AT];
 }
 
 export function countOf(memory: PageMemory, node: number): number {
-  return memory.u16[4 * node + 3];
+  return memory.u16[4 * node + COUNT_AT];
 }
 
 export function setHeader(memory: PageMemory, node: number, level: number, count: number): void {
-  memory.u16[4 * node + 2] = level;
-  memory.u16[4 * node + 3] = count;
+  memory.u16[4 * node + LEVEL_AT] = level;
+  memory.u16[4 * node + COUNT_AT] = count;
 }

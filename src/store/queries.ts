@@ -20,6 +20,8 @@ export class Queries {
   readonly #lo: Int32Array;
   readonly #hi: Int32Array;
   readonly #totals: Float64Array;
+  /** Units in 1, for each column that `gridSum` can sum. */
+  readonly #scales: readonly number[];
   #estimator: Estimator | undefined;
 
   constructor(contents: Contents) {
@@ -30,6 +32,7 @@ export class Queries {
     this.#lo = new Int32Array(codec.shape.dimensions);
     this.#hi = new Int32Array(codec.shape.dimensions);
     this.#totals = new Float64Array(codec.shape.columns);
+    this.#scales = codec.measures.length > 0 ? codec.measures.map(({ scale }) => scale) : [1];
   }
 
   sum(measure: string, where: unknown): number {
@@ -54,11 +57,11 @@ export class Queries {
 
   /** On a cube without measures, column 0 is the count. */
   gridSum(lo: Point, hi: Point, column: number): number {
-    const { measures } = this.codec;
-    checkColumn(column, measures.length || 1, 'measureIndex');
-    if (!readBox(lo, hi, this.#lo, this.#hi)) return 0;
-    const units = this.#sumBox(this.#lo, this.#hi, column);
-    return measures.length === 0 ? units : units / measures[column].scale;
+    const scales = this.#scales;
+    checkColumn(column, scales.length, 'measureIndex');
+    const { base, trees } = this.#contents;
+    const units = base === undefined || trees.length > 0 ? Number.NaN : base.quickSum(lo, hi, column);
+    return (Number.isNaN(units) ? this.#sumGiven(lo, hi, column) : units) / scales[column];
   }
 
   estimate(measure: string, where: unknown, options: EstimateOptions): Estimate {
@@ -99,6 +102,10 @@ export class Queries {
     const { region } = this;
     this.codec.resolve(where, region);
     return region.boxes === 1 ? this.#sumBox(region.lo, region.hi, column) : this.#regionTotals()[column];
+  }
+
+  #sumGiven(lo: Point, hi: Point, column: number): number {
+    return readBox(lo, hi, this.#lo, this.#hi) ? this.#sumBox(this.#lo, this.#hi, column) : 0;
   }
 
   #sumBox(lo: Int32Array, hi: Int32Array, column: number): number {

@@ -1,6 +1,7 @@
 import type { CellCursor, CellVisitor } from '../../cells.js';
 import type { PageFile } from '../../pager/page-file.js';
 import type { Scratch } from '../../pager/scratch.js';
+import type { QuickSum } from '../../pc/corner-kernel.js';
 import type { Progress } from '../../progress.js';
 import type { Survey } from './survey.js';
 
@@ -15,6 +16,8 @@ export interface Source {
 export interface Base extends Source {
   /** Past this many boxes, one scan of the box around them is cheaper than a query for each. */
   readonly mostBoxes: number;
+  /** Leaves out the cells with a missing coordinate. */
+  readonly quickSum: QuickSum;
   /** The non-empty cells in row-major order. */
   cells(scratch: Scratch): CellCursor;
   /** Checks the invariants that are the layout's own. */

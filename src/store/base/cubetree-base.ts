@@ -1,6 +1,7 @@
 import { Cubetrees } from '../../cubetree/cubetrees.js';
 import { maskOf, planWithinBudget, type TreePlan } from '../../cubetree/lattice.js';
 import type { CubetreesState } from '../../cubetree/merge-pack.js';
+import { noQuickSum } from '../../pc/corner-kernel.js';
 import type { Base, BuildInput } from './base.js';
 import { sidesOf } from './survey.js';
 
@@ -12,6 +13,7 @@ const MOST_GROUP_BYS = 62;
 /** The finest cells in one packed tree, and reduced Cubetrees of the group-bys that fit the budget. */
 export class CubetreeBase extends Cubetrees implements Base {
   readonly mostBoxes = 32;
+  readonly quickSum = noQuickSum;
 }
 
 /** Merge-packs the previous trees if they hold the group-bys that are wanted now, and else packs anew. */

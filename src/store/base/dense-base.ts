@@ -1,6 +1,7 @@
 import { MISSING, product } from '../../box.js';
 import type { CellCursor, CellVisitor } from '../../cells.js';
 import type { Scratch } from '../../pager/scratch.js';
+import type { QuickSum } from '../../pc/corner-kernel.js';
 import type { DenseCube } from '../../pc/dense-cube.js';
 import { type BlockFiller, fillerOf } from '../../pc/dense-stream.js';
 import type { Base, BuildInput } from './base.js';
@@ -9,11 +10,13 @@ import { type Extent, type Survey, sidesOf } from './survey.js';
 /** A prefix-sum cube or a relative one, laid over the part of the open domains that holds rows. */
 export class DenseBase implements Base {
   readonly mostBoxes: number;
+  readonly quickSum: QuickSum;
   readonly #cube: DenseCube;
   readonly #extents: readonly Extent[];
   readonly #origins: Int32Array;
   readonly #lengths: Int32Array;
   readonly #countColumn: number;
+  readonly #hasMissing: boolean;
   /** The running query's box in the array's coordinates, and the piece that `scan` hands out. */
   readonly #lo: Int32Array;
   readonly #hi: Int32Array;
@@ -26,6 +29,8 @@ export class DenseBase implements Base {
     this.#extents = extents;
     this.#origins = Int32Array.from(extents, ({ origin }) => origin);
     this.#lengths = Int32Array.from(extents, ({ length }) => length);
+    this.#hasMissing = extents.some(({ missing }) => missing);
+    this.quickSum = cube.quickSum(this.#origins, this.#lengths);
     this.#countColumn = gains.length - 1;
     this.#lo = new Int32Array(extents.length);
     this.#hi = new Int32Array(extents.length);
@@ -34,6 +39,8 @@ export class DenseBase implements Base {
   }
 
   sumBox(lo: Int32Array, hi: Int32Array, column: number): number {
+    const sum = this.#hasMissing ? Number.NaN : this.quickSum(lo, hi, column);
+    if (!Number.isNaN(sum)) return sum;
     return this.#clamp(lo, hi) ? this.#cube.sumInside(this.#lo, this.#hi, column) : 0;
   }
 

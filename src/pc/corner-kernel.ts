@@ -1,0 +1,72 @@
+import { type Point, product } from '../box.js';
+import { kernel, unroll } from '../kernel.js';
+import { HEADER_WORDS } from '../pager/page.js';
+import type { PageFile } from '../pager/page-file.js';
+import type { PagedArray } from './paged-array.js';
+
+/**
+ * The sum of a caller's box, unchecked so far. NaN means "ask the long way": the box is malformed, a
+ * page is not in the pool, or the pool must hear of each access. Then nothing has been counted.
+ */
+export type QuickSum = (lo: Point, hi: Point, column: number) => number;
+
+export const noQuickSum: QuickSum = () => Number.NaN;
+
+/** The kernel has a term for each of the 2^d corners. */
+const MOST_DIMENSIONS = 6;
+
+type Factory = (file: PageFile, memory: Float64Array, ...geometry: number[]) => QuickSum;
+
+/**
+ * Checks, clamps and sums a box in one stretch without a store, so that the processor fetches all
+ * corners at once. The first `lengths` cells of each axis stand for the coordinates from `origins` on.
+ */
+export function cornerKernel(array: PagedArray, sides: Int32Array, origins: Point, lengths: Point): QuickSum {
+  const { file, perPage, columns } = array;
+  const dimensions = sides.length;
+  if (dimensions > MOST_DIMENSIONS || product(sides) >= 2 ** 31) return noQuickSum;
+  const factory = kernel<Factory>('corners', [dimensions, perPage, columns], () =>
+    source(dimensions, perPage, columns),
+  );
+  const geometry = [...sides.keys()].flatMap((axis) => [
+    origins[axis],
+    origins[axis] + lengths[axis] - 1,
+    product(sides, axis + 1),
+  ]);
+  return factory(file, file.memory.f64, ...geometry);
+}
+
+function source(dimensions: number, perPage: number, columns: number): string {
+  const axes = (part: (axis: number) => string, separator?: string): string =>
+    unroll(dimensions, part, separator);
+  // Differencing one axis at a time keeps every intermediate a range sum, so it stays below 2^53.
+  const difference = (cell: string, axis: number): string =>
+    axis === dimensions
+      ? `(cell = (${cell}) | 0, page = (cell / ${perPage}) | 0,
+          memory[(offsets[page] + (cell - page * ${perPage}) * ${columns} + slot) | 0])`
+      : `(${difference(cell, axis + 1)} - (back${axis} === 0 ? 0 : ${difference(`${cell} - back${axis}`, axis + 1)}))`;
+  return `(file, memory, ${axes((a) => `origin${a}, end${a}, stride${a}`, ', ')}) => (lo, hi, column) => {
+    const offsets = file.offsets;
+    if (offsets === undefined || lo?.length !== ${dimensions} || hi?.length !== ${dimensions}) return NaN;
+    let upper = 0, corners = 1, empty = false, cell = 0, page = 0;
+    ${axes(
+      (a) => `
+      const lo${a} = lo[${a}], hi${a} = hi[${a}];
+      if (typeof lo${a} !== 'number' || Math.floor(lo${a}) !== lo${a}) return NaN;
+      if (typeof hi${a} !== 'number' || Math.floor(hi${a}) !== hi${a}) return NaN;
+      const last${a} = Math.min(hi${a}, end${a});
+      let back${a} = 0;
+      if (lo${a} > last${a} || last${a} < origin${a}) empty = true;
+      else if (lo${a} > origin${a}) {
+        back${a} = Math.imul(last${a} - lo${a} + 1, stride${a});
+        corners <<= 1;
+      }
+      upper = (upper + Math.imul(last${a} - origin${a}, stride${a})) | 0;`,
+    )}
+    if (empty) return 0;
+    const slot = ${HEADER_WORDS} + column;
+    const sum = ${difference('upper', 0)};
+    if (sum === sum) file.io.accesses += corners;
+    return sum;
+  }`;
+}

@@ -1,0 +1,64 @@
+import { kernel, unroll } from '../kernel.js';
+import type { PageMemory } from '../pager/page.js';
+import { COUNT_AT, LEVEL_AT, MEAN_PARTS, type NodeLayout } from './node-layout.js';
+
+/** What a directory entry says of the node below it. */
+export interface Summary {
+  readonly lo: Int32Array;
+  readonly hi: Int32Array;
+  readonly values: Float64Array;
+  /** Σ|Δ| of each weighed column. */
+  readonly magnitudes: Float64Array;
+  /** For each weighed column and axis, the mean position weighted by |Δ|. */
+  readonly means: Float64Array;
+}
+
+export type SummaryKernel = (memory: PageMemory, node: number, into: Summary) => void;
+
+/** Sums up a node in one pass. Every insertion does so on every level. */
+export function summaryKernel(layout: NodeLayout): SummaryKernel {
+  return kernel(
+    'summary',
+    layout.key,
+    () => `(memory, node, into) => {
+    const { f64, u16, ${layout.narrow ? 'i16' : 'i32'}: coordinates } = memory;
+    const count = u16[4 * node + ${COUNT_AT}];
+    if (u16[4 * node + ${LEVEL_AT}] === 0) { ${source(layout, true)} } else { ${source(layout, false)} }
+  }`,
+  );
+}
+
+function source(layout: NodeLayout, leaf: boolean): string {
+  const { dimensions, columns, weighed } = layout;
+  const axes = (part: (axis: number) => string): string => unroll(dimensions, part);
+  const means = (part: (column: number, axis: number, mean: number) => string): string =>
+    unroll(weighed, (column) => axes((axis) => part(column, axis, column * dimensions + axis)));
+  // A leaf's points serve as both their lower and their upper bounds.
+  const upper = leaf ? 0 : dimensions;
+  const weight = (c: number): string =>
+    leaf ? `Math.abs(f64[value + ${c}])` : `f64[node + ${layout.magnitudes(0) + c} + slot * ${weighed}]`;
+  const part = (a: number, m: number): string =>
+    `u16[4 * node + ${layout.means(0) + m} + slot * ${weighed * dimensions}] * ${1 / MEAN_PARTS} * (to${a} - from${a})`;
+  // The bounds are kept by masks, since Math.min would branch at random.
+  return `
+    let at = node * ${layout.perWord} + ${leaf ? layout.points(0) : layout.bounds(0)};
+    ${axes((a) => `const origin${a} = coordinates[at + ${a}]; let lo${a} = origin${a}, hi${a} = origin${a};`)}
+    ${unroll(columns, (c) => `let total${c} = 0;`)}
+    ${unroll(weighed, (c) => `let magnitude${c} = 0;`)}
+    ${means((_c, _a, m) => `let moment${m} = 0;`)}
+    for (let slot = 0, value = node + ${layout.values(0)}; slot < count; slot++, at += ${dimensions + upper}, value += ${columns}) {
+      ${axes(
+        (a) => `
+        const from${a} = coordinates[at + ${a}], to${a} = coordinates[at + ${upper + a}];
+        lo${a} ^= (lo${a} ^ from${a}) & (0 - (from${a} < lo${a}));
+        hi${a} ^= (hi${a} ^ to${a}) & (0 - (to${a} > hi${a}));`,
+      )}
+      ${unroll(columns, (c) => `total${c} += f64[value + ${c}];`)}
+      ${unroll(weighed, (c) => `const weight${c} = ${weight(c)}; magnitude${c} += weight${c};`)}
+      ${means((c, a, m) => `moment${m} += weight${c} * (from${a} - origin${a}${leaf ? '' : ` + ${part(a, m)}`});`)}
+    }
+    ${axes((a) => `into.lo[${a}] = lo${a}; into.hi[${a}] = hi${a};`)}
+    ${unroll(columns, (c) => `into.values[${c}] = total${c};`)}
+    ${unroll(weighed, (c) => `into.magnitudes[${c}] = magnitude${c};`)}
+    ${means((c, a, m) => `into.means[${m}] = magnitude${c} > 0 ? origin${a} + moment${m} / magnitude${c} : lo${a};`)}`;
+}
