@@ -99,8 +99,10 @@ export class Folder {
   /** Removes the data and scratch files that `unwanted` picks, and any unfinished manifest. */
   tidy(unwanted: (path: string) => boolean): void {
     tidily(() => {
-      for (const path of [...this.dataFiles().filter(unwanted), this.file(NEXT_MANIFEST)])
-        this.fs.remove(path);
+      for (const name of this.fs.list(this.path)) {
+        const path = this.file(name);
+        if (name === NEXT_MANIFEST || (DATA_FILE.test(name) && unwanted(path))) this.fs.remove(path);
+      }
     });
   }
 

@@ -66,10 +66,12 @@ class Inode {
 
 /** A disk in memory that remembers what has not been synced, and can fail or lose power at any operation. */
 export class SimulatedDisk implements FileSystem {
-  /** Called before each operation. It may throw, or return 'skip' to have a sync do nothing. */
+  /** Called before each operation. It returns 'fail' to have it fail, or 'skip' to have a sync do nothing. */
   before: (operation: Operation) => unknown = () => undefined;
   /** If set, reads and writes stop short at random. */
   shortening: Random | undefined;
+  /** The most bytes that all files together may hold. */
+  capacity = 2 ** 28;
   openHandles = 0;
   #names = new Map<string, Entry>([
     ['/', 'folder'],
@@ -100,7 +102,8 @@ export class SimulatedDisk implements FileSystem {
     const copy = (entry: Entry | undefined) => {
       if (entry instanceof Inode && !copies.has(entry)) {
         const inode = new Inode(contents(entry.durable));
-        for (const change of entry.changes) inode.change(change);
+        inode.current = new MemoryFile('', contents(entry.current));
+        inode.changes = [...entry.changes];
         copies.set(entry, inode);
       }
       return copies.get(entry) ?? entry;
@@ -130,15 +133,15 @@ export class SimulatedDisk implements FileSystem {
   }
 
   open(path: string, mode: OpenMode): FileHandle {
-    this.before({ kind: mode === 'create' ? 'create' : 'open', path });
+    this.#step({ kind: mode === 'create' ? 'create' : 'open', path });
     if (mode === 'create') this.#create(path).change({ size: 0 });
     const inode = this.#inode(path);
     let open = true;
-    const step = (kind: string, bytes?: number) => {
+    const step = (kind: string, bytes?: number, onFailure?: () => void) => {
       if (!open || (mode === 'read' && (kind === 'write' || kind === 'truncate'))) {
         throw new Error(`${kind} on a closed or read-only handle of ${path}`);
       }
-      return this.before({ kind, path, bytes });
+      return this.#step({ kind, path, bytes }, onFailure);
     };
     const shortened = (length: number) => (length > 0 ? (this.shortening?.int(1, length) ?? length) : 0);
     this.openHandles++;
@@ -148,14 +151,19 @@ export class SimulatedDisk implements FileSystem {
         step('read', length);
         return inode.current.read(buffer, offset, shortened(length), position);
       },
-      write(buffer, offset, length, position) {
-        step('write', length);
-        const bytes = Uint8Array.prototype.slice.call(buffer, offset, offset + shortened(length));
-        inode.change({ position, bytes });
-        return bytes.length;
+      write: (buffer, offset, length, position) => {
+        const put = (count: number) => {
+          inode.change({ position, bytes: Uint8Array.prototype.slice.call(buffer, offset, offset + count) });
+          return count;
+        };
+        step('write', length, () => put(length >> 1));
+        const room = inode.current.size() + this.freeBytes() - position;
+        if (room <= 0) throw new CubeError('IO', `Cannot write ${path}: the disk is full.`);
+        return put(Math.min(room, shortened(length)));
       },
       sync() {
-        if (step('sync') !== 'skip') inode.sync();
+        // As Linux does, a failed sync forgets that the changes are unwritten, and reads still show them.
+        if (step('sync', undefined, () => inode.changes.splice(0)) !== 'skip') inode.sync();
       },
       size() {
         step('size');
@@ -166,14 +174,16 @@ export class SimulatedDisk implements FileSystem {
         inode.change({ size });
       },
       close: () => {
-        if (open) this.openHandles--;
+        if (!open) return;
         open = false;
+        this.openHandles--;
+        this.#step({ kind: 'close', path });
       },
     };
   }
 
   lock(path: string) {
-    this.before({ kind: 'lock', path });
+    this.#step({ kind: 'lock', path });
     this.#create(path);
     if (this.#locks.has(path)) return undefined;
     this.#locks.add(path);
@@ -181,7 +191,7 @@ export class SimulatedDisk implements FileSystem {
   }
 
   list(folder: string) {
-    this.before({ kind: 'list', path: folder });
+    this.#step({ kind: 'list', path: folder });
     this.#checkFolder(folder);
     return [...this.#names.keys()]
       .filter((path) => path !== folder && dirname(path) === folder)
@@ -189,17 +199,17 @@ export class SimulatedDisk implements FileSystem {
   }
 
   rename(from: string, to: string) {
-    this.before({ kind: 'rename', path: from });
+    this.#step({ kind: 'rename', path: from });
     this.#setNames([to, this.#inode(from)], [from, undefined]);
   }
 
   remove(path: string) {
-    this.before({ kind: 'remove', path });
+    this.#step({ kind: 'remove', path });
     if (this.#names.has(path)) this.#setNames([path, undefined]);
   }
 
   makeFolder(path: string) {
-    this.before({ kind: 'makeFolder', path });
+    this.#step({ kind: 'makeFolder', path });
     if (this.#names.has(path)) throw new CubeError('EXISTS', `${path} exists.`);
     this.#checkFolder(dirname(path));
     this.#setNames([path, 'folder']);
@@ -211,14 +221,23 @@ export class SimulatedDisk implements FileSystem {
   }
 
   freeBytes() {
-    return 2 ** 28;
+    let free = this.capacity;
+    for (const entry of this.#names.values()) if (entry instanceof Inode) free -= entry.current.size();
+    return Math.max(0, free);
   }
 
   syncFolder(path: string) {
-    if (this.before({ kind: 'syncFolder', path }) === 'skip') return;
+    if (this.#step({ kind: 'syncFolder', path }) === 'skip') return;
     const inFolder = (pairs) => dirname(pairs[0][0]) === path;
     for (const pairs of this.#renamings.filter(inFolder)) setNames(this.#durableNames, pairs);
     this.#renamings = this.#renamings.filter((pairs) => !inFolder(pairs));
+  }
+
+  #step(operation: Operation, onFailure?: () => void) {
+    const verdict = this.before(operation);
+    if (verdict !== 'fail') return verdict;
+    onFailure?.();
+    throw new CubeError('IO', `Cannot ${operation.kind} ${operation.path}: the disk failed.`);
   }
 
   #create(path: string) {

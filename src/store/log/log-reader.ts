@@ -88,9 +88,8 @@ export class LogReader {
       for (let at = 0; at + HEADER_BYTES <= chunk.length; at += ALIGNMENT) {
         if (chunk.readUInt32LE(at + GENERATION_AT) !== this.#ref.generation) continue;
         const found = chunk.readDoubleLE(at + SEQUENCE_AT);
-        // The commits in between need room. That spares a checksum over data that only looks like a header.
-        const possible =
-          found > sequence && (found - sequence) * HEADER_BYTES <= start + at - this.position.bytes;
+        // This spares a checksum over cells that only look like a header.
+        const possible = Number.isInteger(found) && found > sequence && found - sequence < 2 ** 32;
         if (possible && this.#commitAt(start + at, found)) return start + at;
       }
     }

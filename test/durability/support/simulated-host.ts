@@ -1,0 +1,94 @@
+import { CubeError } from '../../../src/errors.js';
+import { runJob } from '../../../src/store/compaction/job.js';
+import { cubeOver } from '../../../src/store/cube.js';
+import { Store } from '../../../src/store/store.js';
+import { outcomeOf } from '../../../src/threads.js';
+import { SimulatedDisk } from '../../support/simulated-disk.js';
+
+export const PATH = '/cube';
+
+/** A compaction that runs on this thread, when the test says so. */
+class SimulatedJob {
+  outcome;
+  #cancelled = false;
+  #host;
+  #job;
+  #listener;
+
+  constructor(host, job, listener) {
+    this.#host = host;
+    this.#job = structuredClone(job);
+    this.#listener = listener;
+  }
+
+  /** Does the worker's part. `meanwhile` is called at each report of progress. */
+  work(meanwhile = () => {}) {
+    this.outcome ??= structuredClone(
+      outcomeOf(() =>
+        runJob(this.#host.fs, this.#job, (progress) => {
+          this.#listener.onProgress(progress);
+          meanwhile();
+          if (this.#cancelled) throw new CubeError('CLOSED', 'The compaction was stopped.');
+        }),
+      ),
+    );
+  }
+
+  poll() {
+    if (!this.outcome || this.#host.job !== this) return;
+    this.#host.job = undefined;
+    this.#listener.onDone(this.outcome);
+  }
+
+  wait() {
+    this.work();
+    this.poll();
+  }
+
+  cancel() {
+    this.#cancelled = true;
+  }
+
+  keepAlive() {}
+}
+
+/** A simulated disk, and cubes on it whose compactions take turns with the test. */
+export class SimulatedHost {
+  fs: SimulatedDisk;
+  /** The compaction that has started and not been taken up yet. */
+  job: SimulatedJob | undefined;
+
+  constructor(disk = new SimulatedDisk()) {
+    this.fs = disk;
+  }
+
+  startJob = (job, listener) => {
+    this.job = new SimulatedJob(this, job, listener);
+    return this.job;
+  };
+
+  create(schema, options = {}, path = PATH) {
+    return cubeOver(Store.create(path, schema, { cacheBytes: 60_000, ...options }, this));
+  }
+
+  open(options = {}, path = PATH) {
+    return cubeOver(Store.open(path, { cacheBytes: 60_000, ...options }, this));
+  }
+
+  /** Waits until `call` has started its job or has settled without one. */
+  async started(call: Promise<unknown>) {
+    let settled = false;
+    const settle = () => {
+      settled = true;
+    };
+    call.then(settle, settle);
+    while (!settled && !this.job) await new Promise(setImmediate);
+    return this.job;
+  }
+
+  /** Sees a compaction or a load through. */
+  async finish(call: Promise<unknown>) {
+    (await this.started(call))?.wait();
+    await call;
+  }
+}

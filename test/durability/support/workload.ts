@@ -1,0 +1,180 @@
+import assert from 'node:assert/strict';
+import { Random } from '../../../bench/support/random.js';
+import type { Operation } from '../../support/simulated-disk.js';
+import { cellsOf, cellsOfRows, History, type Row, randomRow, SCHEMA } from './history.js';
+import { SimulatedHost } from './simulated-host.js';
+
+export const COPY = '/copy';
+
+export type Plan = { seed: number; layout: string; sync: boolean };
+
+/**
+ * A cube's life on a simulated disk: commits, transactions, new categories, loads and compactions with
+ * commits in their midst, a cancelled compaction, a backup and a reopening. It stops at the first error.
+ */
+export class Workload {
+  host = new SimulatedHost();
+  history = new History();
+  cube;
+  /** What the writer is doing, for tests that single out one kind of operation. */
+  phase = 'create';
+  /** What the backup is to hold, and whether it has been acknowledged. */
+  backup: { state: string; done: boolean } | undefined;
+  /** Sees each disk operation first, and gives the verdict on it. */
+  before: (operation: Operation) => unknown = () => undefined;
+  #plan: Plan;
+  #random: Random;
+  #options;
+  #tags = 2;
+  #meanwhile: (() => void) | undefined;
+
+  constructor(plan: Plan) {
+    this.#plan = plan;
+    this.#random = new Random(plan.seed);
+    // In a pool of three pages, the Δ-tree reaches its file long before a close.
+    this.#options = { sync: plan.sync, cacheBytes: plan.seed % 4 === 3 ? 1800 : 60_000 };
+    this.host.fs.before = (operation) => {
+      this.#meanwhile?.();
+      return this.before(operation);
+    };
+  }
+
+  async run() {
+    const created = this.history.attempt([]);
+    this.cube = this.host.create(SCHEMA, { ...this.#options, layout: this.#plan.layout });
+    created(true);
+    const steps = [
+      () => this.#compact(),
+      () => this.#load(30),
+      () => this.#load(1),
+      () => this.#cancelCompaction(),
+      () => this.#backUp(),
+      () => this.#reopen(),
+    ];
+    while (steps.length > 0) {
+      for (let commits = this.#random.int(0, 2); commits > 0; commits--) this.commit();
+      await steps.splice(this.#random.int(0, steps.length - 1), 1)[0]();
+    }
+    this.commit();
+    assert.equal(cellsOf(this.cube), cellsOfRows(this.history.rows));
+    this.close();
+  }
+
+  commit() {
+    const { cube, history } = this;
+    const random = this.#random;
+    const kind = history.rows.length === 0 ? 'add' : random.pick(['add', 'add', 'remove', 'set', 'many']);
+    const [row] = this.#rows(1);
+    let rows = [...history.rows, row];
+    let write = () => cube.add(row);
+    if (kind === 'remove') {
+      const old = random.pick(history.rows);
+      rows = history.rows.filter((other) => other !== old);
+      write = () => cube.remove(old);
+    } else if (kind === 'set') {
+      rows = [...history.rows.filter(({ x, tag }) => x !== row.x || tag !== row.tag), row];
+      write = () => cube.set(row);
+    } else if (kind === 'many') {
+      const many = this.#rows(random.int(2, 50));
+      rows = [...history.rows, ...many];
+      write = () => cube.transaction(() => many.map((each) => cube.add(each)));
+    }
+    const acknowledge = history.attempt(rows);
+    this.#during('commit', write);
+    acknowledge(this.#plan.sync);
+  }
+
+  close() {
+    this.#during('close', () => this.cube.close());
+    this.history.synced();
+  }
+
+  #during(phase: string, work: () => unknown) {
+    this.phase = phase;
+    try {
+      work();
+    } finally {
+      this.phase = 'other';
+    }
+  }
+
+  #rows(count: number): Row[] {
+    if (this.#random.chance(0.3)) this.#tags++;
+    return this.#random.list(count, () => randomRow(this.#random, this.#tags));
+  }
+
+  /** Does the worker's part, with commits between its file operations. */
+  #workBesideCommits(job) {
+    let [left, busy, failure] = [this.#random.int(0, 3), false, undefined];
+    this.#meanwhile = () => {
+      if (busy || left === 0 || failure || !this.#random.chance(0.15)) return;
+      [left, busy] = [left - 1, true];
+      try {
+        this.commit();
+      } catch (error) {
+        failure = error; // It is the writer's, and must not reach the worker.
+      }
+      busy = false;
+    };
+    job.work();
+    this.#meanwhile = undefined;
+    if (failure) throw failure;
+  }
+
+  async #compact() {
+    this.commit();
+    const done = this.cube.compact();
+    const job = await this.host.started(done);
+    if (job) this.#workBesideCommits(job);
+    if (this.#random.chance(0.5)) this.commit(); // It takes up the new base itself.
+    job?.poll();
+    await done;
+  }
+
+  async #load(count: number) {
+    const { history } = this;
+    const rows = this.#rows(count);
+    let acknowledge = history.attempt([...history.rows, ...rows]);
+    this.phase = 'commit';
+    const done = this.cube.load(rows);
+    const job = await this.host.started(done);
+    this.phase = 'other';
+    if (job) {
+      history.withdraw();
+      this.#workBesideCommits(job);
+      acknowledge = history.attempt([...history.rows, ...rows]);
+      job.poll();
+    }
+    await done;
+    acknowledge(this.#plan.sync || job !== undefined);
+  }
+
+  async #cancelCompaction() {
+    this.commit();
+    const controller = new AbortController();
+    const done = this.cube.compact({ signal: controller.signal });
+    const job = await this.host.started(done);
+    this.commit();
+    job?.work(() => this.#random.chance(0.3) && controller.abort());
+    controller.abort();
+    job?.poll();
+    await done.catch((error) => assert.equal(error, controller.signal.reason));
+  }
+
+  async #backUp() {
+    this.backup = { state: cellsOfRows(this.history.rows), done: false };
+    const done = this.cube.backup(COPY);
+    done.catch(() => {});
+    try {
+      this.commit();
+    } finally {
+      await done;
+    }
+    this.backup.done = true;
+  }
+
+  #reopen() {
+    this.close();
+    this.cube = this.host.open(this.#options);
+  }
+}

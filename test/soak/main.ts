@@ -1,0 +1,69 @@
+/** `npm run soak [-- FIRST_SEED]`: the durability tests at length. It stops at the first fault, and names its seed. */
+import { Crasher } from '../durability/support/crashes.js';
+import { failEachOperation } from '../durability/support/failures.js';
+import { damageEachByte, FORGERS, fuzzDecoder } from '../durability/support/fuzz.js';
+import { LAYOUTS } from '../durability/support/history.js';
+import { sample } from '../durability/support/samples.js';
+
+const CRASH_POINTS = 100_000;
+const FORGERIES = 1500;
+
+const firstSeed = Number(process.argv[2] ?? 0);
+if (!Number.isSafeInteger(firstSeed) || firstSeed < 0) {
+  console.error('Usage: npm run soak [-- FIRST_SEED]');
+  process.exit(2);
+}
+
+function report(count: number, what: string) {
+  console.log(`${count.toLocaleString('en-US').padStart(9)}  ${what}`);
+}
+
+function sum(counts: number[]) {
+  return counts.reduce((total, count) => total + count, 0);
+}
+
+/** In time, each layout comes with and without syncs, in a small pool and a large one. */
+function planOf(seed: number) {
+  return { seed, layout: LAYOUTS[seed % 3], sync: Math.floor(seed / 12 + seed) % 2 === 0 };
+}
+
+async function fuzzDecoders(samples) {
+  for (const kind of Object.keys(FORGERS)) {
+    let opened = 0;
+    for (const cube of samples) opened += await fuzzDecoder(kind, cube, firstSeed * FORGERIES, FORGERIES);
+    report(samples.length * FORGERIES, `forgeries of the ${kind}, of which ${opened} opened`);
+  }
+}
+
+async function failOperations() {
+  for (const forGood of [false, true]) {
+    let runs = 0;
+    for (let seed = firstSeed; seed < firstSeed + 3; seed++)
+      runs += await failEachOperation(planOf(seed), forGood);
+    report(runs, `operations failed ${forGood ? 'from then on' : 'once'}`);
+  }
+}
+
+async function crash() {
+  const crasher = new Crasher(firstSeed, 0.1);
+  const { counts } = crasher;
+  let workloads = 0;
+  while (sum(Object.values(counts)) < CRASH_POINTS) await crasher.crash(planOf(firstSeed + workloads++));
+  report(sum(Object.values(counts)), `crash points in ${workloads} workloads:`);
+  report(counts.powerCuts, '  power cuts');
+  report(counts.kills, '  kills');
+  report(counts.duringRecovery, '  power cuts during and just after a recovery');
+}
+
+const samples = await Promise.all(LAYOUTS.map((layout) => sample(layout)));
+await fuzzDecoders(samples);
+for (const kind of ['manifest', 'log', 'base', 'delta']) {
+  const stride = kind === 'delta' ? 7 : 1;
+  report(
+    sum(samples.map((cube) => damageEachByte(kind, cube, stride))),
+    `flipped bits and cuts in the ${kind}`,
+  );
+}
+await failOperations();
+await crash();
+console.log('Nothing was lost, and no answer was wrong.');
