@@ -63,5 +63,6 @@ export const FONT_SIZE = 12;
 
 /** No font is at hand to measure with, so this errs on the wide side. */
 export function textWidth(text: string): number {
-  return 0.58 * FONT_SIZE * text.length;
+  const narrow = text.match(/[ ,.:'()fijlrt]/g)?.length ?? 0;
+  return FONT_SIZE * (0.62 * (text.length - narrow) + 0.32 * narrow);
 }

@@ -1,0 +1,29 @@
+/** The process in which the experiments are measured. Its parent removes their files, however it ends. */
+import { mkdirSync, rmSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { serveParent } from '../support/child.js';
+import type { Options } from './options.js';
+import { select } from './papers.js';
+import { SCALES } from './scales.js';
+
+export interface Assignment extends Options {
+  readonly scratch: string;
+}
+
+// The work never yields, so a stream might hold its lines back until the end.
+function say(line: string): void {
+  writeSync(2, `${process.uptime().toFixed(0).padStart(4)} s  ${line}\n`);
+}
+
+serveParent(({ only, scale, seed, scratch }: Assignment) => {
+  const experiments = select(only);
+  const data: Record<string, unknown> = {};
+  for (const [at, { name, measure }] of experiments.entries()) {
+    say(`[${at + 1}/${experiments.length}] ${name}`);
+    const folder = join(scratch, name);
+    mkdirSync(folder);
+    data[name] = measure({ scale: SCALES[scale], seed, folder, progress: (step) => say(`  ${step}`) });
+    rmSync(folder, { recursive: true });
+  }
+  return data;
+});

@@ -1,0 +1,53 @@
+import { cubetreeUpdates } from './cubetree/bulk-updates.js';
+import { cubetreeClustering } from './cubetree/clustering.js';
+import { cubetreeFourDimensions } from './cubetree/four-dimensions.js';
+import { cubetreeLattice } from './cubetree/lattice.js';
+import { cubetreeQueries } from './cubetree/warehouse-queries.js';
+import type { Experiment } from './experiment.js';
+import { relativeBoxSide } from './relative/box-side.js';
+import { relativeStorage } from './relative/storage.js';
+import { updateCubeInsertions } from './update-cube/insertions.js';
+import { updateCubePaging } from './update-cube/paging.js';
+import { updateCubeQueries } from './update-cube/queries.js';
+import { updateCubeCosts } from './update-cube/update-costs.js';
+
+export interface Paper {
+  readonly title: string;
+  readonly citation: string;
+  readonly experiments: readonly Experiment[];
+}
+
+export const PAPERS: readonly Paper[] = [
+  {
+    title: 'Dynamic Update Cube',
+    citation:
+      'Chun and Lee, "Efficient Processing Method of OLAP Range-Sum Queries in a Dynamic Warehouse Environment", 2003.',
+    experiments: [updateCubeQueries, updateCubeInsertions, updateCubeCosts, updateCubePaging],
+  },
+  {
+    title: 'Relative Prefix Sums',
+    citation: 'Geffner, Agrawal, El Abbadi and Smith, "Relative Prefix Sums", 1999.',
+    experiments: [relativeStorage, relativeBoxSide],
+  },
+  {
+    title: 'Cubetree',
+    citation:
+      'Roussopoulos, Kotidis and Roussopoulos, "Cubetree: Organization of and Bulk Incremental Updates on the Data Cube", 1997.',
+    experiments: [
+      cubetreeClustering,
+      cubetreeLattice,
+      cubetreeQueries,
+      cubetreeFourDimensions,
+      cubetreeUpdates,
+    ],
+  },
+];
+
+export const EXPERIMENTS = PAPERS.flatMap(({ experiments }) => experiments);
+
+/** The experiment with this name, or those of the paper whose names start with it. */
+export function select(name: string | undefined): Experiment[] {
+  return EXPERIMENTS.filter(
+    (experiment) => name === undefined || `${experiment.name}-`.startsWith(`${name}-`),
+  );
+}

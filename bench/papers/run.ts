@@ -1,0 +1,60 @@
+import { formatNumber } from '../support/chart-spec.js';
+import type { Findings } from './experiment.js';
+import { PAPERS } from './papers.js';
+import { SCALES } from './scales.js';
+
+export const RUN_FILE = 'run.json';
+
+/** All that a run measured. Every CSV, chart and verdict is derived from it. */
+export interface Run {
+  readonly command: string;
+  readonly scale: string;
+  readonly machine: string;
+  readonly seconds: number;
+  /** By experiment. */
+  readonly data: Readonly<Record<string, unknown>>;
+}
+
+export interface Chapter extends Findings {
+  readonly title: string;
+  readonly citation: string;
+}
+
+/** A chapter for each paper of which the run has an experiment. */
+export function chaptersOf({ data, scale }: Run): Chapter[] {
+  return PAPERS.flatMap(({ title, citation, experiments }) => {
+    const findings = experiments
+      .filter(({ name }) => name in data)
+      .map((experiment) => experiment.present(data[experiment.name], SCALES[scale]));
+    if (findings.length === 0) return [];
+    const figures = findings.flatMap((found) => found.figures).sort((a, b) => rank(a.title) - rank(b.title));
+    return [{ title, citation, figures, claims: findings.flatMap((found) => found.claims) }];
+  });
+}
+
+/** The setting first, then the paper's tables and its figures by number, then our additions. */
+function rank(title: string): number {
+  const [, kind, number] = /^(Table|Figure) (\d+)/.exec(title) ?? [];
+  if (kind) return (kind === 'Table' ? 100 : 200) + Number(number);
+  return title.startsWith('The ') ? 0 : 300;
+}
+
+export function describeScale(name: string): string {
+  const { sides, shrink } = SCALES[name];
+  const cube = `The Dynamic Update Cube has sides of ${Object.values(sides).join(', ')} for d = 2 to 5`;
+  const relations =
+    shrink === 1
+      ? 'have their true sizes'
+      : `shrink ${shrink}-fold, in their rows and in every attribute of 1,000 values or more`;
+  return `${cube}${sides === SCALES.paper.sides ? ', as in its paper' : ''}. The Cubetree relations ${relations}.`;
+}
+
+export function describeRun({ machine, seconds, scale }: Run): string {
+  return `took ${formatNumber(seconds)} s on ${machine}. ${describeScale(scale)}`;
+}
+
+export function tally(chapters: readonly Chapter[]): string {
+  const claims = chapters.flatMap((chapter) => chapter.claims);
+  const holding = claims.filter(({ holds }) => holds).length;
+  return `Of ${claims.length} claims, ${holding} hold and ${claims.length - holding} fail.`;
+}
