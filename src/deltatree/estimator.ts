@@ -147,7 +147,10 @@ function massBelow(position: number, mean: number, side: number): number {
 }
 
 function checkOptions(options: EstimateOptions): EstimateOptions {
-  const { level, maxPages } = options;
+  const { level, maxPages, resize = true } = options;
+  if (typeof resize !== 'boolean') {
+    throw new CubeError('INVALID_FILTER', `resize must be true or false, not ${show(resize)}.`);
+  }
   if (level !== undefined && maxPages !== undefined) {
     throw new CubeError('INVALID_FILTER', 'An estimate takes level or maxPages, not both.');
   }

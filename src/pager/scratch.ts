@@ -29,7 +29,13 @@ export class Scratch {
 
   /** Closes every file, and removes those that this named. */
   clear(): void {
-    for (const handle of this.#handles.splice(0)) handle.close();
+    for (const handle of this.#handles.splice(0)) {
+      try {
+        handle.close();
+      } catch {
+        // Its bytes are no longer wanted.
+      }
+    }
     for (const path of this.#paths.splice(0)) this.fs.remove(path);
   }
 }

@@ -23,5 +23,6 @@ export function checkFields(
 
 export function checkChoice<T extends string>(value: unknown, choices: readonly T[], what: string): T {
   if (choices.includes(value as T)) return value as T;
-  throw new CubeError('INVALID_SCHEMA', `${what} cannot be ${show(value)}. ${suggest(value, choices)}`);
+  const problem = value === undefined ? 'is missing' : `cannot be ${show(value)}`;
+  throw new CubeError('INVALID_SCHEMA', `${what} ${problem}. ${suggest(value, choices)}`);
 }

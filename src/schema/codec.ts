@@ -81,6 +81,12 @@ export class Codec {
   dimension(name: string): Dimension {
     const field = this.#fields.get(name) ?? -1;
     if (field >= 0) return this.dimensions[field];
+    if (this.#fields.has(name)) {
+      throw new CubeError(
+        'INVALID_FILTER',
+        `${show(name)} is not a dimension but a measure, so it cannot filter or group.`,
+      );
+    }
     throw new CubeError(
       'INVALID_FILTER',
       `${show(name)} is not a dimension. ${suggest(name, names(this.dimensions))}`,

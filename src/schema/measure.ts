@@ -33,6 +33,7 @@ export class Measure {
   /** A value in units. Accepts the noise of float arithmetic and refuses real extra digits. */
   encode(value: unknown): number {
     const number = typeof value === 'bigint' ? Number(value) : value;
+    if (typeof number === 'string') throw this.#refuse('INVALID_ROW', value, 'is text, not a number');
     if (typeof number !== 'number' || !Number.isFinite(number)) {
       throw this.#refuse('INVALID_ROW', value, 'is not a finite number. Use null for a missing value');
     }

@@ -49,24 +49,24 @@ type BoundOf<D> = D extends { unit: Cycle } ? number : ValueOf<D>;
 export type Condition<T> =
   T | null | readonly (T | null)[] | { readonly gt?: T; readonly gte?: T; readonly lt?: T; readonly lte?: T };
 
+/** The dimension of that name. Where the names are not known, it may be any. */
+type SpecOf<S extends Schema, Name> =
+  string extends DimensionName<S> ? DimensionSpec : Extract<S['dimensions'][number], { name: Name }>;
+
 /** A field that is `null` or left out is a missing value. */
-export type Row<S extends Schema = Schema> =
-  string extends DimensionName<S>
-    ? { readonly [name: string]: string | number | Date | null | undefined }
-    : { readonly [D in S['dimensions'][number] as D['name']]?: ValueOf<D> | null } & {
-        readonly [M in MeasureName<S>]?: number | null;
-      };
+export type Row<S extends Schema = Schema> = {
+  readonly [Name in DimensionName<S> | MeasureName<S>]?:
+    | (Name extends DimensionName<S> ? ValueOf<SpecOf<S, Name>> : number)
+    | null;
+};
 
 /** Conditions on dimensions, all of which must hold. */
-export type Where<S extends Schema = Schema> =
-  string extends DimensionName<S>
-    ? { readonly [name: string]: Condition<string | number | Date> | undefined }
-    : { readonly [D in S['dimensions'][number] as D['name']]?: Condition<BoundOf<D>> };
+export type Where<S extends Schema = Schema> = {
+  readonly [Name in DimensionName<S>]?: Condition<BoundOf<SpecOf<S, Name>>>;
+};
 
 /** What names a bin of a dimension: its label, its lower edge or its period. */
-export type Key<S extends Schema, Name> = KeyOf<
-  string extends DimensionName<S> ? DimensionSpec : Extract<S['dimensions'][number], { name: Name }>
->;
+export type Key<S extends Schema, Name> = KeyOf<SpecOf<S, Name>>;
 
 export interface Group<S extends Schema = Schema, By extends string = DimensionName<S>> {
   key: { [Name in By]: Key<S, Name> | null };

@@ -1,11 +1,11 @@
 import type { Estimate, EstimateOptions } from '../deltatree/estimator.js';
 import type { JobOptions } from '../progress.js';
 import type { DimensionName, Group, Key, MeasureName, Row, Schema, Where } from '../schema/types.js';
-import type { CubeIo } from './context.js';
-import { groupBy, type RollingPoint, rolling } from './groups.js';
+import { groupBy, rolling } from './groups.js';
 import { loadRows } from './load-rows.js';
 import type { CreateOptions, OpenOptions } from './options.js';
-import { type CubeInfo, Store } from './store.js';
+import type { CubeInfo, CubeIo, RollingPoint } from './results.js';
+import { Store } from './store.js';
 
 /** A cube by integer coordinates, without the work of reading labels. */
 export interface Grid {

@@ -7,15 +7,9 @@ import { checkFields } from '../schema/check.js';
 import { BinnedDimension, type Dimension } from '../schema/dimension.js';
 import type { Group } from '../schema/types.js';
 import type { Queries } from './queries.js';
+import type { RollingPoint } from './results.js';
 
 export const MAX_GROUPS = 2_000_000;
-
-/** The window that ends at one bin. */
-export interface RollingPoint<Key = string | number> {
-  key: Key;
-  sum: number;
-  average: number | null;
-}
 
 export function groupBy(queries: Queries, by: unknown, where: unknown): Group[] {
   const { codec } = queries;

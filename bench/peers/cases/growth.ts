@@ -1,0 +1,102 @@
+import { deepStrictEqual } from 'node:assert';
+import { mkdtempSync } from 'node:fs';
+import { join } from 'node:path';
+import { Cube } from 'deltacube';
+import { FLIGHTS } from '../../support/flights.js';
+import { Random } from '../../support/random.js';
+import { type Box, randomBoxes } from '../boxes.js';
+import { type Duck, quote } from '../engines.js';
+import { BY_TIME, duckCells, extentOf, flightCube, randomFlights } from '../flight-cells.js';
+import { race } from '../race.js';
+import type { Reading, Result } from '../results.js';
+import { addRows, gridSums, QUERIES } from '../runners.js';
+
+/** How the time of `grid.sum` grows with rows, pending updates and dimensions. */
+export async function run(folder: string): Promise<Result[]> {
+  const duck = await duckCells(BY_TIME);
+  const boxes = randomBoxes(await extentOf(duck), QUERIES);
+  return [
+    ...(await byRows(folder, duck, boxes)),
+    ...(await byPending(folder, duck, boxes)),
+    ...(await byDimensions(folder)),
+  ];
+}
+
+async function time(series: string, at: number, cube: Cube, boxes: readonly Box[]): Promise<Reading> {
+  const { value } = await race({ value: gridSums(cube, boxes) }, { rounds: 3 });
+  return { series: `\`grid.sum\` by ${series}`, at, value, unit: 'µs' };
+}
+
+/** Compares the first sums with a scan of `rows`, each of which is coordinates and then a value. */
+function check(
+  cube: Cube,
+  boxes: readonly Box[],
+  rows: readonly number[][],
+  before: readonly number[] = [],
+): void {
+  for (const [query, { lo, hi }] of boxes.slice(0, 20).entries()) {
+    const inside = rows.filter((row) =>
+      lo.every((first, axis) => row[axis] >= first && row[axis] <= hi[axis]),
+    );
+    deepStrictEqual(
+      cube.grid.sum(lo, hi),
+      inside.reduce((sum, row) => sum + row[lo.length], before[query] ?? 0),
+    );
+  }
+}
+
+async function byRows(folder: string, duck: Duck, boxes: readonly Box[]): Promise<Reading[]> {
+  const tenth = join(folder, 'tenth.parquet');
+  await duck.run(`COPY (FROM ${quote(FLIGHTS)} USING SAMPLE 300000 ROWS (reservoir, 1)) TO ${quote(tenth)}`);
+  const found: Reading[] = [];
+  for (const [rows, files] of [
+    [3e5, [tenth]],
+    [3e6, [FLIGHTS]],
+    [3e7, Array(10).fill(FLIGHTS)],
+  ] as const) {
+    const cube = await flightCube(mkdtempSync(join(folder, 'rows')), BY_TIME, {}, files);
+    deepStrictEqual(cube.count(), rows);
+    found.push(await time('rows', rows, cube, boxes));
+    cube.close();
+  }
+  return found;
+}
+
+async function byPending(folder: string, duck: Duck, boxes: readonly Box[]): Promise<Reading[]> {
+  const cube = await flightCube(folder, BY_TIME, { autoCompact: false });
+  const updates = await randomFlights(duck, 50_000);
+  const before = boxes.map(({ lo, hi }) => cube.grid.sum(lo, hi));
+  const found: Reading[] = [];
+  for (const pending of [0, 100, 1000, 10_000, 50_000]) {
+    addRows(cube, updates.slice(Number(found.at(-1)?.at ?? 0), pending));
+    check(cube, boxes, updates.slice(0, pending), before);
+    found.push(await time('pending updates', pending, cube, boxes));
+  }
+  cube.close();
+  return found;
+}
+
+/** Cubes of about 2^18 cells with equal sides. */
+async function byDimensions(folder: string): Promise<Reading[]> {
+  const random = new Random(4);
+  const found: Reading[] = [];
+  for (let count = 2; count <= 6; count++) {
+    const last = Math.round(2 ** (18 / count)) - 1;
+    const dimensions = random.list(count, (axis) => ({ name: `x${axis}`, type: 'integer' as const }));
+    const cube: Cube = Cube.create(join(folder, `${count}.cube`), {
+      dimensions,
+      measures: [{ name: 'value' }],
+    });
+    const rows = random.list(30_000, () => [
+      ...dimensions.map(() => random.int(0, last)),
+      random.int(1, 100),
+    ]);
+    addRows(cube, rows);
+    await cube.compact();
+    const boxes = randomBoxes({ lo: dimensions.map(() => 0), hi: dimensions.map(() => last) }, QUERIES);
+    check(cube, boxes, rows);
+    found.push(await time('dimensions', count, cube, boxes));
+    cube.close();
+  }
+  return found;
+}

@@ -1,0 +1,35 @@
+import type { IoCounters } from '../pager/page.js';
+import type { Schema } from '../schema/types.js';
+import type { Layout } from './options.js';
+
+export interface CubeInfo<S extends Schema = Schema> {
+  /** With every default filled in. */
+  schema: S;
+  /** The layout of the base, or the one that an empty cube starts with. */
+  layout: Layout;
+  pageSize: number;
+  rows: number;
+  /** The non-empty cells in the base, and the entries in the Δ-tree. */
+  baseCells: number;
+  pendingCells: number;
+  /** The size of the manifest, the base, the log and the Δ-tree. */
+  bytes: number;
+  formatVersion: number;
+  readOnly: boolean;
+  compacting: boolean;
+  /** Why the last automatic compaction failed. Absent unless it did. */
+  compactionError?: string;
+}
+
+/** Page counts for the base and for the Δ-tree. */
+export interface CubeIo {
+  readonly base: IoCounters;
+  readonly delta: IoCounters;
+}
+
+/** The window that ends at one bin. */
+export interface RollingPoint<Key = string | number> {
+  key: Key;
+  sum: number;
+  average: number | null;
+}
