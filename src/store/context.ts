@@ -1,14 +1,9 @@
 import { BufferPool } from '../pager/buffer-pool.js';
-import { type IoCounters, newCounters } from '../pager/page.js';
+import { newCounters } from '../pager/page.js';
 import { Codec } from '../schema/codec.js';
 import type { Schema } from '../schema/types.js';
 import type { Folder } from './folder.js';
-
-/** Page counts for the base and for the Δ-tree. */
-export interface CubeIo {
-  readonly base: IoCounters;
-  readonly delta: IoCounters;
-}
+import type { CubeIo } from './results.js';
 
 /** What the parts of one open cube share. */
 export interface Context {

@@ -20,6 +20,10 @@ export function treeShape(codec: Codec): CellShape & { readonly weighed: number 
   return { ...codec.shape, weighed: codec.measures.length };
 }
 
+export function treeLayout(codec: Codec, pageSize: number): NodeLayout {
+  return new NodeLayout({ ...treeShape(codec), narrow: false }, pageSize);
+}
+
 /** Writes out a tree. Undefined if its file has been damaged, which a digest must not vouch for. */
 export function saveTree({ file, state }: DeltaTree): SavedTree | undefined {
   file.flush();
@@ -47,7 +51,7 @@ export function readSavedTree(context: Context, path: string, saved: SavedTree):
       const read = readUpTo(file, memory.u8, length, 0);
       io.delta.reads += Math.floor(read / pool.pageSize);
       if (read < length || crc32(memory.u8) !== saved.digest) return undefined;
-      const layout = new NodeLayout({ ...treeShape(codec), narrow: false }, pool.pageSize);
+      const layout = treeLayout(codec, pool.pageSize);
       return isTree(memory, layout, pool.pageSize / 8, saved) ? memory.u8 : undefined;
     });
   } catch (error) {

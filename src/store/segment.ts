@@ -1,24 +1,32 @@
+import { CellTable } from '../cell-table.js';
 import type { CellVisitor } from '../cells.js';
+import { runCapacity } from '../cubetree/cell-sorter.js';
 import { DeltaTree } from '../deltatree/delta-tree.js';
 import { corrupt } from '../errors.js';
 import type { FileHandle } from '../pager/file-system.js';
 import { MemoryFile } from '../pager/memory-file.js';
+import type { PageFile } from '../pager/page-file.js';
 import { checkPages } from '../pager/page-stream.js';
 import { Region } from '../region.js';
+import type { TreeRoot } from '../rtree/check-tree.js';
 import type { Context } from './context.js';
 import { type FileRef, tidily } from './folder.js';
 import type { Batch } from './log/batch.js';
 import type { LogPosition } from './log/log-format.js';
 import { LogReader } from './log/log-reader.js';
 import { LogWriter } from './log/log-writer.js';
-import { replay } from './log/replay.js';
+import { commitsOf } from './log/replay.js';
 import type { SegmentRecord } from './manifest.js';
-import { readSavedTree, type SavedTree, saveTree, treeShape } from './saved-tree.js';
+import { packTree } from './pack-tree.js';
+import { readSavedTree, saveTree, treeLayout, treeShape } from './saved-tree.js';
 import { Tally } from './tally.js';
 
-export function createTree(context: Context, file: FileHandle, id: number, saved?: SavedTree): DeltaTree {
+/** A rebuild packs the cells that fit this much memory, and inserts any more one by one. */
+const REBUILD_BYTES = 128 * 2 ** 20;
+
+export function createTree(context: Context, file: FileHandle, id: number): DeltaTree {
   const { codec, pool, io } = context;
-  return new DeltaTree(pool.attach(file, id, saved?.pages ?? 0, io.delta), treeShape(codec), saved);
+  return new DeltaTree(pool.attach(file, id, 0, io.delta), treeShape(codec));
 }
 
 /**
@@ -42,63 +50,56 @@ export class Segment {
   /** Where the commits start that an earlier writer may have left unsynced. */
   #unsyncedFrom = 0;
 
-  private constructor(context: Context, record: SegmentRecord, previous: number, log: FileHandle) {
+  /** Takes over `log`, which holds the commits after `previous`. */
+  private constructor(
+    context: Context,
+    record: SegmentRecord,
+    previous: number,
+    sealed: boolean,
+    log: FileHandle,
+  ) {
+    const { folder, codec, pool, io, readOnly } = context;
     this.ref = { generation: record.generation, id: record.id };
-    this.tally = new Tally(context.codec);
+    this.tally = new Tally(codec);
     this.end = { bytes: 0, sequence: previous };
     this.#context = context;
     this.#log = log;
     this.#start = this.end;
-    const { folder, readOnly } = context;
-    const path = folder.dataFile('delta', record.generation);
-    const bytes = record.tree && readSavedTree(context, path, record.tree);
-    const file = readOnly ? new MemoryFile(path, bytes) : folder.fs.open(path, bytes ? 'update' : 'create');
-    this.#saved = bytes && record.end;
+    let file: PageFile | undefined;
     try {
-      this.tree = createTree(context, file, record.id, bytes && record.tree);
+      const path = folder.dataFile('delta', record.generation);
+      const saved = log.size() === record.end.bytes ? record.tree : undefined;
+      const bytes = saved && readSavedTree(context, path, saved);
+      const handle = readOnly
+        ? new MemoryFile(path, bytes)
+        : folder.fs.open(path, bytes ? 'update' : 'create');
+      file = pool.attach(handle, record.id, bytes ? saved.pages : 0, io.delta);
+      if (bytes) this.#read(record.end, true, this.#count);
+      const root = bytes ? saved : this.#rebuild(file, record.end, sealed);
+      this.tree = new DeltaTree(file, treeShape(codec), root);
+      this.#saved = bytes && record.end;
+      if (!bytes) this.catchUp(record.end, sealed);
+      if (readOnly) return;
+      const unsyncedFrom = Math.max(record.end.bytes, this.#unsyncedFrom);
+      this.writer = LogWriter.recover(log, record, record.end, unsyncedFrom, this.end);
     } catch (error) {
-      file.close();
+      tidily(() => file?.discard());
+      tidily(() => log.close());
       throw error;
     }
   }
 
   /** Starts an empty segment after commit `previous`. */
   static create(context: Context, ref: FileRef, previous: number): Segment {
-    return Segment.#load(context, { ...ref, end: { bytes: 0, sequence: previous } }, previous, false, true);
+    const log = context.folder.fs.open(context.folder.dataFile('log', ref.generation), 'create');
+    return new Segment(context, { ...ref, end: { bytes: 0, sequence: previous } }, previous, false, log);
   }
 
   /** Opens a segment that follows commit `previous`. A `sealed` one ends where its record says. */
   static open(context: Context, record: SegmentRecord, previous: number, sealed: boolean): Segment {
-    return Segment.#load(context, record, previous, sealed, false);
-  }
-
-  static #load(
-    context: Context,
-    record: SegmentRecord,
-    previous: number,
-    sealed: boolean,
-    fresh: boolean,
-  ): Segment {
     const { folder, readOnly } = context;
-    const path = folder.dataFile('log', record.generation);
-    const log = folder.fs.open(path, fresh ? 'create' : readOnly ? 'read' : 'update');
-    let segment: Segment | undefined;
-    try {
-      segment = new Segment(context, record, previous, log);
-      segment.catchUp(record.end, sealed);
-      if (!readOnly)
-        segment.writer = LogWriter.recover(
-          log,
-          record,
-          record.end,
-          Math.max(record.end.bytes, segment.#unsyncedFrom),
-          segment.end,
-        );
-      return segment;
-    } catch (error) {
-      (segment ?? log).close();
-      throw error;
-    }
+    const log = folder.fs.open(folder.dataFile('log', record.generation), readOnly ? 'read' : 'update');
+    return new Segment(context, record, previous, sealed, log);
   }
 
   /** Whether the manifest that it was opened from still describes it in full. */
@@ -108,15 +109,7 @@ export class Segment {
 
   /** Applies the commits that the log has gained. */
   catchUp(known: LogPosition, sealed: boolean): void {
-    const reader = new LogReader(this.#log, this.ref, this.end, known, sealed);
-    replay(reader, this.#context.codec, (commit) => {
-      if (reader.followsSync) this.#unsyncedFrom = this.end.bytes;
-      if (reader.position.sequence > (this.#saved?.sequence ?? 0)) this.apply(commit, reader.position);
-      else {
-        commit.forEach(this.#count);
-        this.end = reader.position;
-      }
-    });
+    this.#read(known, sealed, this.#insert);
   }
 
   /** Indexes a commit that the log holds up to `end`. */
@@ -141,11 +134,8 @@ export class Segment {
     const { codec } = this.#context;
     const logged = new Tally(codec);
     const reader = new LogReader(this.#log, this.ref, this.#start, this.end, true);
-    replay(reader, codec, (commit) =>
-      commit.forEach((_, values) => {
-        logged.add(values);
-      }),
-    );
+    const count: CellVisitor = (_, values) => logged.add(values);
+    for (const commit of commitsOf(reader, codec)) commit.forEach(count);
     this.tree.file.flush();
     checkPages(this.tree.file);
     this.tree.verify();
@@ -159,6 +149,29 @@ export class Segment {
   close(): void {
     tidily(() => this.tree.file.discard());
     tidily(() => this.#log.close());
+  }
+
+  /** Hands `visit` the changes of the commits after `end`, until there are no more or `enough` holds. */
+  #read(known: LogPosition, sealed: boolean, visit: CellVisitor, enough?: () => boolean): void {
+    const reader = new LogReader(this.#log, this.ref, this.end, known, sealed);
+    for (const commit of commitsOf(reader, this.#context.codec)) {
+      if (reader.followsSync) this.#unsyncedFrom = this.end.bytes;
+      commit.forEach(visit);
+      this.end = reader.position;
+      if (enough?.()) return;
+    }
+  }
+
+  #rebuild(file: PageFile, known: LogPosition, sealed: boolean): TreeRoot {
+    const { codec } = this.#context;
+    const cells = new CellTable(codec.shape);
+    const most = runCapacity(codec.shape, REBUILD_BYTES);
+    const gather: CellVisitor = (point, values) => {
+      cells.add(point, values);
+      this.tally.add(values);
+    };
+    this.#read(known, sealed, gather, () => cells.size >= most);
+    return packTree(file, treeLayout(codec, file.pageSize), cells);
   }
 
   readonly #count: CellVisitor = (_, values) => this.tally.add(values);

@@ -1,13 +1,13 @@
+import { types } from 'node:util';
 import type { CellCursor } from '../cells.js';
-import { CubeError, show } from '../errors.js';
+import { CubeError } from '../errors.js';
 import type { IoCounters } from '../pager/page.js';
 import type { JobOptions } from '../progress.js';
 import type { Codec } from '../schema/codec.js';
 import { normalizeSchema } from '../schema/normalize.js';
-import type { Schema } from '../schema/types.js';
 import { backUp } from './backup.js';
 import { Contents } from './contents.js';
-import { type CubeIo, createContext } from './context.js';
+import { createContext } from './context.js';
 import { Folder, type Lock } from './folder.js';
 import { type Host, nodeHost } from './host.js';
 import {
@@ -23,33 +23,14 @@ import {
   checkCreateOptions,
   checkJobOptions,
   checkOpenOptions,
-  type Layout,
   type OpenOptions,
   type Settings,
 } from './options.js';
 import { Queries } from './queries.js';
+import type { CubeInfo, CubeIo } from './results.js';
 import type { Stage } from './stage.js';
 import { WriteSide } from './write-side.js';
 import type { Writer } from './writer.js';
-
-export interface CubeInfo<S extends Schema = Schema> {
-  /** With every default filled in. */
-  schema: S;
-  /** The layout of the base, or the one that an empty cube starts with. */
-  layout: Layout;
-  pageSize: number;
-  rows: number;
-  /** The non-empty cells in the base, and the entries in the Δ-tree. */
-  baseCells: number;
-  pendingCells: number;
-  /** The size of the manifest, the base, the log and the Δ-tree. */
-  bytes: number;
-  formatVersion: number;
-  readOnly: boolean;
-  compacting: boolean;
-  /** Why the last automatic compaction failed. Absent unless it did. */
-  compactionError?: string;
-}
 
 /** An open cube, untyped: its life from open to close, and who may do what. `Cube` is its public face. */
 export class Store {
@@ -154,8 +135,9 @@ export class Store {
 
   trace<T>(work: () => T): { result: T; io: CubeIo } {
     this.read();
-    if (typeof work !== 'function')
-      throw new CubeError('INVALID_FILTER', `trace takes a function, not ${show(work)}.`);
+    if (typeof work !== 'function' || types.isAsyncFunction(work)) {
+      throw new CubeError('INVALID_FILTER', `trace takes a function that does not await.`);
+    }
     const { io } = this.#contents.context;
     const before = { base: { ...io.base }, delta: { ...io.delta } };
     if (this.#writeSide) this.#writeSide.tracing++;

@@ -11,7 +11,7 @@ import { type Context, createContext } from '../context.js';
 import { type FileRef, Folder } from '../folder.js';
 import { type LabelRun, learnLabels } from '../labels.js';
 import { LogReader } from '../log/log-reader.js';
-import { replay } from '../log/replay.js';
+import { commitsOf } from '../log/replay.js';
 import type { Manifest } from '../manifest.js';
 import { renumber, type StagedCells } from '../stage.js';
 
@@ -81,9 +81,8 @@ function sortIncrement(
   let sequence = manifest.folded;
   for (const segment of manifest.segments) {
     withFile(folder.fs, folder.dataFile('log', segment.generation), 'read', (log) => {
-      replay(new LogReader(log, segment, { bytes: 0, sequence }, segment.end, true), codec, (commit) =>
-        commit.forEach(add),
-      );
+      const reader = new LogReader(log, segment, { bytes: 0, sequence }, segment.end, true);
+      for (const commit of commitsOf(reader, codec)) commit.forEach(add);
     });
     sequence = segment.end.sequence;
   }

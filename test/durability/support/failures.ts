@@ -28,7 +28,6 @@ async function failOperation(plan: Plan, failing: number, forGood: boolean) {
   const operations: Operation[] = [];
   workload.before = (operation) => {
     const index = operations.push(operation) - 1;
-    if (operation.kind === 'close' && /\d\.tmp$/.test(operation.path)) return undefined;
     return index === failing || (forGood && index > failing) ? 'fail' : undefined;
   };
   const finished = await workload.run().then(
