@@ -40,12 +40,12 @@ function rank(title: string): number {
 }
 
 export function describeScale(name: string): string {
-  const { sides, shrink } = SCALES[name];
+  const { sides, shrink, smallShrink } = SCALES[name];
   const cube = `The Dynamic Update Cube has sides of ${Object.values(sides).join(', ')} for d = 2 to 5`;
   const relations =
     shrink === 1
       ? 'have their true sizes'
-      : `shrink ${shrink}-fold, in their rows and in every attribute of 1,000 values or more`;
+      : `shrink ${shrink}-fold, in their rows and in every attribute of 1,000 values or more${smallShrink === 1 ? ", except Table 1's" : ''}`;
   return `${cube}${sides === SCALES.paper.sides ? ', as in its paper' : ''}. The Cubetree relations ${relations}.`;
 }
 

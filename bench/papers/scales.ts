@@ -14,13 +14,15 @@ export interface Scale {
   readonly boxCubes: readonly { readonly d: number; readonly n: number }[];
   /** What the Cubetree paper's relations are divided by. */
   readonly shrink: number;
+  /** The same for the relation of its Table 1, which is small. */
+  readonly smallShrink: number;
 }
 
 const PAPER: Scale = {
   name: 'paper',
   sides: { 2: 1024, 3: 512, 4: 128, 5: 64 },
   updates: [10_000, 20_000, 30_000, 40_000, 50_000],
-  queries: 1000,
+  queries: 500,
   mostCells: 1e8,
   mostChanges: 1e6,
   boxCubes: [
@@ -28,6 +30,7 @@ const PAPER: Scale = {
     { d: 3, n: 144 },
   ],
   shrink: 1,
+  smallShrink: 1,
 };
 
 export const SCALES: Readonly<Record<string, Scale>> = {
@@ -43,6 +46,7 @@ export const SCALES: Readonly<Record<string, Scale>> = {
       { d: 3, n: 16 },
     ],
     shrink: 400,
+    smallShrink: 400,
   },
   default: { ...PAPER, name: 'default', mostChanges: 1e5, shrink: 4 },
   paper: PAPER,

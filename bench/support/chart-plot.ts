@@ -90,7 +90,7 @@ function fits(axis: Axis, value: number): boolean {
   return Number.isFinite(value) && (!axis.log || value > 0);
 }
 
-/** The round numbers that enclose `values`: powers of ten, and 2 and 5 times them on a short axis. */
+/** Starts at a round number below `values`. The ticks are powers of ten, and 2 and 5 times them on a short axis. */
 function logScale(
   values: readonly number[],
   given?: readonly number[],
@@ -104,17 +104,10 @@ function logScale(
     steps.map((step) => Number(`${step}e${first + at}`)),
   ).flat();
   const start = round.findLastIndex((tick) => tick <= least);
-  const end = Math.max(
-    start + 1,
-    round.findIndex((tick) => tick >= most),
-  );
-  const ticks = round.slice(start, end + 1);
-  const stride = Math.ceil(ticks.length / 8);
-  return {
-    type: 'log',
-    domain: [round[start], round[end]],
-    ticks: ticks.filter((_, at) => at % stride === 0),
-  };
+  const top = 1.3 * most;
+  const ticks = round.slice(start).filter((tick) => tick <= top);
+  const stride = Math.ceil(ticks.length / 7);
+  return { type: 'log', domain: [round[start], top], ticks: ticks.filter((_, at) => at % stride === 0) };
 }
 
 function axisOptions({ label, log }: Axis): Plot.AxisOptions {
@@ -122,10 +115,11 @@ function axisOptions({ label, log }: Axis): Plot.AxisOptions {
     label: log ? `${label} (log scale)` : label,
     labelAnchor: 'center',
     labelArrow: 'none',
-    tickFormat: (tick: number) =>
+    // With `tickFormat`, a logarithmic scale would blank the ticks that it does not find round.
+    text: (tick: number) =>
       tick.toLocaleString('en-US', {
-        notation: tick >= 1e4 ? 'compact' : 'standard',
-        maximumSignificantDigits: 4,
+        notation: tick >= 1e4 && tick % 1000 === 0 ? 'compact' : 'standard',
+        maximumSignificantDigits: 6,
       }),
   };
 }

@@ -1,7 +1,7 @@
 import { lattice, maskOf } from '../../../src/cubetree/lattice.js';
-import type { Cubetrees } from '../../../src/structures.js';
+import type { Cubetrees, GroupBy } from '../../../src/structures.js';
 import { Random } from '../../support/random.js';
-import { type Cost, costOf } from '../cost.js';
+import { type Box, type Cost, costOf } from '../cost.js';
 import { spell } from './relations.js';
 
 /** The means of one group-by's queries. `total` adds up all that they returned, to compare answers by. */
@@ -29,13 +29,19 @@ export function queryGroupBys(
       }
       return { lo, hi };
     });
-    let [tuples, total] = [0, 0];
-    const cost = costOf([trees.file], boxes, ({ lo, hi }) =>
-      trees.groupBy(axes, lo, hi, (_, values) => {
-        tuples++;
-        total += values[0];
-      }),
-    );
-    return { groupBy: spell(axes), ...cost, tuples: tuples / queries, total };
+    // A batch is so short that compiling the query would be most of the first one's time.
+    runBatch(trees, axes, boxes);
+    return runBatch(trees, axes, boxes);
   });
+}
+
+function runBatch(trees: Cubetrees, axes: GroupBy, boxes: readonly Box[]): Batch {
+  let [tuples, total] = [0, 0];
+  const cost = costOf([trees.file], boxes, ({ lo, hi }) =>
+    trees.groupBy(axes, lo, hi, (_, values) => {
+      tuples++;
+      total += values[0];
+    }),
+  );
+  return { groupBy: spell(axes), ...cost, tuples: tuples / boxes.length, total };
 }

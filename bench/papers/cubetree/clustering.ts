@@ -2,6 +2,7 @@ import { planCubetrees } from '../../../src/structures.js';
 import { formatNumber } from '../../support/chart-spec.js';
 import type { Experiment } from '../experiment.js';
 import { one } from '../rows.js';
+import type { Scale } from '../scales.js';
 import { type Batch, queryGroupBys } from './batches.js';
 import { describe, grow, mostBytes, SYMMETRIC } from './relations.js';
 
@@ -10,14 +11,22 @@ const PAPER_SECONDS: Record<string, number> = { AB: 3.81, AC: 0.91, BC: 0.69, A:
 /** Each group-by that lacks the last sort key, and the group-bys of as many attributes that have it. */
 const DISPERSED = { AB: ['AC', 'BC'], A: ['C'], B: ['C'] };
 
+function ownScale(scale: Scale): Scale {
+  return { ...scale, shrink: scale.smallShrink };
+}
+
 /** Table 1: how well one packed tree, sorted A → B → C, serves each group-by. */
 export const cubetreeClustering: Experiment<Batch[]> = {
   name: 'cubetree-clustering',
-  scratchBytes: (scale) => mostBytes(SYMMETRIC, scale, MEGABYTES, 8),
+  scratchBytes: (scale) => mostBytes(SYMMETRIC, ownScale(scale), MEGABYTES, 8),
   measure(context) {
     const { sides } = SYMMETRIC;
-    return grow(context, SYMMETRIC, planCubetrees(sides, 'full'), [MEGABYTES], (trees) =>
-      queryGroupBys(trees, sides, { seed: context.seed, queries: 200, share: 0.05 }),
+    return grow(
+      { ...context, scale: ownScale(context.scale) },
+      SYMMETRIC,
+      planCubetrees(sides, 'full'),
+      [MEGABYTES],
+      (trees) => queryGroupBys(trees, sides, { seed: context.seed, queries: 200, share: 0.05 }),
     )[0];
   },
   present(batches, scale) {
@@ -50,7 +59,7 @@ export const cubetreeClustering: Experiment<Batch[]> = {
         ],
       },
     ];
-    const caption = `${describe(SYMMETRIC, scale)} Means of 200 queries for each group-by. The paper's ratios are worked out from its times.`;
+    const caption = `${describe(SYMMETRIC, ownScale(scale))} Means of 200 queries for each group-by. The paper's ratios are worked out from its times.`;
     return {
       figures: [
         {

@@ -83,7 +83,9 @@ export function grow<T>(
   const sides = sidesAt(relation, scale);
   let trees: Cubetrees | undefined;
   const results = sizes.map((megabytes, step) => {
-    progress(`${plan.length} tree(s) up to the paper's ${formatNumber(megabytes)} MB`);
+    progress(
+      `${plan.length === 1 ? 'one tree' : 'the reduced trees'}, up to the paper's ${formatNumber(megabytes)} MB`,
+    );
     const count = rowsAt(relation, scale, megabytes) - rowsAt(relation, scale, sizes[step - 1] ?? 0);
     const rows = randomRows(random, sides, relation.h, count);
     const [old, file] = [trees, pool.create(join(folder, `trees-${step}`))];

@@ -110,7 +110,7 @@ function boxChart(
   const { n, d } = rows[0];
   return {
     title: `${title}, n = ${n}, d = ${d}`,
-    x: { label: `box side k, where √n = ${Math.sqrt(n)}`, log: true, ticks: [2, Math.sqrt(n), n / 2] },
+    x: { label: `box side k, with √n = ${Math.sqrt(n)}`, log: true, ticks: [2, Math.sqrt(n), n / 2] },
     y: { label: 'per update', log: true },
     lines: (Object.keys(names) as Measure[]).map((measure) => ({
       name: `${names[measure]}: least at k = ${bestSide(rows, measure)}`,

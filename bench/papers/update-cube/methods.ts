@@ -63,7 +63,7 @@ export function measureMethods(
   const pool = new BufferPool({ pageSize: PAGE_SIZE });
   const change = (): Change => ({ point: randomPoint(random, sides), delta: random.int(1, 100) });
   // One update of a PC of 10^8 cells rewrites tens of megabytes.
-  const operations = Math.min(context.scale.queries, n ** d > 1e7 ? 30 : 200);
+  const operations = Math.min(context.scale.queries, n ** d > 1e7 ? 20 : 200);
   const updates = random.list(operations, change);
   const boxes = random.list(operations, () => randomBox(random, sides));
   const measure = (method: Method, held: Change[] | null, make: (file: PageFile) => Structure): MethodRow => {

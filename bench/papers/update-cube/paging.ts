@@ -16,7 +16,7 @@ import {
 } from './workload.js';
 
 const D = 3;
-const POOL_PAGES = [1, 4, 16, 64, 256, 1024, 4096, 16_384];
+const POOL_PAGES = [4, 64, 256, 512, 1024, 2048, 8192];
 const PAGE_SIZES = [256, 600, 1024, 2048, 4096, 8192, 16_384];
 /** The same for every page size, so that large pages get no more memory. */
 const CACHE_BYTES = 256 * PAGE_SIZE;
@@ -87,7 +87,7 @@ function varyPageSize(context: Context): PageSizeRow[] {
 function poolFigure(rows: readonly PoolRow[], setting: string): Figure {
   const chart = (title: string, label: string, field: keyof Cost): LineChart => ({
     title,
-    x: { label: 'pages in the pool', log: true, ticks: POOL_PAGES },
+    x: { label: 'pages in the pool', log: true, ticks: [4, 16, 64, 256, 1024, 4096] },
     y: { label },
     lines: linesOf(
       rows,

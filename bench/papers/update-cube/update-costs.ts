@@ -15,7 +15,7 @@ const TABLE_2 = [
 ];
 /** Table 2's Δ-trees hold one cell in so many. */
 const SPARSENESS = [1000, 100, 10];
-const GROWING_SIDES = [64, 144, 256, 576, 1024, 2304];
+const GROWING_SIDES = [64, 144, 256, 576, 1024];
 const RIVALS = ['pc', 'relative', 'fenwick'] as const;
 
 const ORDERS: Record<Method, { order: string; cost: (n: number, d: number, changes: number) => number }> = {
@@ -176,7 +176,7 @@ function cheapestClaim(rows: readonly MethodRow[], unit: 'cells' | 'pages'): Cla
     says: `The Δ-tree's updates are by far the cheapest (in ${unit}).`,
     criterion:
       'At every size, the best of the PC, the relative PC and the Fenwick tree costs at least twice as much.',
-    measured: leads.map(({ n, d, lead }) => `${formatNumber(lead)} times at ${n}^${d}`).join(', '),
+    measured: leads.map(({ n, d, lead }) => `${formatNumber(lead)} times at n = ${n}, d = ${d}`).join('; '),
     holds: leads.every(({ lead }) => lead >= 2),
   };
 }
