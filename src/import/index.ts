@@ -1,4 +1,9 @@
-export { type ExportOptions, type ExportResult, exportCube } from './export/export-cube.js';
+export {
+  type ExportOptions,
+  type ExportResult,
+  type ExportStream,
+  exportCube,
+} from './export/export-cube.js';
 export { type ImportResult, importFiles } from './import-files.js';
 export type { ImportSource } from './inputs.js';
 export type { ImportOptions } from './options.js';

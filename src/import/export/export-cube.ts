@@ -21,6 +21,12 @@ export interface ExportOptions extends JobOptions {
   readonly format?: 'csv' | 'parquet';
 }
 
+/** A Node.js `Writable`, told by its shape so that these types need none of Node's. */
+export interface ExportStream {
+  readonly writable: boolean;
+  write(chunk: Uint8Array | string): boolean;
+}
+
 export interface ExportResult {
   /** How many rows the file has: one for each cell that is not empty. */
   cells: number;
@@ -42,7 +48,7 @@ type Content = AsyncIterable<string | Uint8Array>;
  */
 export async function exportCube<S extends Schema>(
   cube: string | Cube<S>,
-  target: string | Writable,
+  target: string | ExportStream,
   options: ExportOptions = {},
 ): Promise<ExportResult> {
   checkFields(options as unknown, ['format', 'onProgress', 'signal'], 'the export options');
@@ -58,14 +64,18 @@ export async function exportCube<S extends Schema>(
     const content: Content =
       format === 'csv' ? csvOf(table) : (await import('./parquet.js')).parquetOf(table);
     if (typeof target === 'string') await writeFile(target, content, storeOf(snapshot).path);
-    else await pipeline(content, target, { end: false });
+    else await pipeline(content, target as Writable, { end: false });
     return { cells: table.cells, rows: table.rows, flags: ['--count', table.note.count] };
+  } catch (error) {
+    job.signal?.throwIfAborted();
+    if (!(error instanceof Error && 'syscall' in error)) throw error;
+    throw fileError(error, 'write', typeof target === 'string' ? target : 'stream');
   } finally {
     snapshot.close();
   }
 }
 
-function formatOf(target: string | Writable, given: unknown): 'csv' | 'parquet' {
+function formatOf(target: string | ExportStream, given: unknown): 'csv' | 'parquet' {
   if (
     typeof target === 'string' ? target === '' || target.includes('\0') : typeof target?.write !== 'function'
   ) {
@@ -100,6 +110,6 @@ async function writeFile(target: string, content: Content, cubeFolder: string): 
     await rename(unfinished, path);
   } catch (error) {
     await rm(unfinished, { force: true }).catch(() => {});
-    throw error instanceof Error && 'syscall' in error ? fileError(error, 'write', target) : error;
+    throw error;
   }
 }

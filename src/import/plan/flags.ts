@@ -7,6 +7,7 @@ export function flagsOf(plan: Plan, options: ImportOptions): string[] {
   const { schema, dimensions, measures } = plan;
   const sources = [...dimensions, ...measures];
   const { layout, timeZone, encoding, delimiter, headerLine, totalsRow } = options;
+  const mark = shared(sources.map(({ decimalMark }) => decimalMark));
   const flags = {
     dim: schema.dimensions.map((spec, at) =>
       writeSpec({ ...dimensions[at], name: spec.name, kind: kindOf(spec) }),
@@ -22,7 +23,7 @@ export function flagsOf(plan: Plan, options: ImportOptions): string[] {
     delimiter,
     'header-line': headerLine,
     columns: options.columns?.join(','),
-    'decimal-mark': options.decimalMark ?? shared(sources.map(({ decimalMark }) => decimalMark)),
+    'decimal-mark': options.decimalMark ?? (mark === ',' && mark),
     'date-format': options.dateFormat ?? shared(sources.map(({ dateFormat }) => dateFormat)),
     missing: options.missing,
     'totals-row': totalsRow,

@@ -1,14 +1,14 @@
 import { CubeError, show } from '../../errors.js';
 import { normalizeSchema } from '../../schema/normalize.js';
 import { DATE_UNITS, type DimensionSpec, type MeasureSpec, type Schema } from '../../schema/types.js';
-import { findColumn, foldName } from '../batch.js';
+import { fileRefusal, findColumn, foldName } from '../batch.js';
 import { valueCountName } from '../export/note.js';
 import type { ImportOptions } from '../options.js';
 import { type ColumnProfile, countPresent, rangeOf } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';
 import { checkBinsNest, matchFields } from './existing.js';
 import type { MeasureSource, Plan, Source } from './plan.js';
-import { contentOf, inferRoles } from './roles.js';
+import { checkNotDates, contentOf, inferRoles } from './roles.js';
 import { inferDecimals, inferStep, inferUnit } from './sizes.js';
 import { type Field, noColumn, resolveSpec } from './specs.js';
 import { Spellings } from './spellings.js';
@@ -89,6 +89,11 @@ export class Planner {
     }
     if (dimensions && measures) return { dimensions, measures };
     this.inferred = true;
+    const list = findings.columns.find(({ type }) => type === 'nested');
+    if (list && !dimensions && findings.rows === 1 && findings.files[0].format === 'json') {
+      const problem = `is one object that holds lists, such as ${show(list.name)}, and not a list of objects.`;
+      throw fileRefusal(findings.files[0].name, `${problem} Save the list of rows on its own.`);
+    }
     const named = [...(dimensions ?? []), ...(measures ?? [])];
     const taken = new Set([this.#count, ...named.map(({ profile }) => profile)]);
     for (const field of named) taken.add(findings.find(field.name));
@@ -132,6 +137,7 @@ export class Planner {
       case 'clocks':
         return 'hour-of-day';
       case 'numbers':
+        checkNotDates(profile);
         return String(inferStep(this.#range(profile)));
       default:
         return 'category';

@@ -8,16 +8,20 @@ import { type ColumnProfile, countPresent, rangeOf } from '../profile/column-pro
 import { countDistinct } from '../profile/distinct.js';
 import { isCountFormat } from '../values/date.js';
 import type { Content, Field } from './specs.js';
+import { hasDoubtfulDates } from './spellings.js';
 
 /** More make a cube that is slow to build and that few want. Flags may name up to the cube's limit. */
 const MOST_INFERRED_DIMENSIONS = 8;
 /** A column with more labels than this, and a different one on most rows, names rows and groups none. */
-const MOST_UNIQUE_LABELS = 100;
+const MOST_UNIQUE_LABELS = 1000;
+/** The same for identifiers and free text. */
+const MOST_UNIQUE_CODES = 20;
+const LONGEST_USUAL_LABEL = 80;
 
 const CODE_NAME = /(?:^| )(?:id|key|code|zip|zipcode|postcode|fips|sku|phone|isbn|ean|upc|no|nr)$|^id /;
 const AXIS_NAME =
-  /(?:^|(?<!per) )(?:year|yr|quarter|month|week|weekday|day|hour|age|lat|latitude|lon|lng|longitude)$|^(?:year|month|day|hour) of /;
-const DATE_NAME = /(?:^| )(?:date|datetime|timestamp|time|ts|day|at|epoch|created|updated)$|^date /;
+  /(?:^|(?<!per) )(?:year|yr|quarter|month|week|weekday|day|hour|age|group|cluster|class|type|category|status|sex|lat|latitude|lon|lng|longitude)$|^(?:year|month|day|hour) of /;
+const DATE_NAME = /(?:^| )(?:date|datetime|timestamp|time|ts|day|at|epoch|when|created|updated)$|^date /;
 const AMOUNT_NAME = /(?:^| )(?:amount|price|cost|revenue|sales|quantity|qty|total|value|sum|count)$/;
 
 /** `orderID` and `order_id` become `order id`. */
@@ -38,6 +42,7 @@ export function contentOf(profile: ColumnProfile, format: DateFormat | undefined
   const present = countPresent(profile);
   const words = wordsOf(profile);
   if (type === 'nested' || present === 0) return 'nothing';
+  if (type === 'text' && hasDoubtfulDates(profile) && !format) return 'labels';
   const compact =
     looks.date > 0 || !CODE_NAME.test(words) || /date|day/.test(words) ? profile.compactDates : 0;
   if (looks.date > share * present || (looks.date + compact === present && !AMOUNT_NAME.test(words)))
@@ -48,19 +53,27 @@ export function contentOf(profile: ColumnProfile, format: DateFormat | undefined
   if (type === 'text' || looks.number <= share * present || profile.padded > 0) return 'labels';
   const { least, most, places } = rangeOf(profile, '.');
   if (CODE_NAME.test(words) || (most > Number.MAX_SAFE_INTEGER && places === 0)) return 'labels';
-  if (!DATE_NAME.test(words)) return 'numbers';
-  if (isCountFormat(format)) return 'dates';
+  return isCountFormat(format) && DATE_NAME.test(words) ? 'dates' : 'numbers';
+}
+
+/** The format in which a column of numbers, by its name and their size, seems to hold dates. */
+function suspectedFormat(profile: ColumnProfile): DateFormat | undefined {
+  const words = wordsOf(profile);
+  const { least, most } = rangeOf(profile, '.');
   const within = (low: number, high: number): boolean => least >= low && most <= high;
-  const likely = within(3e8, 4e9)
-    ? 'unix'
-    : within(3e11, 4e12)
-      ? 'unix-ms'
-      : within(25_000, 60_000) && 'excel';
-  if (!likely || (likely === 'excel' && !/date|day/.test(words))) return 'numbers';
+  if (!DATE_NAME.test(words) || AMOUNT_NAME.test(words)) return undefined;
+  if (within(3e8, 4e9)) return 'unix';
+  if (within(3e11, 4e12)) return 'unix-ms';
+  return within(25_000, 60_000) && /date|day|when/.test(words) ? 'excel' : undefined;
+}
+
+export function checkNotDates(profile: ColumnProfile): void {
+  const format = suspectedFormat(profile);
+  if (!format) return;
   throw new CubeError(
     'INVALID_ROW',
-    `Column ${show(profile.name)} holds numbers, such as ${least}, that may stand for dates. If they do, pass ` +
-      `--date-format ${likely}. If not, name the columns to import with --dim and --measure.`,
+    `Column ${show(profile.name)} holds numbers, such as ${rangeOf(profile, '.').least}, that may stand for dates. ` +
+      `If they do, pass --date-format ${format}. If not, name the dimensions and their kinds with --dim.`,
   );
 }
 
@@ -72,11 +85,10 @@ export function inferRoles(
 ): { dimensions: Field[]; measures: Field[] } {
   const usable = columns
     .filter((profile) => profile.longestText <= MAX_LABEL_LENGTH && !isRowNumber(profile))
-    .filter((profile) => wanted.dimensions || !DATE_NAME.test(wordsOf(profile)))
     .map((profile) => ({ name: profile.name, profile, content: contentOf(profile, format) }))
     .filter(({ content }) => content !== 'nothing');
   const isAmount = ({ profile, content }: (typeof usable)[number]): boolean =>
-    content === 'numbers' && !AXIS_NAME.test(wordsOf(profile));
+    content === 'numbers' && !AXIS_NAME.test(wordsOf(profile)) && !suspectedFormat(profile);
   let axes = usable
     .filter((field) => !isAmount(field))
     .filter(({ profile, content }) => content !== 'labels' || !namesRows(profile))
@@ -105,7 +117,8 @@ function rank({ profile, content }: { profile: ColumnProfile; content: Content }
 
 function namesRows(profile: ColumnProfile): boolean {
   const distinct = countDistinct(profile.distinct);
-  return distinct > MOST_UNIQUE_LABELS && 2 * distinct > countPresent(profile);
+  const opaque = CODE_NAME.test(wordsOf(profile)) || profile.longestText > LONGEST_USUAL_LABEL;
+  return distinct > (opaque ? MOST_UNIQUE_CODES : MOST_UNIQUE_LABELS) && 2 * distinct > countPresent(profile);
 }
 
 /** The index that a data frame writes as a first column without a name. */

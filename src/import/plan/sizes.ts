@@ -4,9 +4,9 @@ import { MAX_DECIMALS, powerOfTen } from '../../schema/measure.js';
 import type { DateUnit } from '../../schema/types.js';
 import type { NumberRange } from '../profile/column-profile.js';
 
-/** Numbers keep a bin each while they span at most so many. Past that they get about `COARSE_BINS`. */
+/** Numbers keep a bin each while they span at most so many. Past that they get at most `COARSE_BINS`. */
 const EXACT_BINS = 10_000;
-const COARSE_BINS = 200;
+const COARSE_BINS = 500;
 /** Rounded floats leave room for the cube to grow this many times over. */
 const HEADROOM = 1000;
 /** Fewer decimals than this are never rounded away unasked: such a measure is refused instead. */

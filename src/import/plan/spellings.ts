@@ -91,6 +91,10 @@ export class Spellings {
   }
 }
 
+export function hasDoubtfulDates(profile: ColumnProfile): boolean {
+  return profile.examples.has('date?') && ordersFitting(datesOf(profile)).length !== 1;
+}
+
 /** An example of each set of orders that the column's dates allow. */
 function datesOf({ examples }: ColumnProfile): { orders: DateOrder[]; example: Example }[] {
   return Array.from(examples, ([kind, example]) => ({
