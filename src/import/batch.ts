@@ -41,6 +41,8 @@ export interface Batch {
   readonly malformed: FlawCount;
   /** Every cell of the last row of a CSV file, which may hold totals. */
   readonly lastRecord?: string[];
+  /** How many lines were left out for being the header again. */
+  readonly repeatedHeaders?: number;
   /** The note of a file that `exportCube` wrote. All its columns are read. */
   readonly note?: string;
 }

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { createWriteStream } from 'node:fs';
 import { realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
@@ -11,6 +10,7 @@ import type { JobOptions } from '../../progress.js';
 import { checkChoice, checkFields } from '../../schema/check.js';
 import type { Schema } from '../../schema/types.js';
 import { Cube, storeOf } from '../../store/cube.js';
+import { newFileId } from '../../store/folder.js';
 import { checkJobOptions } from '../../store/options.js';
 import { checkCube } from '../options.js';
 import { csvOf } from './csv.js';
@@ -96,7 +96,7 @@ async function writeFile(target: string, content: Content, cubeFolder: string): 
   const old = await stat(path).catch(() => undefined);
   const write = (file: Writable): Promise<void> =>
     /\.gz$/i.test(target) ? pipeline(content, createGzip(), file) : pipeline(content, file);
-  const unfinished = `${path}.${randomBytes(4).toString('hex')}.tmp`;
+  const unfinished = `${path}.${newFileId()}.tmp`;
   try {
     if ((await realpath(dirname(path))) === (await realpath(cubeFolder))) {
       throw new CubeError(

@@ -1,4 +1,7 @@
-import { CR, countBreaks, LF, lastLineStart, lineEnd, nextLine, QUOTE, SPACE } from './text-stream.js';
+import * as text from './text-stream.js';
+
+// Local constants are folded into the loops below, and imported ones are not.
+const { CR, LF, QUOTE, SPACE, countBreaks, lastLineStart, lineEnd, nextLine } = text;
 
 export const MAX_COLUMNS = 20_000;
 const UNCLOSED = -1;

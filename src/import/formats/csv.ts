@@ -2,7 +2,8 @@ import { show } from '../../errors.js';
 import { addFlaw, type Batch, type Column, type FlawCount, isWanted, type Wanted } from '../batch.js';
 import type { CsvDialect } from './csv-dialect.js';
 import { CsvRecords } from './csv-records.js';
-import { FieldDictionary } from './field-dictionary.js';
+import { CsvRows } from './csv-rows.js';
+import { codeFields } from './field-dictionary.js';
 import { checkedBytes, type TextPiece } from './text-stream.js';
 
 export interface CsvChunk extends TextPiece {
@@ -16,44 +17,46 @@ export function readCsv(chunk: CsvChunk, wanted: Wanted): Batch {
   const bytes = checkedBytes(chunk);
   const { delimiter, width, note } = chunk.dialect;
   const names = chunk.dialect.names.slice(0, width);
-  const fields = names.flatMap((name, field) => (note || isWanted(name, wanted) ? [field] : []));
-  const dictionaries = fields.map(() => new FieldDictionary(bytes));
-  // A row takes at least a byte for each field and one more.
-  const capacity = Math.ceil((bytes.length + 1) / (names.length + 1));
-  const codes = fields.map(() => new Int32Array(capacity));
-  const lines = new Int32Array(capacity);
   const malformed: FlawCount = { count: 0 };
   const records = new CsvRecords(bytes, delimiter, chunk.start);
-  const { edges } = records;
-  let rows = 0;
-  let lastStart = 0;
-  while (records.next()) {
+  const rows = new CsvRows(bytes.length, names.length);
+  for (;;) {
+    const before = rows.size;
+    records.at = rows.addPlain(bytes, records.at, records.nextLine, delimiter.charCodeAt(0));
+    records.nextLine += rows.size - before;
+    if (!records.next()) break;
     if (records.isBlank()) continue;
-    if (
-      records.broken ||
-      ((records.fields !== width || width > names.length) && !fits(records, chunk.dialect))
-    ) {
-      addFlaw(malformed, malformed.first ?? describe(records, names));
-      continue;
-    }
-    for (let column = 0; column < fields.length; column++) {
-      codes[column][rows] = dictionaries[column].codeOf(edges[fields[column]] + 1, edges[fields[column] + 1]);
-    }
-    lines[rows++] = records.line;
-    lastStart = edges[0] + 1;
+    if (!records.broken && fits(records, chunk.dialect)) rows.add(records.edges, records.line);
+    else addFlaw(malformed, malformed.first ?? describe(records, names));
   }
-  const span = records.nextLine;
-  const columns = fields.map(
-    (field, column): Column => ({
-      name: names[field],
-      type: 'any',
-      values: dictionaries[column].values,
-      codes: codes[column],
-    }),
+  const repeatedHeaders = removeHeaders(bytes, rows, names);
+  const { edges, stride, size } = rows;
+  const columns = names.flatMap((name, field): Column[] =>
+    note || isWanted(name, wanted)
+      ? [{ name, type: 'any', ...codeFields(bytes, edges, field, stride, size) }]
+      : [],
   );
-  records.at = lastStart;
-  const lastRecord = chunk.last && rows > 0 && records.next() ? records.cells() : undefined;
-  return { rows, columns, names, lines, span, malformed, lastRecord, note };
+  const lastRecord =
+    chunk.last && size > 0 ? names.map((_, field) => rows.cell(bytes, size - 1, field)) : undefined;
+  const lines = rows.lines.slice(0, size);
+  return {
+    rows: size,
+    columns,
+    names,
+    lines,
+    span: records.nextLine,
+    malformed,
+    lastRecord,
+    repeatedHeaders,
+    note,
+  };
+}
+
+/** Files that were joined end to end have the header again. Only a chunk that has a name in it needs a look. */
+function removeHeaders(bytes: Buffer, rows: CsvRows, names: readonly string[]): number {
+  const longest = names.reduce((a, b) => (b.length > a.length ? b : a));
+  if (names.length === 1 || !bytes.includes(longest, rows.edges[0] + 1)) return 0;
+  return rows.removeWhere((row) => names.every((name, field) => rows.cell(bytes, row, field) === name));
 }
 
 /** Where rows end with a delimiter and the header does not, or the reverse, a row may do either. */

@@ -3,7 +3,9 @@ import type { ColumnMetaData, Compressors, PageHeader, SchemaTree } from 'hyparq
 import { parquetHeader, readPage } from 'hyparquet/src/column.js';
 import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
+import { readRleBitPackedHybrid } from 'hyparquet/src/encoding.js';
 import { getMaxDefinitionLevel } from 'hyparquet/src/schema.js';
+import { readVarInt } from 'hyparquet/src/thrift.js';
 import { compressors as portable } from 'hyparquet-compressors';
 import { type FileHandle, readUpTo } from '../../pager/file-system.js';
 import type { Column, Value } from '../batch.js';
@@ -57,15 +59,17 @@ export function readPages(
       }
       continue;
     }
-    const { definitionLevels, dataPage } = header.data_page_header
-      ? readDataPage(
-          decompressPage(bytes, header.uncompressed_page_size, codec, compressors),
-          header.data_page_header,
-          decoder,
-        )
-      : readDataPageV2(bytes, header, decoder);
-    const levels = definitionLevels?.length ? definitionLevels : undefined;
     const indexed = page.encoding.endsWith('_DICTIONARY');
+    const plain =
+      header.data_page_header && decompressPage(bytes, header.uncompressed_page_size, codec, compressors);
+    if (plain && indexed && first >= from && row <= to) {
+      if (readFullPage(plain, defined, dictionarySize, codes.subarray(first - from, row - from))) continue;
+    }
+    const { definitionLevels, dataPage } =
+      plain && header.data_page_header
+        ? readDataPage(plain, header.data_page_header, decoder)
+        : readDataPageV2(bytes, header, decoder);
+    const levels = definitionLevels?.length ? definitionLevels : undefined;
     for (let at = first, end = Math.min(row, to), next = 0; at < end; at++) {
       if (levels && levels[at - first] !== defined) continue;
       const raw: unknown = dataPage[next++];
@@ -76,6 +80,24 @@ export function readPages(
     }
   }
   return { values, codes };
+}
+
+/** The common page, of dictionary indexes and no nulls, straight into `codes`. False for any other. */
+function readFullPage(page: Uint8Array, defined: number, dictionarySize: number, codes: Int32Array): boolean {
+  const view = new DataView(page.buffer, page.byteOffset, page.length);
+  const reader = { view, offset: 0 };
+  if (defined > 0) {
+    // The levels must be one run, which is written as twice its length and then its value.
+    reader.offset = 4;
+    if (readVarInt(reader) !== 2 * codes.length || page[reader.offset] !== defined) return false;
+    reader.offset = 4 + view.getUint32(0, true);
+  }
+  const width = view.getUint8(reader.offset++);
+  if (width > 0) readRleBitPackedHybrid(reader, width, codes, page.length - reader.offset);
+  for (let row = 0; row < codes.length; row++) {
+    if (codes[row]++ >>> 0 >= dictionarySize) throw new Error('a page lacks values');
+  }
+  return true;
 }
 
 export function readBytes(file: FileHandle, position: number, length: number): Uint8Array<ArrayBuffer> {

@@ -22,7 +22,9 @@ export interface ParquetChunk {
   readonly note?: string;
 }
 
+/** A chunk's bounds, which keep memory flat however large and wide the row groups are. */
 const MOST_ROWS = 300_000;
+const MOST_VALUES = 3_000_000;
 
 /** A file's chunks, of which there is at least one. */
 export function parquetChunks({ name, path }: Input): ParquetChunk[] {
@@ -35,7 +37,9 @@ export function parquetChunks({ name, path }: Input): ParquetChunk[] {
         return meta_data;
       });
       const rows = Number(group.num_rows);
-      const parts = Math.ceil(rows / MOST_ROWS);
+      const parts = Math.ceil(
+        rows / Math.max(MOST_ROWS / 10, Math.min(MOST_ROWS, MOST_VALUES / columns.length)),
+      );
       const edge = (part: number): number => Math.floor((rows * part) / parts);
       return Array.from({ length: parts }, (_, part) => ({ columns, from: edge(part), to: edge(part + 1) }));
     });

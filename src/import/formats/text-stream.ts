@@ -3,7 +3,8 @@ import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { CubeError, show, showBytes } from '../../errors.js';
-import { fileError } from '../../pager/node-file-system.js';
+import { readUpTo } from '../../pager/file-system.js';
+import { fileError, nodeFileSystem } from '../../pager/node-file-system.js';
 import { FatalFlaw, fileRefusal } from '../batch.js';
 import type { Input } from '../inputs.js';
 
@@ -38,7 +39,9 @@ export interface TextPiece {
 /** A file as UTF-8 without a byte-order mark, whatever its compression and encoding. */
 export class TextStream {
   readonly #blocks: AsyncGenerator<Uint8Array>;
-  #pending = Buffer.alloc(0);
+  #buffer = Buffer.alloc(0);
+  /** The part of the buffer that has been read and not handed out. */
+  #pending = this.#buffer;
   #ended = false;
   /** How many of the file's own bytes have been read. */
   position = 0;
@@ -53,6 +56,7 @@ export class TextStream {
     return this.#pending;
   }
 
+  /** Each piece holds until the next is asked for. */
   async *pieces(boundary: Boundary): AsyncGenerator<TextPiece> {
     for (let size = CHUNK_BYTES; await this.#fill(size + TAIL_BYTES); ) {
       const force = size > MAX_RECORD_BYTES;
@@ -71,28 +75,48 @@ export class TextStream {
 
   /** False if the text ends before so many bytes are pending. */
   async #fill(size: number): Promise<boolean> {
-    const blocks: Uint8Array[] = [this.#pending];
-    let length = this.#pending.length;
-    while (length < size && !this.#ended) {
-      const next = await this.#blocks.next();
-      if (next.done) this.#ended = true;
-      else length += blocks[blocks.push(next.value) - 1].length;
+    while (this.#pending.length < size && !this.#ended) {
+      const { done, value: block } = await this.#blocks.next();
+      this.#ended = done === true;
+      if (done) break;
+      const length = this.#pending.length + block.length;
+      if (length > this.#buffer.length) this.#buffer = Buffer.allocUnsafeSlow(2 * length);
+      this.#buffer.set(this.#pending);
+      this.#buffer.set(block, this.#pending.length);
+      this.#pending = this.#buffer.subarray(0, length);
     }
-    if (blocks.length > 1) this.#pending = Buffer.concat(blocks);
-    return length >= size;
+    return this.#pending.length >= size;
+  }
+
+  /** Each block holds until the next is asked for. */
+  async *#read(input: Input): AsyncGenerator<Buffer> {
+    if (isGzipped(input)) {
+      const file = createReadStream(input.path);
+      // Errors reach the loop through the last stream.
+      for await (const block of pipeline(file, createGunzip({ chunkSize: CHUNK_BYTES }), () => {})) {
+        this.position = file.bytesRead;
+        yield block;
+      }
+      return;
+    }
+    const file = nodeFileSystem.open(input.path, 'read');
+    try {
+      const block = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+      for (let length = block.length; length === block.length; ) {
+        length = readUpTo(file, block, block.length, this.position);
+        this.position += length;
+        yield block.subarray(0, length);
+      }
+    } finally {
+      file.close();
+    }
   }
 
   async *#decode(input: Input, given: string | undefined): AsyncGenerator<Uint8Array> {
-    const file = createReadStream(input.path, { highWaterMark: CHUNK_BYTES });
-    // Errors reach the loop below through the last stream.
-    const source = isGzipped(input)
-      ? pipeline(file, createGunzip({ chunkSize: CHUNK_BYTES }), () => {})
-      : file;
     let decoder: InstanceType<typeof TextDecoder> | undefined;
     let first = true;
     try {
-      for await (let block of source as AsyncIterable<Buffer>) {
-        this.position = file.bytesRead;
+      for await (let block of this.#read(input)) {
         if (first) {
           const encoding = detectEncoding(input.name, block) ?? given ?? 'utf-8';
           decoder = new TextDecoder(encoding, { fatal: true });

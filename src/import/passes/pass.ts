@@ -39,7 +39,6 @@ interface Pending {
 
 /** Bounds the memory of results that wait for an earlier one. */
 const MOST_PENDING = 8;
-const SAMPLED_PARQUET_ROWS = 10_000;
 
 /** One reading of the files. Chunks are worked on in any order, and their results are taken in the files' order. */
 export class Pass {
@@ -79,9 +78,7 @@ export class Pass {
     let before = 0;
     for (const input of inputs) {
       for await (const { chunk, position } of chunksOf(input, options, (text) => this.warnings.add(text))) {
-        const short = sample &&
-          chunk.format === 'parquet' && { to: Math.min(chunk.to, SAMPLED_PARQUET_ROWS) };
-        const ticket = await crew.start(this.#taskFor(input, { ...chunk, ...short }), sample);
+        const ticket = await crew.start(this.#taskFor(input, chunk), sample);
         const delimiter = chunk.format === 'csv' ? chunk.dialect.delimiter : undefined;
         const { format, last } = chunk;
         queue.push({ input, chunk: { format, last, delimiter }, ticket, bytesDone: before + position });
@@ -126,6 +123,8 @@ export class Pass {
     file.note = result.note;
     for (const name of result.names) file.columns.add(name);
     this.findings.add(result.profiles, (line) => this.#place(file, line));
+    if (result.repeatedHeaders)
+      this.warnings.add(`${show(file.name, 1000)} repeats its header. Left those lines out.`);
     if (chunk.last) this.#takeTotals(file, result);
     this.#takeFlaws(file, result);
     if (this.#target && result.cells) this.#takeCells(this.#target.stage, result.cells);

@@ -37,6 +37,7 @@ export interface TaskResult {
   readonly span: number;
   readonly names: readonly string[];
   readonly malformed: FlawCount;
+  readonly repeatedHeaders?: number;
   readonly note?: ExportNote;
   readonly totals?: TotalsRow & { readonly dropped: boolean };
   readonly profiles: ColumnProfile[];
@@ -80,6 +81,7 @@ export class TaskRunner {
       span: batch.span,
       names: [...batch.names, ...added.map(({ name }) => name)],
       malformed: batch.malformed,
+      repeatedHeaders: batch.repeatedHeaders,
       note,
       totals: totals && { ...totals, dropped },
       profiles,

@@ -51,7 +51,7 @@ export function contentOf(profile: ColumnProfile, format: DateFormat | undefined
   if (looks.number === 0) return 'labels';
   if (AMOUNT_NAME.test(words)) return 'numbers';
   if (type === 'text' || looks.number <= share * present || profile.padded > 0) return 'labels';
-  const { least, most, places } = rangeOf(profile, '.');
+  const { most, places } = rangeOf(profile, '.');
   if (CODE_NAME.test(words) || (most > Number.MAX_SAFE_INTEGER && places === 0)) return 'labels';
   return isCountFormat(format) && DATE_NAME.test(words) ? 'dates' : 'numbers';
 }
