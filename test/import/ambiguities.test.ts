@@ -114,6 +114,11 @@ describe('an ambiguous file', () => {
     expect(result.warnings.join()).toMatch(/line 3, column "n": "x"/);
   });
 
+  it('takes a last row for totals only if it has no keys', async () => {
+    expect(await refusalOf('k,n\na,1\nb,2\nAll regions,3\n')).toContain('--totals-row');
+    expect((await importText('x,n,note\n1,1,\n2,2,\n3,3,\n')).rows).toBe(3);
+  });
+
   it('is settled by another column', async () => {
     const { cells } = await importText('from;to;a;b\n03/04/2024;13/04/2024;1.234;0,5\n');
     expect(cells).toEqual([['2024-04-03', '2024-04-13', 1, 1234, 0.5]]);
@@ -122,6 +127,8 @@ describe('an ambiguous file', () => {
   it.each([
     ['k,n\na,"1,234"\n', /"1,234" was read with a thousands separator/, 1234],
     ['k,n\na,$1\na,€2\n', /"n" mixes the signs "\$" and "€"/, 3],
+    ['k\tn\na\t1.234\n', /"1.234" was read with a decimal point/, 1.234],
+    ['k;n\na;1.5\na;2,5\n', /line 3, .*"2,5" was read with a decimal comma/, 4],
     ['k,n\na,12%\n', /"n" holds percentages/, 12],
     ['k,n\nTotal,3\na,3\n', /has the label "Total"/, 3],
     ['k,n,n\na,1,2\n', /more than one column "n". The later one is called "n 3"/, 1],

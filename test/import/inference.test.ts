@@ -28,6 +28,7 @@ describe('inference', () => {
     ],
     ['lat,n\n47.37689,1\n-33.86882,1', '--dim lat:1.0 --measure n:0'],
     ['x,y\n1,0.07\n2,80000000000.01', '--dim x:integer --measure y:2'],
+    ['k,n\na,123456789.123456', '--dim k:category --measure n:6'],
     ['x,y\n0.5,1\n1.5,1', '--dim x:0.1 --measure y:0'],
     [',k,n\n0,a,5\n1,a,5\n2,b,5', '--dim k:category --measure n:0'],
     [`order_id,k\n${rows(50, (at) => `${at},a`)}`, '--dim k:category --no-measures'],

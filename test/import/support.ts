@@ -49,11 +49,10 @@ export async function refusalOf(content, options = {}, name = 'input.csv') {
   return `${error.code}: ${error.message.replaceAll(JSON.stringify(file), name)}`;
 }
 
-let duckDb;
+const duckDb = DuckDBInstance.create(':memory:', { threads: '1' }).then((instance) => instance.connect());
 
 /** Runs SQL in DuckDB, and returns its rows with numbers for bigints. */
 export async function sql(query) {
-  duckDb ??= DuckDBInstance.create(':memory:', { threads: '1' }).then((instance) => instance.connect());
   const result = await (await duckDb).runAndReadAll(query);
   return result
     .getRows()

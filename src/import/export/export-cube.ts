@@ -68,7 +68,7 @@ export async function exportCube<S extends Schema>(
     return { cells: table.cells, rows: table.rows, flags: ['--count', table.note.count] };
   } catch (error) {
     job.signal?.throwIfAborted();
-    if (!(error instanceof Error && 'syscall' in error)) throw error;
+    if (error instanceof CubeError || !(error instanceof Error && 'code' in error)) throw error;
     throw fileError(error, 'write', typeof target === 'string' ? target : 'stream');
   } finally {
     snapshot.close();

@@ -19,7 +19,7 @@ export function codeFields(
   const dictionary = new FieldDictionary(bytes);
   const codes = new Int32Array(rows);
   for (let row = 0; row < rows; ) {
-    dictionary.grow();
+    dictionary.grow(rows < 256 ? 16 : 1024);
     row = dictionary.code(edges, first, stride, codes, row);
   }
   const values: Value[] = [];
@@ -81,9 +81,10 @@ class FieldDictionary {
     return row;
   }
 
-  grow(): void {
+  /** `first` is the size to start with, a power of two. */
+  grow(first: number): void {
     const [old, oldHashes] = [this.#slots, this.#hashes];
-    const hashes = new Int32Array(8 * oldHashes.length || 1024);
+    const hashes = new Int32Array(8 * oldHashes.length || first);
     const slots = new Int32Array(SLOT * hashes.length);
     const mask = hashes.length - 1;
     for (let from = 0; from < oldHashes.length; from++) {

@@ -15,6 +15,7 @@ const TOTALS_LABEL = new RegExp(
   String.raw`^(?:(?:grand|overall|sub)[ -]?)?(?:${TOTAL})(?: (?:general|général|geral|result|all|\(.*\)))? ?:?$`,
   'iu',
 );
+const TOTALS_WORD = new RegExp(`(?:^| )(?:${TOTAL}|all|alle|overall)(?: |$)`, 'iu');
 
 export function isTotalsLabel(label: string): boolean {
   return label.length < 100 && TOTALS_LABEL.test(label);
@@ -24,13 +25,17 @@ export function findTotalsRow(batch: Batch): TotalsRow | undefined {
   const cells = batch.lastRecord;
   if (!cells) return undefined;
   const decimal = new Decimal();
+  const firstNumber = cells.findIndex((cell) => parseNumber(cell, '.', decimal));
   const words = cells.filter((cell) => cell !== '' && !parseNumber(cell, '.', decimal));
   const line = lineOf(batch, batch.rows - 1);
   const label = words.findIndex(isTotalsLabel);
   if (label === 0 || (label > 0 && cells.includes('')))
     return { line, cells, label: cells.indexOf(words[label]) };
-  const gaps = cells.filter((cell) => cell === '').length;
-  return gaps > 0 && words.length <= 1 && gaps + words.length < cells.length ? { line, cells } : undefined;
+  // Totals have no keys: before their first number comes a gap, or a few words such as "All regions".
+  const keyless = cells
+    .slice(0, Math.max(0, firstNumber))
+    .some((cell) => cell === '' || TOTALS_WORD.test(cell));
+  return keyless && words.length <= 1 ? { line, cells } : undefined;
 }
 
 /**

@@ -87,6 +87,14 @@ export class Planner {
       dimensions ??= matchFields('--dim', this.#exported.dimensions, [], findings, this.#warn);
       measures ??= matchFields('--measure', this.#exported.measures, [], findings, this.#warn);
     }
+    const named = [...(dimensions ?? []), ...(measures ?? [])];
+    const twice = named.find(({ name }, at) => named.findIndex((other) => other.name === name) < at)?.name;
+    if (twice !== undefined) {
+      throw new CubeError(
+        'INVALID_SCHEMA',
+        `The name ${show(twice)} is used twice. Give one another with NAME=COLUMN.`,
+      );
+    }
     if (dimensions && measures) return { dimensions, measures };
     this.inferred = true;
     const list = findings.columns.find(({ type }) => type === 'nested');
@@ -94,7 +102,6 @@ export class Planner {
       const problem = `is one object that holds lists, such as ${show(list.name)}, and not a list of objects.`;
       throw fileRefusal(findings.files[0].name, `${problem} Save the list of rows on its own.`);
     }
-    const named = [...(dimensions ?? []), ...(measures ?? [])];
     const taken = new Set([this.#count, ...named.map(({ profile }) => profile)]);
     for (const field of named) taken.add(findings.find(field.name));
     for (const profile of this.#count ? findings.columns : [])
@@ -199,7 +206,12 @@ export class Planner {
       throw new CubeError('INVALID_SCHEMA', `Column ${show(profile.name)} ${problem}`);
     }
     for (const { name, format, columns, rows } of this.#findings.files) {
-      if (rows === 0 || [...columns].some((column) => foldName(column) === folded)) continue;
+      if (
+        rows === 0 ||
+        columns.has(profile.name) ||
+        [...columns].some((column) => foldName(column) === folded)
+      )
+        continue;
       const problem = `${show(name, 1000)} has no column ${show(profile.name)}, which other files have.`;
       if (format === 'json') this.#warn(`${problem} Its rows lack that value.`);
       else

@@ -49,7 +49,7 @@ export function contentOf(profile: ColumnProfile, format: DateFormat | undefined
     return 'dates';
   if (looks.clock === present) return 'clocks';
   if (looks.number === 0) return 'labels';
-  if (AMOUNT_NAME.test(words)) return 'numbers';
+  if (AMOUNT_NAME.test(words) && 4 * looks.number >= present) return 'numbers';
   if (type === 'text' || looks.number <= share * present || profile.padded > 0) return 'labels';
   const { most, places } = rangeOf(profile, '.');
   if (CODE_NAME.test(words) || (most > Number.MAX_SAFE_INTEGER && places === 0)) return 'labels';

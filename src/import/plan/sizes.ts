@@ -11,6 +11,8 @@ const COARSE_BINS = 500;
 const HEADROOM = 1000;
 /** Fewer decimals than this are never rounded away unasked: such a measure is refused instead. */
 const KEPT_DECIMALS = 2;
+/** A long number with more decimals than this is a printed float, whose last digits are not worth the room. */
+const MOST_USUAL_DECIMALS = 9;
 
 export function inferStep({ least, most, places }: NumberRange): number {
   if (least > most) return 1;
@@ -32,7 +34,7 @@ export function inferDecimals(range: NumberRange, declared: number): number {
   const fitting = (total: number): number =>
     Math.min(MAX_DECIMALS, Math.floor(Math.log10(Number.MAX_SAFE_INTEGER / total)));
   const roomy = fitting(HEADROOM * magnitude);
-  if (!long && places <= fitting(magnitude)) {
+  if ((!long || places <= MOST_USUAL_DECIMALS) && places <= fitting(magnitude)) {
     // Zeros that are written or declared, as in 12.00, tell of cents to come.
     return Math.max(places, Math.min(roomy, 6, Math.max(writtenPlaces, declared)));
   }

@@ -43,7 +43,12 @@ export class Spellings {
   #mark(profile: ColumnProfile): DecimalMark | undefined {
     const { examples } = profile;
     const doubtful = examples.get(',?') ?? examples.get('.?');
-    if (!doubtful) return undefined;
+    if (!doubtful) {
+      const comma = examples.has('.') && examples.get(',');
+      if (comma)
+        this.#warn(`${cite(profile, comma)} was read with a decimal comma, and others with a point.`);
+      return undefined;
+    }
     const { columns, files } = this.#findings;
     const provenBy = (witnesses: readonly ColumnProfile[]): DecimalMark[] =>
       MARKS.filter((mark) => witnesses.some((witness) => witness.examples.has(mark)));
@@ -52,10 +57,14 @@ export class Spellings {
     if (proven.length === 1) return proven[0];
     // Where commas are decimal marks, spreadsheets part cells with semicolons.
     if (own.length === 0 && files.every(({ delimiter }) => delimiter !== ';')) {
-      if (!examples.has(',?')) return '.';
-      if (!examples.has('.?') && files.every(({ delimiter }) => delimiter === ',')) {
-        const advice = "If it is a decimal comma, pass --decimal-mark ','.";
-        this.#warn(`${cite(profile, doubtful)} was read with a thousands separator. ${advice}`);
+      const commas = examples.has(',?');
+      const others = files.some(({ delimiter = ',' }) => delimiter !== ',');
+      if (!commas && !others) return '.';
+      if (!commas || !(others || examples.has('.?'))) {
+        const mark = commas ? 'a thousands separator' : 'a decimal point';
+        this.#warn(
+          `${cite(profile, doubtful)} was read with ${mark}. If it has none, pass --decimal-mark ','.`,
+        );
         return '.';
       }
     }
