@@ -25,7 +25,7 @@ export interface Job {
 }
 
 /** A large sync would hold up the syncs of commits on the same disk, so the base is synced as it grows. */
-const SYNC_EVERY_BYTES = 4 * 2 ** 20;
+const SYNC_EVERY_BYTES = 2 ** 20;
 
 /** Writes and syncs a new base. It changes no file but its own, and `onProgress` may throw to stop it. */
 export function runJob(fs: FileSystem, job: Job, onProgress: (progress: Progress) => void): BaseRecord {
