@@ -1,5 +1,5 @@
 import { hasCode, show } from '../errors.js';
-import type { Cube, MeasureSpec, Where } from '../index.js';
+import type { Cube, CubeIo, MeasureSpec, Where } from '../index.js';
 import { suggest } from '../schema/names.js';
 import {
   type Answer,
@@ -29,21 +29,24 @@ export interface QueryFlags {
 const MOST_LABELS_COMPARED = 50_000;
 
 export async function query(path: string, flags: QueryFlags): Promise<void> {
-  const answer = await withCube(path, 'read', (cube) => ask(cube, flags));
+  const answer = await withCube(path, 'read', (cube) => ask(cube, path, flags));
   warnOfLastDigit(answer);
   await print({ table: answerTable, json: answerJson, csv: answerCsv }[flags.format](answer));
   if (answer.io && flags.format === 'csv') remark([...ioTable(answer.io)]);
 }
 
-function ask(cube: Cube, flags: QueryFlags): Answer {
+async function ask(cube: Cube, path: string, flags: QueryFlags): Promise<Answer> {
   const { schema } = cube.info();
   const by = pick(schema.dimensions, flags.by ?? [], 'dimension').map(({ name }) => name);
   const measures = flags.measure ? pick(schema.measures, flags.measure, 'measure') : schema.measures;
   const { where, labels } = readConditions(cube, schema, flags.where ?? []);
   const { level } = flags;
-  const { result, io } = cube.trace(() =>
-    level === undefined ? cube.groupBy(by, where) : [estimate(cube, measures, where, level)],
-  );
+  const run = (handle: Cube): { result: AnswerRow[]; io: CubeIo } =>
+    handle.trace(() =>
+      level === undefined ? handle.groupBy(by, where) : [estimate(handle, measures, where, level)],
+    );
+  // Reading the arguments has brought pages into this handle's pool, which would hide their reads.
+  const { result, io } = flags.io ? await withCube(path, 'read', run) : run(cube);
   for (const [name, label] of labels) warnIfAbsent(cube, name, label);
   const rows = result.length > 0 || by.length > 0 ? result : [noRows(measures)];
   return { by, measures, estimated: level !== undefined, rows, io: flags.io ? io : undefined };

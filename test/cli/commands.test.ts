@@ -143,6 +143,7 @@ test('add, remove and compact change a cube, and verify finds damage to it', asy
   );
   await outputOf(deltacube(['compact', path]));
   expect(await outputOf(deltacube(['info', path]))).toMatch(/^pending cells +0$.*^price +number +step 5$/ms);
+  expect((await json('query', path, '--io')).io.base).toEqual({ accesses: 1, reads: 1, writes: 0 });
   expect((await json('query', path, '--where', 'price<10', '--by', 'region')).rows).toMatchObject([
     { key: { region: '007' }, sum: { amount: 19.99 } },
     { key: { region: 'north' }, sum: { amount: 0.1 } },
