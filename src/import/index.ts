@@ -4,6 +4,6 @@ export {
   type ExportStream,
   exportCube,
 } from './export/export-cube.js';
-export { type ImportResult, importFiles } from './import-files.js';
+export { importFiles } from './import-files.js';
 export type { ImportSource } from './inputs.js';
-export type { ImportOptions } from './options.js';
+export type { ImportOptions, ImportResult } from './options.js';

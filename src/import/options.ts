@@ -39,6 +39,19 @@ export interface ImportOptions extends JobOptions {
   readonly skipBadRows?: boolean;
 }
 
+export interface ImportResult {
+  /** How many rows the cube gained. With `count`, that is the sum of that column. */
+  rows: number;
+  skippedRows: number;
+  /** Whether the cube is new. */
+  created: boolean;
+  /** Command-line arguments that repeat this import's choices, unquoted. */
+  flags: string[];
+  /** Whether any of them was inferred. */
+  inferred: boolean;
+  warnings: string[];
+}
+
 type Rule = (value: unknown, name: string) => void;
 
 function rule(holds: (value: unknown) => boolean, expected: string): Rule {

@@ -48,6 +48,11 @@ describe('appending', () => {
     for (const file of files) expect((await importFiles(path, file)).rows).toBe(0);
   });
 
+  it('may start from a file without columns', async () => {
+    const { schema } = await importText('[]', OPTIONS, 'none.json');
+    expect(schema.dimensions.map(({ name }) => name)).toEqual(['day', 'region']);
+  });
+
   it('takes an open cube and leaves it open, but not one that is locked or read-only', async () => {
     const { path } = await importText(FIRST, OPTIONS);
     const [cube, reader, file] = [Cube.open(path), Cube.open(path, { readOnly: true }), fileOf(FIRST)];

@@ -191,7 +191,9 @@ export function checkedBytes(piece: TextPiece): Buffer {
   for (let line = 0, at = 0; ; line++) {
     const text = bytes.subarray(at, lineEnd(bytes, at));
     if (!isUtf8(text)) {
-      const advice = "Name the file's encoding, such as --encoding windows-1252 for Western European text.";
+      const advice = bytes.includes(0)
+        ? 'The file seems to be binary, and not CSV, JSON or Parquet.'
+        : "Name the file's encoding, such as --encoding windows-1252 for Western European text.";
       throw new FatalFlaw({ line, problem: `${show(text.toString())} is not UTF-8. ${advice}` });
     }
     at = nextLine(bytes, at + text.length);

@@ -75,6 +75,7 @@ export class Pass {
         options.signal?.throwIfAborted();
       }
     };
+    if (sample) options.onProgress?.({ phase: 'scan', done: 0, total });
     let before = 0;
     for (const input of inputs) {
       for await (const { chunk, position } of chunksOf(input, options, (text) => this.warnings.add(text))) {

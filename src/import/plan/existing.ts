@@ -1,10 +1,10 @@
 import { CubeError, show } from '../../errors.js';
 import { suggest } from '../../schema/names.js';
 import { DATE_UNITS, type DateUnit, type DimensionSpec, type MeasureSpec } from '../../schema/types.js';
-import { findColumn, foldName } from '../batch.js';
+import { fileRefusal, findColumn, foldName } from '../batch.js';
 import { countPresent } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';
-import { type Field, type Flag, kindOf, noColumn } from './specs.js';
+import { type Field, type Flag, kindOf, noColumn, wrongFlag } from './specs.js';
 
 type Stored = DimensionSpec | MeasureSpec;
 
@@ -35,13 +35,13 @@ export function matchFields(
         field.name,
         stored.map(({ name }) => name),
       );
-      throw invalid(`The cube exists, and has no ${noun} ${show(field.name)}. ${hint}`);
+      throw wrongFlag(`The cube exists, and has no ${noun} ${show(field.name)}. ${hint}`);
     }
-    if (matched.has(spec)) throw invalid(`${flag} names ${show(spec.name)} twice.`);
+    if (matched.has(spec)) throw wrongFlag(`${flag} names ${show(spec.name)} twice.`);
     const kind = 'type' in spec ? kindOf(spec) : String(spec.decimals);
     if (field.kind !== undefined && widthOf(field.kind) !== widthOf(kind)) {
       const advice = 'Leave that out, or import into a new cube.';
-      throw invalid(
+      throw wrongFlag(
         `The cube's ${noun} ${show(spec.name)} is stored as :${kind}, not :${field.kind}. ${advice}`,
       );
     }
@@ -58,8 +58,11 @@ export function matchFields(
       warn(`Read the cube's dimension ${show(name)} from ${show(dates[0].name)}, the only column of dates.`);
       return { name, profile: dates[0] };
     }
-    const { message } = noColumn(`The cube has a ${noun} ${show(name)}`, name, findings);
-    throw invalid(`${message} Name its column with ${flag} ${show(`${name}=COLUMN`)}.`);
+    const advice = `Name its column with ${flag} ${show(`${name}=COLUMN`)}.`;
+    throw new CubeError(
+      'NOT_FOUND',
+      `The cube has a ${noun} ${show(name)}, but ${noColumn(name, findings)} ${advice}`,
+    );
   });
 }
 
@@ -81,8 +84,9 @@ export function checkBinsNest(file: string, from: DimensionSpec, to: DimensionSp
   if (nests(from, to)) return;
   const describe = (spec: DimensionSpec): string =>
     `:${kindOf(spec)}${'unit' in spec ? ` in ${spec.timeZone}` : ''}`;
-  throw invalid(
-    `${show(file, 1000)} was exported with ${show(from.name)} as ${describe(from)}, ` +
+  throw fileRefusal(
+    file,
+    `was exported with ${show(from.name)} as ${describe(from)}, ` +
       `and its bins do not fit into those of ${show(to.name)} as ${describe(to)}.`,
   );
 }
@@ -100,8 +104,4 @@ function nests(from: DimensionSpec, to: DimensionSpec): boolean {
   return (
     Math.abs(ratio - Math.round(ratio)) < 1e-12 * ratio && (from.type === 'integer' || to.type === 'number')
   );
-}
-
-function invalid(message: string): CubeError {
-  return new CubeError('INVALID_SCHEMA', message);
 }

@@ -2,7 +2,7 @@ import type { Schema } from '../../schema/types.js';
 import { foldName } from '../batch.js';
 import type { ImportOptions } from '../options.js';
 import { isNamedForTime } from './existing.js';
-import { valueCountNames } from './planner.js';
+import { valueCountNames } from './fields.js';
 import { readingsOf, type Spec } from './specs.js';
 
 /** What planning will need to know of the files, told before any is opened. Names are folded. */

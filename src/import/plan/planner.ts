@@ -1,16 +1,16 @@
-import { CubeError, show } from '../../errors.js';
+import { show } from '../../errors.js';
 import { normalizeSchema } from '../../schema/normalize.js';
 import { DATE_UNITS, type DimensionSpec, type MeasureSpec, type Schema } from '../../schema/types.js';
 import { fileRefusal, findColumn, foldName } from '../batch.js';
-import { valueCountName } from '../export/note.js';
 import type { ImportOptions } from '../options.js';
-import { type ColumnProfile, countPresent, rangeOf } from '../profile/column-profile.js';
+import { type ColumnProfile, countPresent, type NumberRange, rangeOf } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';
-import { checkBinsNest, matchFields } from './existing.js';
+import { checkBinsNest } from './existing.js';
+import { chooseFields, findValueCount } from './fields.js';
 import type { MeasureSource, Plan, Source } from './plan.js';
-import { checkNotDates, contentOf, inferRoles } from './roles.js';
+import { checkNotDates, contentOf } from './roles.js';
 import { inferDecimals, inferStep, inferUnit } from './sizes.js';
-import { type Field, noColumn, resolveSpec } from './specs.js';
+import { type Field, wrongFlag } from './specs.js';
 import { Spellings } from './spellings.js';
 
 /** Makes a plan from the options, the schema of the cube if it exists, and what the files were found to hold. */
@@ -18,7 +18,7 @@ export class Planner {
   readonly plan: Plan;
   readonly warnings = new Set<string>();
   /** Whether the options and the cube left anything to choose. */
-  inferred = false;
+  inferred: boolean;
   readonly #options: ImportOptions;
   readonly #findings: Findings;
   readonly #spellings: Spellings;
@@ -32,12 +32,10 @@ export class Planner {
     this.#options = options;
     this.#findings = findings;
     this.#spellings = new Spellings(options, findings, this.#warn);
-    const note = findings.files.find((file) => file.note)?.note;
-    this.#exported = note?.schema;
-    const count = options.count ?? note?.count;
-    this.#count = count === undefined ? undefined : findings.find(count);
-    if (count !== undefined && !this.#count) throw noColumn('--count', count, findings);
-    const fields = stored ? this.#fieldsOf(stored) : this.#newFields();
+    this.#exported = findings.note?.schema;
+    const fields = chooseFields(options, stored, findings, this.#warn);
+    this.#count = fields.count;
+    this.inferred = fields.inferred;
     const dimensions = fields.dimensions.map((field, at) => stored?.dimensions[at] ?? this.#dimension(field));
     const measures = fields.measures.map((field, at) => stored?.measures[at] ?? this.#measure(field));
     this.plan = {
@@ -54,80 +52,12 @@ export class Planner {
     }
   }
 
-  #given(): { dimensions?: Field[]; measures?: Field[] } {
-    return {
-      dimensions: this.#options.dimensions?.map((spec) => resolveSpec('--dim', spec, this.#findings)),
-      measures: this.#options.measures?.map((spec) => resolveSpec('--measure', spec, this.#findings)),
-    };
-  }
-
-  #fieldsOf(stored: Schema): { dimensions: Field[]; measures: Field[] } {
-    const { dimensions = [], measures } = this.#given();
-    if (measures?.length === 0 && stored.measures.length > 0) {
-      throw new CubeError('INVALID_SCHEMA', 'The cube exists, and has measures. Leave out --no-measures.');
-    }
-    const { timeZone } = this.#options;
-    const zoned = stored.dimensions.find(
-      (spec) => timeZone && spec.type === 'date' && spec.timeZone !== timeZone,
-    );
-    if (zoned?.type === 'date') {
-      const problem = `The cube exists, and keeps ${show(zoned.name)} in ${zoned.timeZone}. Leave out --time-zone.`;
-      throw new CubeError('INVALID_SCHEMA', problem);
-    }
-    return {
-      dimensions: matchFields('--dim', stored.dimensions, dimensions, this.#findings, this.#warn),
-      measures: matchFields('--measure', stored.measures, measures ?? [], this.#findings, this.#warn),
-    };
-  }
-
-  #newFields(): { dimensions: Field[]; measures: Field[] } {
-    const findings = this.#findings;
-    let { dimensions, measures } = this.#given();
-    if (this.#exported) {
-      dimensions ??= matchFields('--dim', this.#exported.dimensions, [], findings, this.#warn);
-      measures ??= matchFields('--measure', this.#exported.measures, [], findings, this.#warn);
-    }
-    const named = [...(dimensions ?? []), ...(measures ?? [])];
-    const twice = named.find(({ name }, at) => named.findIndex((other) => other.name === name) < at)?.name;
-    if (twice !== undefined) {
-      throw new CubeError(
-        'INVALID_SCHEMA',
-        `The name ${show(twice)} is used twice. Give one another with NAME=COLUMN.`,
-      );
-    }
-    if (dimensions && measures) return { dimensions, measures };
-    this.inferred = true;
-    const list = findings.columns.find(({ type }) => type === 'nested');
-    if (list && !dimensions && findings.rows === 1 && findings.files[0].format === 'json') {
-      const problem = `is one object that holds lists, such as ${show(list.name)}, and not a list of objects.`;
-      throw fileRefusal(findings.files[0].name, `${problem} Save the list of rows on its own.`);
-    }
-    const taken = new Set([this.#count, ...named.map(({ profile }) => profile)]);
-    for (const field of named) taken.add(findings.find(field.name));
-    for (const profile of this.#count ? findings.columns : [])
-      taken.add(this.#valueCount({ name: profile.name, profile }));
-    const free = findings.columns.filter((profile) => !taken.has(profile));
-    const roles = inferRoles(
-      free,
-      { dimensions: !dimensions, measures: !measures },
-      this.#options.dateFormat,
-    );
-    if (!dimensions && roles.dimensions.length === 0) {
-      const lack =
-        findings.rows === 0 ? 'no rows to infer a cube from' : 'no column that would make a dimension';
-      const problem = `${show(findings.files[0]?.name ?? 'The input', 1000)} has ${lack}. Name dimensions with --dim.`;
-      throw new CubeError('INVALID_ROW', problem);
-    }
-    return { dimensions: dimensions ?? roles.dimensions, measures: measures ?? roles.measures };
-  }
-
   #dimension(field: Field): DimensionSpec {
     const { name, profile } = field;
     const exported = findColumn(this.#exported?.dimensions ?? [], profile.name);
     if (exported && field.kind === undefined) return { ...exported, name };
     const kind = field.kind ?? this.#inferKind(field);
-    if (kind === 'category') return { name, type: kind };
-    if (kind === 'integer') return { name, type: kind };
+    if (kind === 'category' || kind === 'integer') return { name, type: kind };
     const unit = DATE_UNITS.find((known) => known === kind);
     const timeZone = this.#options.timeZone ?? (exported?.type === 'date' ? exported.timeZone : 'UTC');
     if (unit) return { name, type: 'date', unit, timeZone };
@@ -172,7 +102,7 @@ export class Planner {
   }
 
   #measureSource(field: Field, { decimals = 0 }: MeasureSpec, isNew: boolean): MeasureSource {
-    const valueCount = this.#valueCount(field);
+    const valueCount = findValueCount(field, this.#count, this.#findings);
     if (countPresent(field.profile) === 0 && this.#findings.rows > 0 && !this.#exported) {
       this.#warn(`Column ${show(field.profile.name)} has no values.`);
     }
@@ -183,12 +113,7 @@ export class Planner {
     };
   }
 
-  #valueCount({ name, profile }: Field): ColumnProfile | undefined {
-    const names = this.#count ? valueCountNames(this.#count.name, name, profile.name) : [];
-    return names.map((candidate) => findColumn(this.#findings.columns, candidate)).find(Boolean);
-  }
-
-  #range(profile: ColumnProfile): ReturnType<typeof rangeOf> {
+  #range(profile: ColumnProfile): NumberRange {
     return rangeOf(profile, this.#spellings.numbers(profile).decimalMark ?? '.');
   }
 
@@ -203,29 +128,18 @@ export class Planner {
     const folded = foldName(profile.name);
     if (profile.type === 'nested') {
       const problem = 'holds lists, objects or binary data, which cannot be imported.';
-      throw new CubeError('INVALID_SCHEMA', `Column ${show(profile.name)} ${problem}`);
+      throw wrongFlag(`Column ${show(profile.name)} ${problem}`);
     }
     for (const { name, format, columns, rows } of this.#findings.files) {
-      if (
-        rows === 0 ||
-        columns.has(profile.name) ||
-        [...columns].some((column) => foldName(column) === folded)
-      )
-        continue;
-      const problem = `${show(name, 1000)} has no column ${show(profile.name)}, which other files have.`;
-      if (format === 'json') this.#warn(`${problem} Its rows lack that value.`);
-      else
-        throw new CubeError('INVALID_ROW', `${problem} Name the columns to import with --dim and --measure.`);
+      const has = columns.has(profile.name) || [...columns].some((column) => foldName(column) === folded);
+      if (has || rows === 0) continue;
+      const problem = `has no column ${show(profile.name)}, which other files have.`;
+      if (format !== 'json') throw fileRefusal(name, `${problem} Choose columns with --dim and --measure.`);
+      this.#warn(`${show(name, 1000)} ${problem} Its rows lack that value.`);
     }
   }
 
   #isUsed(name: string): boolean {
     return findColumn([...this.#used], name) !== undefined;
   }
-}
-
-/** Beside the sums `x` or `sum(x)`, the column `count(x)` says how many values went into each. */
-export function valueCountNames(count: string, name: string, column: string): string[] {
-  const measures = [column, column.replace(/^sum\((.*)\)$/is, '$1'), name];
-  return [count, 'count'].flatMap((word) => measures.map((measure) => valueCountName(word, measure)));
 }

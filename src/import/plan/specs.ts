@@ -48,26 +48,33 @@ export function readingsOf(flag: Flag, text: string): Spec[] {
 
 export function resolveSpec(flag: Flag, text: string, findings: Findings): Field {
   const readings = readingsOf(flag, text);
-  for (const { name, column, kind } of readings) {
+  // Where there are no columns to decide, `NAME=COLUMN` is the likelier reading.
+  for (const { name, column, kind } of findings.isBlank && text.includes('=')
+    ? readings.slice(1)
+    : readings) {
     const profile = findings.find(column);
     if (profile) return { name, profile, kind };
   }
   const [, column, kind] = /^(?:[^=]*=)?(.*?)(?::([^:]*))?$/s.exec(text) as RegExpExecArray;
-  if (kind === undefined || isKind(flag, kind)) throw noColumn(`${flag} ${show(text)}`, column, findings);
-  const advice =
-    flag === '--dim'
-      ? `is neither a kind nor a step such as 100. ${suggest(kind, WORDS)}`
-      : 'is not a number of decimals.';
-  throw new CubeError('INVALID_SCHEMA', `${flag} ${show(text)}: ${show(kind)} ${advice}`);
+  let problem = noColumn(column, findings);
+  if (text.includes(',')) problem += ` To name several columns, repeat ${flag}.`;
+  else if (kind !== undefined && !isKind(flag, kind)) {
+    const expected =
+      flag === '--dim'
+        ? `neither a kind nor a step such as 100. ${suggest(kind, WORDS)}`
+        : 'not a number of decimals.';
+    problem = `${show(kind)} is ${expected}`;
+  }
+  throw wrongFlag(`${flag} ${show(text)}: ${problem}`);
 }
 
-export function noColumn(asker: string, column: string, findings: Findings): CubeError {
-  const { files, names } = findings;
+export function noColumn(column: string, { files, names }: Findings): string {
   const where = files.length === 1 ? `${show(files[0].name, 1000)} has no` : 'no file has a';
-  return new CubeError(
-    'INVALID_SCHEMA',
-    `${asker}: ${where} column ${show(column)}. ${suggest(column, names)}`,
-  );
+  return `${where} column ${show(column)}. ${suggest(column, names)}`;
+}
+
+export function wrongFlag(message: string): CubeError {
+  return new CubeError('INVALID_SCHEMA', message);
 }
 
 /** The kind that makes this dimension whatever the file holds. A step with a point allows fractions. */

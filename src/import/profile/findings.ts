@@ -30,10 +30,18 @@ export class Findings {
     return [...new Set(this.files.flatMap(({ columns }) => [...columns]))];
   }
 
+  /** The note of the first file that was exported from a cube. */
+  get note(): ExportNote | undefined {
+    return this.files.find(({ note }) => note)?.note;
+  }
+
   /** Input with neither rows nor a header, such as `[]`, has every column that is asked for. */
+  get isBlank(): boolean {
+    return this.files.every(({ columns, rows }) => columns.size === 0 && rows === 0);
+  }
+
   find(name: string): ColumnProfile | undefined {
-    const blank = this.files.every(({ columns, rows }) => columns.size === 0 && rows === 0);
-    return blank ? emptyProfile(name) : findColumn(this.columns, name);
+    return this.isBlank ? emptyProfile(name) : findColumn(this.columns, name);
   }
 
   /** Adds the profiles of one batch of the last file. */

@@ -1,0 +1,76 @@
+import { deepStrictEqual } from 'node:assert';
+import { appendFileSync, copyFileSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { DuckDBInstance } from '@duckdb/node-api';
+import { formatNumber } from '../support/chart-spec.js';
+import { runChild } from '../support/child.js';
+import { FLIGHTS, FLIGHTS_CUBE } from '../support/flights.js';
+import { withTempFolder } from '../support/temp-folder.js';
+import type { Job, Measured } from './import-job.js';
+
+const REPEATS = 10;
+const MOST_MIB = 512;
+const FIVE_DIMENSIONS = { seconds: 60, mib: 1024 };
+
+/** How an import's time and memory grow with its rows, and with its dimensions. */
+export function run(): Promise<void> {
+  return withTempFolder(async (folder) => {
+    const [small, large, cube] = ['small.csv', 'large.csv', 'flights.cube'].map((name) => join(folder, name));
+    const expected = await writeFlights(small);
+    const measure = async (file: string, repeats: number, more: string[] = []): Promise<Measured> => {
+      const job: Job = { cube, file, dimensions: [...FLIGHTS_CUBE.dimensions, ...more] };
+      const measured = await runChild<Measured>(new URL('import-job.ts', import.meta.url), job);
+      rmSync(cube, { recursive: true });
+      deepStrictEqual(
+        measured.answers,
+        expected.map((answer) => answer * repeats),
+      );
+      return measured;
+    };
+
+    const once = await measure(small, 1);
+    console.log(
+      `3,000,000 CSV rows, 3 dimensions: ${formatNumber(once.seconds)} s, ${memory(once, MOST_MIB)}`,
+    );
+    repeatRows(small, large);
+    const often = await measure(large, REPEATS);
+    console.log(
+      `30,000,000 CSV rows, 3 dimensions: ${formatNumber(often.seconds)} s, ${memory(often, MOST_MIB)}`,
+    );
+    console.log(
+      `${REPEATS} times the rows take ${against(often.seconds / once.seconds, REPEATS, 'times the time')}`,
+    );
+
+    const wide = await measure(FLIGHTS, 1, ['origin', 'destination']);
+    const time = against(wide.seconds, FIVE_DIMENSIONS.seconds, 's');
+    console.log(`3,000,000 Parquet rows, 5 dimensions: ${time}, ${memory(wide, FIVE_DIMENSIONS.mib)}`);
+  });
+}
+
+/** Writes the flights as CSV, and returns DuckDB's answers to the questions that each cube is asked. */
+async function writeFlights(path: string): Promise<number[]> {
+  const quoted = (text: string): string => `'${text.replaceAll("'", "''")}'`;
+  const instance = await DuckDBInstance.create();
+  const connection = await instance.connect();
+  await connection.run(`copy (from ${quoted(FLIGHTS)}) to ${quoted(path)}`);
+  const kept = 'filter (month(date) = 2 and hour(date) >= 17 and distance < 1000)';
+  const totals = `count(*), sum(delay), count(*) ${kept}, sum(delay) ${kept}`;
+  const result = await connection.runAndReadAll(`select ${totals} from ${quoted(FLIGHTS)}`);
+  connection.closeSync();
+  instance.closeSync();
+  return result.getRows()[0].map(Number);
+}
+
+function repeatRows(from: string, to: string): void {
+  const text = readFileSync(from);
+  copyFileSync(from, to);
+  for (let copy = 1; copy < REPEATS; copy++) appendFileSync(to, text.subarray(text.indexOf('\n') + 1));
+}
+
+function memory({ peakMiB }: Measured, most: number): string {
+  return `peak ${against(peakMiB, most, 'MiB')}`;
+}
+
+function against(figure: number, most: number, unit: string): string {
+  return `${formatNumber(figure)} ${unit} (${figure <= most ? 'within' : 'OVER'} the target of ${most})`;
+}

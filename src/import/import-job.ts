@@ -1,0 +1,139 @@
+import { CubeError, hasCode, show } from '../errors.js';
+import type { Schema } from '../schema/types.js';
+import { Cube, discardCube, storeOf } from '../store/cube.js';
+import type { Stage } from '../store/stage.js';
+import type { Inputs } from './inputs.js';
+import type { ImportOptions, ImportResult } from './options.js';
+import type { Crew } from './passes/crew.js';
+import { Pass, type Reading } from './passes/pass.js';
+import { isTotalsLabel } from './passes/totals-row.js';
+import { flagsOf } from './plan/flags.js';
+import { needsOf } from './plan/needs.js';
+import { Planner } from './plan/planner.js';
+import type { Findings } from './profile/findings.js';
+
+/** Thrown to give up a load whose plan the rest of the files did not bear out. */
+class WrongGuess extends Error {
+  readonly findings: Findings;
+
+  constructor(findings: Findings) {
+    super();
+    this.findings = findings;
+  }
+}
+
+/**
+ * The plan is always the one that all the rows lead to. To save a pass it is guessed from the first
+ * chunk, and checked against the whole while the rows are summed. A wrong guess costs a second pass.
+ */
+export class ImportJob {
+  readonly #target: Cube | string;
+  readonly #stored: Schema | undefined;
+  readonly #reading: Reading;
+
+  constructor(target: Cube | string, inputs: Inputs, options: ImportOptions, crew: Crew) {
+    this.#target = target;
+    this.#stored = typeof target === 'string' ? undefined : storeOf(target).codec.schema;
+    this.#reading = { inputs: inputs.files, options, needs: needsOf(options, this.#stored), crew };
+  }
+
+  async run(): Promise<ImportResult> {
+    const guess = await this.#guess();
+    try {
+      if (guess) return await this.#load(guess, true);
+    } catch (error) {
+      if (!(error instanceof WrongGuess)) throw error;
+      return this.#load(this.#plan(error.findings), false);
+    }
+    return this.#load(this.#plan((await new Pass(this.#reading, true).run()).findings), false);
+  }
+
+  #plan(findings: Findings): Planner {
+    return new Planner(this.#reading.options, this.#stored, findings);
+  }
+
+  /** Undefined where the first chunk says too little. */
+  async #guess(): Promise<Planner | undefined> {
+    const { findings } = await new Pass(this.#reading, true).run(true);
+    const [file] = findings.files;
+    try {
+      const guess = this.#plan(findings);
+      return this.#stored || this.#reading.options.dimensions || file?.note ? guess : undefined;
+    } catch (error) {
+      // Later rows may settle a spelling, and in JSON they may bring a column. A wrong flag stays wrong.
+      if (hasCode(error, 'INVALID_ROW') || (error instanceof CubeError && file?.format === 'json'))
+        return undefined;
+      throw error;
+    }
+  }
+
+  async #load(planner: Planner, guessed: boolean): Promise<ImportResult> {
+    const { layout, onProgress, signal } = this.#reading.options;
+    const target = this.#target;
+    const cube = typeof target === 'string' ? Cube.create(target, planner.plan.schema, { layout }) : target;
+    let result: ImportResult | undefined;
+    try {
+      const fill = async (stage: Stage): Promise<void> => {
+        result = await this.#fill(stage, planner, guessed);
+        this.#reading.crew.dismiss();
+      };
+      await storeOf(cube).load(fill, { onProgress, signal });
+    } catch (error) {
+      if (cube !== target) discardCube(cube);
+      throw error;
+    }
+    if (cube !== target) cube.close();
+    return result as ImportResult;
+  }
+
+  async #fill(stage: Stage, planner: Planner, guessed: boolean): Promise<ImportResult> {
+    const { plan } = planner;
+    const agrees = (other: Planner): boolean => JSON.stringify(other.plan) === JSON.stringify(plan);
+    let refusal: CubeError | undefined;
+    const onRefusal = (error: CubeError): void => {
+      if (!guessed || (!this.#reading.needs.inferring && this.#seemsFinal(pass.findings, agrees)))
+        throw error;
+      refusal = error;
+    };
+    const pass: Pass = new Pass(this.#reading, guessed, { plan, stage, onRefusal });
+    await pass.run();
+    const final = guessed ? this.#plan(pass.findings) : planner;
+    if (!agrees(final)) throw new WrongGuess(pass.findings);
+    if (refusal) throw refusal;
+    return this.#resultOf(final, pass, stage);
+  }
+
+  /** With every kind given, later rows cannot excuse a value that the plan so far refuses. */
+  #seemsFinal(findings: Findings, agrees: (other: Planner) => boolean): boolean {
+    try {
+      return agrees(this.#plan(findings));
+    } catch (error) {
+      if (error instanceof CubeError) return false;
+      throw error;
+    }
+  }
+
+  #resultOf({ plan, inferred, warnings: planned }: Planner, pass: Pass, stage: Stage): ImportResult {
+    const { options } = this.#reading;
+    const { skippedRows, firstSkipped, rounded, findings } = pass;
+    const warnings = [...pass.warnings, ...planned];
+    if (firstSkipped) warnings.push(`The first row that was skipped: ${firstSkipped}`);
+    for (const [at, { decimals }] of plan.schema.measures.entries()) {
+      const values = rounded[at] === 1 ? '1 value' : `${rounded[at]} values`;
+      if (rounded[at] > 0)
+        warnings.push(
+          `Rounded ${values} of column ${show(plan.measures[at].column)} to ${decimals} decimals.`,
+        );
+    }
+    for (const { axis, labels } of options.totalsRow === 'keep' || findings.note
+      ? []
+      : stage.codec.categories) {
+      const label = labels.find(isTotalsLabel);
+      const where = `Column ${show(plan.dimensions[axis].column)} has the label ${show(label)}.`;
+      if (label) warnings.push(`${where} If its rows add up others, the cube counts those twice.`);
+    }
+    if (this.#stored && options.layout) warnings.push('The cube exists, so --layout has no effect.');
+    const rows = stage.tally.net(stage.codec.countColumn);
+    return { rows, skippedRows, created: !this.#stored, flags: flagsOf(plan, options), inferred, warnings };
+  }
+}

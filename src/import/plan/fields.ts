@@ -1,0 +1,99 @@
+import { CubeError, show } from '../../errors.js';
+import type { Schema } from '../../schema/types.js';
+import { fileRefusal, findColumn } from '../batch.js';
+import { valueCountName } from '../export/note.js';
+import type { ImportOptions } from '../options.js';
+import type { ColumnProfile } from '../profile/column-profile.js';
+import type { Findings } from '../profile/findings.js';
+import { matchFields } from './existing.js';
+import { inferRoles } from './roles.js';
+import { type Field, noColumn, resolveSpec, wrongFlag } from './specs.js';
+
+/** Which column feeds each part of the cube. */
+export interface Fields {
+  readonly dimensions: readonly Field[];
+  readonly measures: readonly Field[];
+  readonly count: ColumnProfile | undefined;
+  readonly inferred: boolean;
+}
+
+/** Takes the flags first, then the cube or the one that the files were exported from, and infers the rest. */
+export function chooseFields(
+  options: ImportOptions,
+  stored: Schema | undefined,
+  findings: Findings,
+  warn: (warning: string) => void,
+): Fields {
+  const { note } = findings;
+  const countName = options.count ?? note?.count;
+  const count = countName === undefined ? undefined : findings.find(countName);
+  if (countName !== undefined && !count) throw wrongFlag(`--count: ${noColumn(countName, findings)}`);
+  let dimensions = options.dimensions?.map((spec) => resolveSpec('--dim', spec, findings));
+  let measures = options.measures?.map((spec) => resolveSpec('--measure', spec, findings));
+  const named = [...(dimensions ?? []), ...(measures ?? [])];
+  const twice = named.find(({ name }, at) => named.findIndex((other) => other.name === name) < at);
+  if (twice)
+    throw wrongFlag(`The name ${show(twice.name)} is used twice. Give one another with NAME=COLUMN.`);
+  if (stored) {
+    checkFlagsFit(options, stored);
+    dimensions = matchFields('--dim', stored.dimensions, dimensions ?? [], findings, warn);
+    measures = matchFields('--measure', stored.measures, measures ?? [], findings, warn);
+  } else if (note) {
+    dimensions ??= matchFields('--dim', note.schema.dimensions, [], findings, warn);
+    measures ??= matchFields('--measure', note.schema.measures, [], findings, warn);
+  }
+  if (dimensions && measures) return { dimensions, measures, count, inferred: false };
+
+  const taken = new Set([count, ...named.flatMap(({ name, profile }) => [profile, findings.find(name)])]);
+  for (const profile of findings.columns)
+    taken.add(findValueCount({ name: profile.name, profile }, count, findings));
+  const free = findings.columns.filter((profile) => !taken.has(profile));
+  const roles = inferRoles(free, { dimensions: !dimensions, measures: !measures }, options.dateFormat);
+  if (!dimensions) checkInferred(roles.dimensions, findings);
+  return {
+    dimensions: dimensions ?? roles.dimensions,
+    measures: measures ?? roles.measures,
+    count,
+    inferred: true,
+  };
+}
+
+/** Beside the sums `x` or `sum(x)`, the column `count(x)` says how many values went into each. */
+export function valueCountNames(count: string, name: string, column: string): string[] {
+  const measures = [column, column.replace(/^sum\((.*)\)$/is, '$1'), name];
+  return [count, 'count'].flatMap((word) => measures.map((measure) => valueCountName(word, measure)));
+}
+
+export function findValueCount(
+  { name, profile }: Field,
+  count: ColumnProfile | undefined,
+  { columns }: Findings,
+): ColumnProfile | undefined {
+  const names = count ? valueCountNames(count.name, name, profile.name) : [];
+  return names.map((candidate) => findColumn(columns, candidate)).find(Boolean);
+}
+
+function checkFlagsFit({ measures, timeZone }: ImportOptions, stored: Schema): void {
+  if (measures?.length === 0 && stored.measures.length > 0) {
+    throw wrongFlag('The cube exists, and has measures. Leave out --no-measures.');
+  }
+  for (const spec of stored.dimensions) {
+    if (!timeZone || spec.type !== 'date' || spec.timeZone === timeZone) continue;
+    throw wrongFlag(
+      `The cube exists, and keeps ${show(spec.name)} in ${spec.timeZone}. Leave out --time-zone.`,
+    );
+  }
+}
+
+function checkInferred(dimensions: readonly Field[], { files, columns, rows }: Findings): void {
+  if (files.length === 0) throw new CubeError('INVALID_ROW', 'The files are all empty.');
+  const [{ name, format }] = files;
+  const list = columns.find(({ type }) => type === 'nested');
+  if (list && rows === 1 && format === 'json') {
+    const problem = `is one object that holds lists, such as ${show(list.name)}, and not a list of objects.`;
+    throw fileRefusal(name, `${problem} Save the list of rows on its own.`);
+  }
+  if (dimensions.length > 0) return;
+  const lack = rows === 0 ? 'no rows to infer a cube from' : 'no column that would make a dimension';
+  throw fileRefusal(name, `has ${lack}. Name dimensions with --dim.`);
+}
