@@ -8,10 +8,12 @@ import { Workload } from './support/workload.js';
 const ROW = { x: 1, tag: 'new', v: 5 };
 const ROWS = Array.from({ length: 50 }, (_, x) => ({ x, tag: 'loaded', v: x }));
 
-async function opened(options = {}) {
-  const { closed: disk, state } = await sample('prefix');
+const { closed, state: SAMPLE } = await sample('prefix', 20, [3, 1]);
+
+function opened() {
+  const disk = closed.afterKill();
   const host = new SimulatedHost(disk);
-  return { disk, host, state, cube: host.open(options) };
+  return { disk, host, state: SAMPLE, cube: host.open() };
 }
 
 /** The kinds of the operations that `work` does. */
@@ -54,7 +56,7 @@ describe('read-only handles', () => {
       /** Lets the writer do `overtake` before each of the reader's operations in turn. */
       async function race(prepare, overtake) {
         for (let step = 0, left = -1; left < 0; step++) {
-          const { disk, host, cube } = await opened();
+          const { disk, host, cube } = opened();
           const reader = host.open({ readOnly: true });
           const pending = await prepare(host, cube);
           const states = [cellsOf(cube)];
@@ -130,7 +132,7 @@ describe('read-only handles', () => {
 
 describe('compactions and loads', () => {
   test('take their turns in order', async () => {
-    const { disk, host, cube } = await opened();
+    const { disk, host, cube } = opened();
     const rows = cube.count();
     const calls = [cube.compact(), cube.load(ROWS), cube.compact(), cube.load(ROWS)];
     await new Promise((resolve) => setTimeout(resolve));
@@ -145,7 +147,7 @@ describe('compactions and loads', () => {
   });
 
   test('start from a commit if they had to wait, ahead of any automatic one', async () => {
-    const { host, cube } = await opened();
+    const { host, cube } = opened();
     const calls = [cube.compact(), cube.compact()];
     const first = host.job;
     first.work();
@@ -158,7 +160,7 @@ describe('compactions and loads', () => {
   });
 
   test('can be aborted while they wait', async () => {
-    const { host, cube } = await opened();
+    const { host, cube } = opened();
     const controller = new AbortController();
     const [running, waiting] = [cube.compact(), cube.compact({ signal: controller.signal })];
     controller.abort();
@@ -167,7 +169,7 @@ describe('compactions and loads', () => {
   });
 
   test('wait for the transaction that asked for them', async () => {
-    const { host, cube } = await opened();
+    const { host, cube } = opened();
     const { done } = cube.transaction(() => {
       cube.add(ROW);
       return { done: cube.compact() };
@@ -178,7 +180,7 @@ describe('compactions and loads', () => {
   });
 
   test('are rejected by a close, running or waiting, and leave no files', async () => {
-    const { disk, host, cube, state } = await opened();
+    const { disk, host, cube, state } = opened();
     const calls = [cube.compact(), cube.load(ROWS), cube.compact()].map((call) =>
       call.catch(({ code }) => code),
     );
@@ -190,15 +192,24 @@ describe('compactions and loads', () => {
   });
 });
 
+test('a close finishes the compaction of a long log, so that short-lived programs keep its bound', () => {
+  const host = new SimulatedHost();
+  const cube = host.create(SCHEMA, { sync: false });
+  while (!host.job) cube.transaction(() => Array.from({ length: 1000 }, () => cube.add(ROW)));
+  const rows = cube.count();
+  cube.close();
+  expect(host.open().info()).toMatchObject({ rows, baseCells: 1, pendingCells: 0 });
+});
+
 describe('a backup', () => {
   test('refuses a path in use', async () => {
-    const { disk, cube, state } = await opened();
+    const { disk, cube, state } = opened();
     await expect(cube.backup('/cube')).rejects.toMatchObject({ code: 'EXISTS' });
     expect(inspect(disk)).toBe(state);
   });
 
   test('leaves nothing if it is aborted', async () => {
-    const { disk, cube } = await opened();
+    const { disk, cube } = opened();
     const controller = new AbortController();
     const done = cube.backup('/copy', { signal: controller.signal, onProgress: () => controller.abort() });
     await expect(done).rejects.toMatchObject({ name: 'AbortError' });
@@ -206,7 +217,7 @@ describe('a backup', () => {
   });
 
   test('outlasts a close, and holds nothing of an open transaction', async () => {
-    const { disk, cube, state } = await opened();
+    const { disk, cube, state } = opened();
     const { done } = cube.transaction(() => {
       cube.add(ROW);
       return { done: cube.backup('/copy') };
@@ -228,7 +239,7 @@ describe('the disk is spared:', () => {
   test.each([false, true])(
     'a writer that only queries neither writes nor syncs (compacted: %s)',
     async (compacted) => {
-      const { disk, host, cube } = await opened();
+      const { disk, host, cube } = opened();
       if (compacted) await host.finish(cube.compact());
       cube.close();
       const use = () => {

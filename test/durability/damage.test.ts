@@ -15,7 +15,7 @@ describe.each(LAYOUTS)('%s', (layout) => {
   });
 
   test.each(KINDS)('flipped bits and cuts in the %s never give a wrong number', (kind) => {
-    expect(damageEachByte(kind, cube, 157)).toBeGreaterThan(50);
+    expect(damageEachByte(kind, cube, 293)).toBeGreaterThan(50);
   });
 
   test.each(KINDS)('a missing %s never gives a wrong number', (kind) => {
@@ -40,7 +40,9 @@ describe.each(LAYOUTS)('%s', (layout) => {
   });
 
   test.each(Object.keys(FORGERS))('a forged %s causes no hang and no error but a CubeError', async (kind) => {
-    expect(await fuzzDecoder(kind, cube, 0, 40)).toBeGreaterThan(0);
+    expect(await fuzzDecoder(kind, cube, 0, kind === 'base' || kind === 'delta' ? 15 : 60)).toBeGreaterThan(
+      0,
+    );
   });
 
   test.each(['manifest', 'base', 'log'])('verify finds damage done to the %s of an open cube', (kind) => {

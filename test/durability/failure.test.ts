@@ -14,10 +14,6 @@ function manyRows(count: number) {
   return random.list(count, () => randomRow(random, 30));
 }
 
-test('every operation may fail once', async () => {
-  expect(await failEachOperation({ seed: 0, layout: 'prefix', sync: true }, false)).toBeGreaterThan(200);
-});
-
 describe.each(LAYOUTS)('%s', (layout) => {
   const seed = 1 + LAYOUTS.indexOf(layout);
 

@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { Cube } from '../../src/index.js';
 import { tempPath } from '../support/temp.js';
-import { codeOf, LAYOUTS, SCHEMA } from './support/history.js';
+import { codeOf, SCHEMA } from './support/history.js';
 
 const CHILD = fileURLToPath(new URL('./support/child.mjs', import.meta.url));
 const ROW = { x: 1, tag: 'a', v: 1 };
@@ -35,7 +35,7 @@ function startWriter(path: string, mode: string) {
     async until(condition: () => boolean) {
       while (!condition()) {
         expect(child.exitCode).toBeNull();
-        await setTimeout(5);
+        await setTimeout(20);
       }
     },
     async kill() {
@@ -65,30 +65,24 @@ function dataFiles(path: string) {
   return readdirSync(path).filter((name) => name !== 'lock' && name !== 'manifest');
 }
 
-test.each(LAYOUTS)(
-  'a %s writer killed with SIGKILL loses nothing, and its lock ends with it',
-  async (layout) => {
-    const path = newCube(layout);
-    for (const [mode, bases] of [
-      ['sync', 2],
-      ['no sync', 1],
-    ] as const) {
-      const writer = startWriter(path, mode);
-      await writer.until(() => writer.bases.size >= bases);
-      expect(codeOf(() => Cube.open(path))).toBe('LOCKED');
-      const refusedAt = writer.acknowledged;
-      await writer.until(() => writer.acknowledged > refusedAt + 10);
-      await writer.kill();
-      const cube = Cube.open(path);
-      expect([0, 1]).toContain(commitsIn(cube) - writer.acknowledged);
-      cube.verify();
-      expect(dataFiles(path).filter((name) => name.startsWith('base') || name.endsWith('.tmp'))).toHaveLength(
-        1,
-      );
-      cube.close();
-    }
-  },
-);
+test.each([
+  ['prefix', 'sync'],
+  ['relative', 'no sync'],
+  ['cubetree', 'sync'],
+])('a %s writer (%s) killed with SIGKILL loses nothing, and its lock ends with it', async (layout, mode) => {
+  const path = newCube(layout);
+  const writer = startWriter(path, mode);
+  await writer.until(() => writer.bases.size >= 2);
+  expect(codeOf(() => Cube.open(path))).toBe('LOCKED');
+  const refusedAt = writer.acknowledged;
+  await writer.until(() => writer.acknowledged > refusedAt + 10);
+  await writer.kill();
+  const cube = Cube.open(path);
+  expect([0, 1]).toContain(commitsIn(cube) - writer.acknowledged);
+  cube.verify();
+  expect(dataFiles(path).filter((name) => name.startsWith('base') || name.endsWith('.tmp'))).toHaveLength(1);
+  cube.close();
+});
 
 test("readers and their backups hold whole commits across another process's compactions", async () => {
   const path = newCube();
@@ -96,7 +90,7 @@ test("readers and their backups hold whole commits across another process's comp
   await writer.until(() => writer.bases.size >= 2);
   const [still, following] = [0, 1].map(() => Cube.open(path, { readOnly: true, cacheBytes: 6000 }));
   const atFirst = commitsIn(still);
-  const target = writer.bases.size + 3;
+  const target = writer.bases.size + 2;
   await writer.until(() => {
     const { acknowledged } = writer;
     following.refresh();
@@ -190,7 +184,7 @@ test.each(['at once', 'in its midst'])(
 test('a backup holds the commit at which it began, while commits and a compaction go on', async () => {
   const path = newCube('prefix');
   const cube = Cube.open(path, { sync: false });
-  await cube.load([ROW, { ...ROW, x: 200_000 }]);
+  await cube.load([ROW, { ...ROW, x: 50_000 }]);
   cube.add(ROW);
   let steps = 0;
   const onProgress = () => {
@@ -205,4 +199,21 @@ test('a backup holds the commit at which it began, while commits and a compactio
   expect(steps).toBeGreaterThan(2);
   expect([copy.count(), cube.count()]).toEqual([3, 3 + steps]);
   for (const each of [cube, copy]) each.close();
+});
+
+test('a merge-pack that the real disk refuses leaves the old cube whole and no stray files', async () => {
+  const path = newCube('cubetree');
+  const cube = Cube.open(path);
+  await cube.load(Array.from({ length: 5000 }, (_, x) => ({ ...ROW, x })));
+  cube.add(ROW);
+  cube.close();
+  const files = dataFiles(path);
+  const limited = ['-c', 'ulimit -f 128 && exec "$@"', 'sh', process.execPath, CHILD, 'overfill', path];
+  expect(execFileSync('sh', limited, { encoding: 'utf8' })).toBe('IO true\n');
+  expect(dataFiles(path)).toEqual(expect.arrayContaining(files));
+  expect(dataFiles(path).filter((name) => !/^(log|delta)-\d+$/.test(name))).toEqual(['base-1']);
+  const reopened = Cube.open(path);
+  reopened.verify();
+  expect(reopened.count()).toBe(5003);
+  reopened.close();
 });

@@ -1,6 +1,6 @@
 import type { Contents } from '../contents.js';
 
-/** Past this, replaying the log after a crash would take more than a fraction of a second. */
+/** A log of this length starts a compaction. Recovering it takes a fraction of a second. */
 export const LOG_BOUND_BYTES = 4 * 2 ** 20;
 
 /** What a compaction costs, in the time of walking one Δ-tree page: to start, and for each page of the base. */

@@ -107,19 +107,26 @@ export class LogReader {
   }
 
   #commitAt(at: number, sequence: number): Buffer | undefined {
-    const header = this.#read(at, HEADER_BYTES);
-    if (header.length < HEADER_BYTES || header.readDoubleLE(SEQUENCE_AT) !== sequence) return undefined;
-    const length = recordBytes(header.readUInt32LE(LENGTH_AT));
-    if (header.readUInt32LE(GENERATION_AT) !== this.#ref.generation || at + length > this.#size)
-      return undefined;
+    const header = this.#load(at, HEADER_BYTES);
+    const window = this.#window;
+    if (header + HEADER_BYTES > window.length) return undefined;
+    if (window.readDoubleLE(header + SEQUENCE_AT) !== sequence) return undefined;
+    if (window.readUInt32LE(header + GENERATION_AT) !== this.#ref.generation) return undefined;
+    const length = recordBytes(window.readUInt32LE(header + LENGTH_AT));
+    if (at + length > this.#size) return undefined;
     const record = this.#read(at, length);
-    return record.length === length && record.readUInt32LE(0) === checksumOf(record, this.#ref.id)
-      ? record
-      : undefined;
+    const sound = record.length === length && record.readUInt32LE(0) === checksumOf(record, this.#ref.id);
+    return sound ? record : undefined;
   }
 
   /** Fewer than `length` bytes only at the end of the file. */
   #read(at: number, length: number): Buffer {
+    const start = this.#load(at, length);
+    return this.#window.subarray(start, start + length);
+  }
+
+  /** Brings a range of the file into the window, and returns where it starts there. */
+  #load(at: number, length: number): number {
     if (at < this.#windowStart || at + length > this.#windowStart + this.#window.length) {
       const window = Buffer.allocUnsafe(
         Math.max(0, Math.min(Math.max(length, WINDOW_BYTES), this.#size - at)),
@@ -127,7 +134,7 @@ export class LogReader {
       this.#window = window.subarray(0, readUpTo(this.#file, window, window.length, at));
       this.#windowStart = at;
     }
-    return this.#window.subarray(at - this.#windowStart, at - this.#windowStart + length);
+    return at - this.#windowStart;
   }
 
   #damaged(at: number, sequence: number): Error {

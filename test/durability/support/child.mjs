@@ -54,6 +54,13 @@ const roles = {
     await cube.compact();
     report(cube.info().pendingCells);
   },
+  /** For a run under a limit on file sizes, which the worker's files pass. */
+  async overfill() {
+    const cube = Cube.open(path);
+    await cube.compact().catch((error) => report(`${error.code} ${/EFBIG/.test(error.message)}`));
+    commit(cube, 1);
+    cube.close();
+  },
   /** Reads as a user who may not write there. */
   unprivileged() {
     if (process.getuid() === 0) process.setuid(65_534);
