@@ -1,5 +1,5 @@
-import { importFiles } from '../../src/import/index.js';
-import { Cube } from '../../src/index.js';
+import { Cube } from 'deltacube';
+import { importFiles } from 'deltacube/import';
 import { peakResidentMiB, serveParent } from '../support/child.js';
 
 export interface Job {
