@@ -109,6 +109,20 @@ describe('flags', () => {
     ]);
   });
 
+  it.each([
+    '3/14/2025 13:05',
+    '3/14/25 1:05:59 PM',
+    '14.03.2025  13:05',
+    'Fri, 14 Mar 2025 12:05:00 -0100',
+    'March 14, 2025 at 1:05 p.m.',
+    'Mar 14, 2025, 13:05',
+    '2025/03/14T13:05:00.123Z',
+    '2025-03-14 13:05:00 UTC',
+  ])('bin %s by the minute', async (time) => {
+    const { cells } = await importText(`at,n\n"${time}",1\n`, { dimensions: ['at:minute'] });
+    expect(cells).toEqual([['2025-03-14T13:05', 1, 1]]);
+  });
+
   it('name columns that hold a colon or an equals sign', async () => {
     const options = { dimensions: ['a=b', 'ratio=x:y:category'], measures: ['n:1'] };
     const { line } = await importText('a=b,x:y,n:1\np,q,2\n', options);

@@ -1,15 +1,17 @@
 import { csvKey, csvText } from '../csv-cell.js';
+import { remembering } from '../remember.js';
 import { NOTE_KEY, writeNote } from './note.js';
 import type { ExportTable } from './table.js';
 
 const BLOCK_CELLS = 8192;
-const REMEMBERED_KEYS = 100_000;
 
 /** The note heads a last column, which is empty, so that other programs still see plain CSV. */
 export async function* csvOf(table: ExportTable): AsyncGenerator<string> {
   const { codec, names, note } = table;
   const spell = [
-    ...codec.dimensions.map(({ axis }) => remembering((coordinate) => csvKey(codec.key(axis, coordinate)))),
+    ...codec.dimensions.map(({ axis }) =>
+      remembering((coordinate: number) => csvKey(codec.key(axis, coordinate))),
+    ),
     ...codec.measures.map(
       ({ decimals }) =>
         (units: number) =>
@@ -35,17 +37,4 @@ function decimalText(units: number, decimals: number): string {
   if (decimals === 0) return String(units);
   const digits = String(Math.abs(units)).padStart(decimals + 1, '0');
   return `${units < 0 ? '-' : ''}${digits.slice(0, -decimals)}.${digits.slice(-decimals)}`;
-}
-
-function remembering(spell: (coordinate: number) => string): (coordinate: number) => string {
-  const known = new Map<number, string>();
-  return (coordinate) => {
-    let text = known.get(coordinate);
-    if (text === undefined) {
-      if (known.size === REMEMBERED_KEYS) known.clear();
-      text = spell(coordinate);
-      known.set(coordinate, text);
-    }
-    return text;
-  };
 }

@@ -3,7 +3,7 @@ import { fileRefusal } from '../batch.js';
 import { restoreText } from '../csv-cell.js';
 import { noteIn } from '../export/note.js';
 import type { ImportOptions } from '../options.js';
-import { toIsoDate, usualOrders } from '../values/date.js';
+import { recogniseDay, toIsoDate } from '../values/date.js';
 import { Decimal, parseNumber } from '../values/number.js';
 import { CsvRecords, MAX_COLUMNS } from './csv-records.js';
 import { lineEnd, nextLine } from './text-stream.js';
@@ -115,7 +115,7 @@ function split(head: Buffer, delimiter: string, from: number) {
 function holdsData(cells: readonly string[]): boolean {
   const decimal = new Decimal();
   return cells.some(
-    (cell) => parseNumber(cell, '.', decimal) || toIsoDate(cell, undefined) || usualOrders(cell).length > 0,
+    (cell) => parseNumber(cell, '.', decimal) || toIsoDate(cell, undefined) || recogniseDay(cell),
   );
 }
 

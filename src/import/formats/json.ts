@@ -12,7 +12,7 @@ import {
   type Wanted,
 } from '../batch.js';
 import { MAX_COLUMNS } from './csv-records.js';
-import { checkedBytes, countBreaks, lineEnd, nextLine, QUOTE, SPACE, type TextPiece } from './text-stream.js';
+import { checkedBytes, countBreaks, lineEnd, QUOTE, SPACE, type TextPiece } from './text-stream.js';
 
 /** `lines` has an object on each line; `array` is one list of objects; `objects` has them one after another. */
 export type JsonShape = 'lines' | 'array' | 'objects';
@@ -84,11 +84,10 @@ export function readJson(chunk: JsonChunk, wanted: Wanted): Batch {
 type Visitor = (text: string, line: number) => void;
 
 function forEachLine(bytes: Buffer, visit: Visitor): void {
-  for (let at = 0, line = 0; at < bytes.length; line++) {
-    const end = lineEnd(bytes, at);
-    const text = bytes.toString('utf8', at, end).trim();
+  const all = bytes.toString();
+  for (const [line, written] of all.split(all.includes('\r') ? /\r\n?|\n/ : '\n').entries()) {
+    const text = written.trim();
     if (text !== '') visit(text, line);
-    at = nextLine(bytes, end);
   }
 }
 
@@ -120,15 +119,28 @@ function forEachObject(bytes: Buffer, { shape, start, last }: JsonChunk, visit: 
 const FRAGILE = /"[^"\\]*(?:\\.[^"\\]*)*"|(-?\d[\d.]{15,}(?:[eE][-+]?\d+)?|NaN|-?Infinity)/g;
 
 function parseRecord(text: string): Record<string, unknown> | undefined {
+  const record = tryParse(text);
+  if (record && !(hasLargeNumber(record) && /[\d.]{16}/.test(text))) return record;
+  return tryParse(text.replace(FRAGILE, (token, bare) => (bare ? `"${bare}"` : token)));
+}
+
+function tryParse(text: string): Record<string, unknown> | undefined {
   try {
-    const fragile = /[\d.]{16}|NaN|Infinity/.test(text);
-    const record: unknown = JSON.parse(
-      fragile ? text.replace(FRAGILE, (token, bare) => (bare ? `"${bare}"` : token)) : text,
-    );
+    const record: unknown = JSON.parse(text);
     return isRecord(record) ? record : undefined;
   } catch {
     return undefined;
   }
+}
+
+/** A smaller number with more digits than a double keeps is a printed float, and loses nothing. */
+function hasLargeNumber(record: Record<string, unknown>, depth = 0): boolean {
+  for (const key in record) {
+    const field = record[key];
+    if (typeof field === 'number' && Math.abs(field) >= 1e5) return true;
+    if (isRecord(field) && depth < DEEPEST_NAME && hasLargeNumber(field, depth + 1)) return true;
+  }
+  return false;
 }
 
 interface JsonColumn {

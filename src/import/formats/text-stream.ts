@@ -168,9 +168,12 @@ export function nextLine(bytes: Uint8Array, end: number): number {
 }
 
 export function countBreaks(bytes: Uint8Array, start: number, end: number): number {
+  const lf = LF;
+  const cr = CR;
   let breaks = 0;
   for (let at = start; at < end; at++) {
-    if (bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] !== LF)) breaks++;
+    const byte = bytes[at];
+    if (byte <= cr && (byte === lf || (byte === cr && bytes[at + 1] !== lf))) breaks++;
   }
   return breaks;
 }

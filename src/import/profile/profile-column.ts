@@ -1,7 +1,7 @@
 import { DAY, HOUR } from '../../schema/calendar.js';
 import { parseIsoDate } from '../../schema/iso-date.js';
 import { type Batch, type Column, countValues, isTime, lineOf } from '../batch.js';
-import { hourOfClock, lastPeriod, toIsoDate, usualOrders } from '../values/date.js';
+import { hourOfClock, lastPeriod, recogniseDay, toIsoDate } from '../values/date.js';
 import { Decimal, isPlaceholder, parseNumber } from '../values/number.js';
 import { type ColumnProfile, emptyProfile, type NumberRange } from './column-profile.js';
 import { addDistinct } from './distinct.js';
@@ -64,12 +64,10 @@ class Profiler {
   }
 
   #addDate(text: string, code: number, rows: number): boolean {
-    if (!toIsoDate(text, undefined)) {
-      const orders = usualOrders(text).filter((order) => toIsoDate(text, order));
-      if (orders.length === 0) return false;
-      this.#note(orders.join(' '), code);
-      if (new Set(orders.map((order) => toIsoDate(text, order))).size > 1) this.#note('date?', code);
-    }
+    const day = recogniseDay(text);
+    if (!day) return false;
+    if (day.orders.length > 0) this.#note(day.orders.join(' '), code);
+    if (day.doubtful) this.#note('date?', code);
     this.#addLastPeriod(rows);
     return true;
   }

@@ -1,6 +1,7 @@
 import { DAY } from '../../schema/calendar.js';
 import { Period, parseIsoDate } from '../../schema/iso-date.js';
 import type { DateFormat } from '../options.js';
+import { remembering } from '../remember.js';
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -29,23 +30,70 @@ const LONGEST_DATE = 64;
 /** The period of the date that was last recognised. */
 export const lastPeriod = new Period();
 
+/** The part of a date before its time. */
+export interface Day {
+  /** As ISO text: under `any` if it has one reading, and else under each order in which it is a date. */
+  readonly iso: Partial<Record<DateOrder | 'any', string>>;
+  /** For three bare numbers, those of its orders in which people write them with this separator. */
+  readonly orders: readonly DateOrder[];
+  /** Whether those read it as different days. */
+  readonly doubtful: boolean;
+}
+
 /**
- * A date in any usual spelling as ISO text, or undefined. Three bare numbers, as in 03/04/2024, are
- * read only in the order that `format` gives.
+ * Reads a date in any usual spelling into `lastPeriod`, and returns it as ISO text. Three bare numbers,
+ * as in 03/04/2024, are read only in the order that `format` gives.
  */
 export function toIsoDate(text: string, format: DateFormat | undefined): string | undefined {
   if (parseIsoDate(text, lastPeriod)) return text;
-  if (text.length > LONGEST_DATE || !/\d/.test(text)) return undefined;
-  const { day, time } = splitTime(text);
-  const date = time === undefined ? undefined : isoDay(day.replace(WEEKDAY, ''), format);
-  return date !== undefined && parseIsoDate(date + time, lastPeriod) ? date + time : undefined;
+  const date = splitDate(text);
+  return date && joinDate(date, isCountFormat(format) ? undefined : format);
 }
 
-/** The orders in which people write three bare numbers with this separator; none for other text. */
-export function usualOrders(text: string): readonly DateOrder[] {
-  const match = text.length <= LONGEST_DATE && THREE_NUMBERS.exec(splitTime(text).day.replace(WEEKDAY, ''));
-  if (!match) return [];
-  const [whole, , separator, , year] = match;
+/** The day of a date that is not ISO text, in any usual order. `lastPeriod` gets the first reading. */
+export function recogniseDay(text: string): Day | undefined {
+  const date = splitDate(text);
+  return date && joinDate(date, date.day.orders[0]) ? date.day : undefined;
+}
+
+interface SplitDate {
+  readonly day: Day;
+  readonly time: string;
+}
+
+function joinDate({ day, time }: SplitDate, order: DateOrder | undefined): string | undefined {
+  const iso = day.iso[order ?? 'any'] ?? day.iso.any;
+  const text = iso && iso + time;
+  return text && parseIsoDate(text, lastPeriod) ? text : undefined;
+}
+
+/** Timestamps seldom repeat, but their days and their times of day do, so each half is read once. */
+function splitDate(text: string): SplitDate | undefined {
+  if (text.length > LONGEST_DATE || !/\d/.test(text)) return undefined;
+  const space = text.lastIndexOf(' ', text.indexOf(':'));
+  const clock = space > 0 ? readClock(text.slice(space + 1)) : undefined;
+  const day = clock?.time && clock.day === '' ? readDay(text.slice(0, space)) : undefined;
+  if (day && clock?.time && (day.iso.any || day.orders.length > 0)) return { day, time: clock.time };
+  const parts = splitTime(text);
+  return parts.time === undefined ? undefined : { day: readDay(parts.day), time: parts.time };
+}
+
+const readClock = remembering(splitTime);
+
+const readDay = remembering((written: string): Day => {
+  const text = written.replace(WEEKDAY, '');
+  const numbers = THREE_NUMBERS.exec(text);
+  const read = (order?: DateOrder): string | undefined => {
+    const iso = isoDay(text, order);
+    return iso && parseIsoDate(iso, lastPeriod) ? iso : undefined;
+  };
+  if (!numbers) return { iso: { any: read() }, orders: [], doubtful: false };
+  const iso = { dmy: read('dmy'), mdy: read('mdy'), ymd: read('ymd') };
+  const orders = usualOrders(numbers).filter((order) => iso[order]);
+  return { iso, orders, doubtful: orders.some((order) => iso[order] !== iso[orders[0]]) };
+});
+
+function usualOrders([whole, , separator, , year]: RegExpExecArray): readonly DateOrder[] {
   // 1.2.10 is more likely a version than a date.
   if (separator === '.') return year.length === 4 || whole.length === 8 ? ['dmy'] : [];
   return separator === '-' && year.length === 2 ? DATE_ORDERS : ['dmy', 'mdy'];
@@ -53,6 +101,7 @@ export function usualOrders(text: string): readonly DateOrder[] {
 
 /** The hour of a time without a date, such as 13:45 or 1:45 PM. */
 export function hourOfClock(text: string): number | undefined {
+  if (text.length > LONGEST_DATE || !/^\s*\d/.test(text)) return undefined;
   const { day, time } = splitTime(text);
   if (day !== '' || !time || !parseIsoDate(`2000-01-01${time}`, lastPeriod)) return undefined;
   return Number.isNaN(lastPeriod.offset) ? Number(time.slice(1, 3)) : undefined;
@@ -87,7 +136,7 @@ function splitTime(written: string): { day: string; time: string | undefined } {
   return { day, time: `T${pad(hour)}:${minutes}${seconds}${offset ?? (utc ? 'Z' : '')}` };
 }
 
-function isoDay(text: string, format: DateFormat | undefined): string | undefined {
+function isoDay(text: string, format: DateOrder | undefined): string | undefined {
   let match = THREE_NUMBERS.exec(text);
   if (match) {
     const [, a, , b, c] = match;
