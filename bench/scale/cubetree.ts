@@ -39,7 +39,7 @@ export async function run(): Promise<void> {
     );
     const speedUp = formatNumber(rowByRow.seconds / mergePack.seconds);
     console.log(
-      `${formatNumber(rows)} rows: merge-pack ${merged}, row by row ${inserted}; ${speedUp} times the time`,
+      `${formatNumber(rows)} rows: merge-pack ${merged}, row by row ${inserted}, which is ${speedUp} times as long`,
     );
   }
 }
