@@ -51,11 +51,10 @@ export class CsvRows {
   addPlain(bytes: Uint8Array, start: number, firstLine: number, delimiter: number): number {
     const { edges, lines, stride } = this;
     const { length } = bytes;
-    let size = this.size;
     let line = firstLine;
     let next = start;
     while (next < length && bytes[next] > 32 && bytes[next] !== delimiter) {
-      let edge = size * stride;
+      let edge = this.size * stride;
       const lastEdge = edge + stride - 1;
       edges[edge++] = next - 1;
       let at = next;
@@ -69,10 +68,9 @@ export class CsvRows {
       }
       if (edge !== lastEdge || (byte !== 10 && byte !== 13)) break;
       edges[edge] = at;
-      lines[size++] = line++;
+      lines[this.size++] = line++;
       next = byte === 13 && at + 1 < length && bytes[at + 1] === 10 ? at + 2 : at + 1;
     }
-    this.size = size;
     return next;
   }
 }

@@ -22,11 +22,16 @@ export function codeFields(
     dictionary.grow(rows < 256 ? 16 : 1024);
     row = dictionary.code(edges, first, stride, codes, row);
   }
+  return { values: valuesOf(bytes, edges.subarray(first), stride, codes), codes };
+}
+
+/** Codes are given in order, so a row whose code is new holds the next value. */
+function valuesOf(bytes: Buffer, edges: Int32Array, stride: number, codes: Int32Array): Value[] {
   const values: Value[] = [];
-  for (let row = 0, at = first; row < rows; row++, at += stride) {
+  for (let row = 0, at = 0; row < codes.length; row++, at += stride) {
     if (codes[row] === values.length) values.push(cellText(bytes, edges[at] + 1, edges[at + 1]) || null);
   }
-  return { values, codes };
+  return values;
 }
 
 /** Open addressing, at most half full. Bytes are read four at a time, and short fields need no second look. */
@@ -46,9 +51,8 @@ class FieldDictionary {
     const slots = this.#slots;
     const hashes = this.#hashes;
     const mask = hashes.length - 1;
-    let size = this.#size;
     let row = from;
-    for (; row < codes.length && 2 * size <= mask; row++) {
+    for (; row < codes.length && 2 * this.#size <= mask; row++) {
       const start = edges[first + row * stride] + 1;
       const length = edges[first + row * stride + 1] - start;
       const head = wordAt(view, start, length);
@@ -68,7 +72,7 @@ class FieldDictionary {
       }
       const slot = SLOT * index;
       if (slots[slot] === 0) {
-        slots[slot] = ++size;
+        slots[slot] = ++this.#size;
         slots[slot + 1] = length;
         slots[slot + 2] = head;
         slots[slot + 3] = tail;
@@ -77,7 +81,6 @@ class FieldDictionary {
       }
       codes[row] = slots[slot] - 1;
     }
-    this.#size = size;
     return row;
   }
 

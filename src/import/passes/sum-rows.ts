@@ -44,8 +44,8 @@ export function sumRows(rows: number, lookups: Lookups): SummedRows {
   );
   const boxCells = exact ? placeInBox(axes, cellOf) : 0;
   const { badRows, firstBadRow } = leaveOutUnsound(lookups, cellOf);
-  const firstRows = numberCells(cellOf, boxCells);
-  const size = firstRows.length;
+  const firstRows = new Int32Array(rows);
+  const size = numberCells(cellOf, boxCells, firstRows);
   const points = new Int32Array(size * axes.length);
   for (const [axis, { codes, table }] of axes.entries()) {
     for (let cell = 0; cell < size; cell++) points[cell * axes.length + axis] = table[codes[firstRows[cell]]];
@@ -121,10 +121,9 @@ function countPresent(units: number, rows: number, valueCount: Lookup | undefine
   return valueCount ? valueCount.table[valueCount.codes[row]] : units === ABSENT ? 0 : rows;
 }
 
-/** Turns positions into the numbers of cells, and returns each cell's first row. */
-function numberCells(cellOf: Int32Array, boxCells: number): Int32Array {
+/** Turns positions into the numbers of cells, and notes each cell's first row. Returns how many there are. */
+function numberCells(cellOf: Int32Array, boxCells: number, firstRows: Int32Array): number {
   const known = new Int32Array(boxCells);
-  const firstRows = new Int32Array(cellOf.length);
   let size = 0;
   for (let row = 0; row < cellOf.length; row++) {
     const position = cellOf[row];
@@ -137,7 +136,7 @@ function numberCells(cellOf: Int32Array, boxCells: number): Int32Array {
     }
     cellOf[row] = cell - 1;
   }
-  return firstRows.subarray(0, size);
+  return size;
 }
 
 function addColumn(
