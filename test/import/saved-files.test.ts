@@ -49,6 +49,7 @@ describe('a file as people save it', () => {
     ['blank rows', `\n${table({ end: '\n\n,,\n \n' })}`],
     ['a delimiter at each end of line', table({ end: ',\n' })],
     ['a title', `Sales, first quarter\nExported 2025-04-01\n\n${CLEAN}`],
+    ['a title with a comma, and group headings', `Sales, first quarter\nWhere,,\n${CLEAN}`],
     ['spaces around cells', CLEAN.replaceAll(',', ' , ')],
     ['quotes around every cell', CLEAN.replace(/[^,\n]+/g, '"$&"')],
     ['an accent composed in two ways', CLEAN.replace('ü', 'u\u0308')],
@@ -126,6 +127,8 @@ describe('a file that cannot be read', () => {
       /one object that holds lists, such as "rows"/,
     ],
     ['without a header', '2025-01-01,5\n2025-01-02,6\n', /no clear header.*--columns/],
+    ['with a gap in its header', 'k,,n\na,b,NA\nx,z,2\n', /may be line 1 .* or line 2 .*--header-line/],
+    ['with a short header', 'a,b\nx,y,w\nx,z,w\n', /may be line 1 .* or line 2/],
     ['one endless line', `a,b\n${'x'.repeat(18e6)}`, /^LIMIT: input, line 2: .*limit of 16 MB/],
     ['too wide', `${'a,'.repeat(30_000)}\n`, /^LIMIT: .*20000 columns/],
     [

@@ -136,8 +136,18 @@ function findHeader(file: string, samples: readonly Sample[], width: number): nu
   const candidates = (data < 0 ? samples : samples.slice(0, data)).filter((s) => isWide(s) && isWords(s));
   const fullest = Math.max(...candidates.map(filled));
   const header = candidates.find((sample) => (data < 0 ? isFull(sample) : filled(sample) === fullest));
-  if (header && !(data > 0 && filled(header) === 1 && filled(samples[data]) > 2))
-    return samples.indexOf(header);
+  if (header && !(data > 0 && filled(header) === 1 && filled(samples[data]) > 2)) {
+    const index = samples.indexOf(header);
+    const above = samples[index - 1];
+    // A header with a gap, or one that is short of a name, must not pass for a title.
+    const rival = above?.line === header.line - 1 && isWords(above) && 2 * filled(above) > Math.max(2, width);
+    if (!rival || (data >= 0 && !isWide(above))) return index;
+    throw fileRefusal(
+      file,
+      `has no clear header: it may be line ${above.line + 1} (${show(above.cells.join(', '))}) or ` +
+        `line ${header.line + 1} (${show(header.cells.join(', '))}). Say which with --header-line.`,
+    );
+  }
   if (isWords(samples[0]) && (data !== 1 || filled(samples[0]) > 1)) return 0;
   const { cells, line } = samples[Math.max(data, 0)];
   throw fileRefusal(
