@@ -1,6 +1,6 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import type { Progress } from '../../progress.js';
-import { failureOf, type Outcome, startThread } from '../../threads.js';
+import { failureOf, type Outcome, outcomeOf, startThread, unwrap } from '../../threads.js';
 import type { BaseRecord } from '../base/base-file.js';
 import type { Job } from './job.js';
 
@@ -41,11 +41,9 @@ const SILENCE_MS = 60_000;
 export const startJobThread: JobStarter = (job, listener) => {
   const shared = new Int32Array(new SharedArrayBuffer(12));
   const { port1: port, port2 } = new MessageChannel();
-  const worker = startThread(
-    'store/compaction/worker.js',
-    { job, shared, port: port2 } satisfies JobWork,
-    port2,
-  );
+  const work: JobWork = { job, shared, port: port2 };
+  // A process that may not start a thread gets a CubeError like any other.
+  const worker = unwrap(outcomeOf(() => startThread('store/compaction/worker.js', work, port2)));
   let ended = false;
   /** Ends with the worker's own outcome if it has sent one. */
   const end = (otherwise: Outcome<BaseRecord>): void => {

@@ -1,3 +1,4 @@
+import { Random } from '../../../bench/support/random.js';
 import { CubeError } from '../../../src/errors.js';
 import { runJob } from '../../../src/store/compaction/job.js';
 import { cubeOver } from '../../../src/store/cube.js';
@@ -6,6 +7,10 @@ import { outcomeOf } from '../../../src/threads.js';
 import { SimulatedDisk } from '../../support/simulated-disk.js';
 
 export const PATH = '/cube';
+
+// File ids change a manifest's length, and so where it can tear. Seeded, they let every run be repeated.
+const fileIds = new Random(1);
+Math.random = () => fileIds.next();
 
 /** A compaction that runs on this thread, when the test says so. */
 class SimulatedJob {
