@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { FLIGHTS, FLIGHTS_CUBE } from '../../bench/support/flights.js';
 import { tempPath } from '../support/temp.js';
 import { importPaths, refusalOf, sql } from './support.js';
@@ -24,6 +24,7 @@ const grouped = (from) =>
 
 describe('Parquet', () => {
   it('gives the flights cube that DuckDB does', async () => {
+    vi.restoreAllMocks(); // This one is built on a thread, as a user's is.
     const { cells, rows } = await importPaths(FLIGHTS, FLIGHTS_CUBE);
     const keys = 'date::date::text, hour(date), distance // 100 * 100';
     const expected = await sql(

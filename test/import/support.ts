@@ -1,9 +1,16 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { expect } from 'vitest';
+import { beforeEach, expect, vi } from 'vitest';
 import { importFiles } from '../../src/import/index.js';
 import { Cube, CubeError } from '../../src/index.js';
+import { nodeHost } from '../../src/store/host.js';
+import { inlineJobs } from '../support/inline-job.js';
 import { tempPath } from '../support/temp.js';
+
+// Starting a thread to build each tiny cube would be most of these tests' time.
+beforeEach(() => {
+  vi.spyOn(nodeHost, 'startJob').mockImplementation(inlineJobs(nodeHost.fs));
+});
 
 export function fileOf(content, name = 'input.csv') {
   const path = tempPath(name);
