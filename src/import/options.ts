@@ -5,7 +5,7 @@ import { isTimeZone } from '../schema/time-zone.js';
 import type { Schema } from '../schema/types.js';
 import { Cube } from '../store/cube.js';
 
-export const DATE_FORMATS = ['dmy', 'mdy', 'ymd', 'excel', 'unix', 'unix-ms'] as const;
+const DATE_FORMATS = ['dmy', 'mdy', 'ymd', 'excel', 'unix', 'unix-ms'] as const;
 export type DateFormat = (typeof DATE_FORMATS)[number];
 const LAYOUTS = ['auto', 'prefix', 'relative', 'cubetree'] as const;
 

@@ -9,7 +9,7 @@ import { FatalFlaw, fileRefusal } from '../batch.js';
 import type { Input } from '../inputs.js';
 
 export const [TAB, LF, CR, SPACE, QUOTE] = [9, 10, 13, 32, 34];
-export const MAX_RECORD_BYTES = 16_000_000;
+const MAX_RECORD_BYTES = 16_000_000;
 const CHUNK_BYTES = 1 << 20;
 /** Held back from every chunk but the last, so that the last holds the file's last row. */
 const TAIL_BYTES = 1 << 16;

@@ -53,7 +53,7 @@ export interface ColumnProfile {
   readonly distinct: Distinct;
 }
 
-export function emptyRange(): NumberRange {
+function emptyRange(): NumberRange {
   const least = Number.POSITIVE_INFINITY;
   return { least, most: -least, sum: 0, magnitude: 0, places: 0, writtenPlaces: 0, long: false };
 }
