@@ -111,7 +111,10 @@ export const nodeFileSystem: FileSystem = {
     if (process.platform === 'win32') return; // Windows cannot sync a folder.
     const folder = new NodeFile(path, 'r');
     try {
-      attempt('sync', path, () => fs.fsyncSync(folder.fd));
+      fs.fsyncSync(folder.fd);
+    } catch (cause) {
+      // EINVAL is how some network and FUSE mounts say that they have no such thing.
+      if ((cause as NodeJS.ErrnoException).code !== 'EINVAL') throw fileError(cause, 'sync', path);
     } finally {
       folder.close();
     }

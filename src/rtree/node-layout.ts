@@ -20,12 +20,8 @@ export function directoryEntryBytes({ dimensions, columns, weighed, narrow }: No
 }
 
 /**
- * Where things lie in an R-tree node, which is one page. After the checksum, the header holds the
- * level (leaves are 0) and the number of entries, 16 bits each. Then each field has an array of its
- * own, widest first, so that all are aligned:
- *
- *     leaf:       values f64[columns], point i32[d]
- *     directory:  totals f64[columns], Σ|Δ| f64[weighed], child i32, lo and hi i32[2d], mean u16[weighed × d]
+ * Where things lie in an R-tree node, which is one page. Each field has an array of its own, widest
+ * first, so that all are aligned; docs/file-format.md has the diagram.
  *
  * The methods take a node's word offset, and return an index into the view that fits the field.
  */
