@@ -1,6 +1,6 @@
 import { MISSING } from '../box.js';
 import type { Region } from '../region.js';
-import { type Bounds, Dimension } from './dimension.js';
+import { Dimension } from './dimension.js';
 
 export const MAX_CATEGORIES = 4_000_000;
 export const MAX_LABEL_LENGTH = 10_000;
@@ -56,17 +56,13 @@ export class CategoryDimension extends Dimension {
     this.span[1] = coordinate ?? 0;
   }
 
-  protected keepBetween({ gt, gte, lt, lte }: Bounds, region: Region): void {
-    if (!this.#ranks) this.#sort();
-    let first = gte === undefined ? 0 : this.#rankAbove(gte, false);
-    let end = lt === undefined ? this.labels.length : this.#rankAbove(lt, false);
-    if (gt !== undefined) first = Math.max(first, this.#rankAbove(gt, true));
-    if (lte !== undefined) end = Math.min(end, this.#rankAbove(lte, true));
+  protected keepRanks(first: number, end: number, region: Region): void {
     const sorted = this.#sorted;
     this.startSpans();
-    for (let rank = first; rank < end; rank++) {
+    const last = Math.min(end, this.labels.length) - 1;
+    for (let rank = Math.max(first, 0); rank <= last; rank++) {
       const lo = sorted[rank];
-      while (rank + 1 < end && sorted[rank + 1] === sorted[rank] + 1) rank++;
+      while (rank < last && sorted[rank + 1] === sorted[rank] + 1) rank++;
       this.addSpan(lo, sorted[rank]);
     }
     this.keepSpans(region);
@@ -100,8 +96,8 @@ export class CategoryDimension extends Dimension {
     return this.#ranks;
   }
 
-  /** The rank of the first label above a cut just before `bound`, or just after it. */
-  #rankAbove(bound: unknown, after: boolean): number {
+  protected rankAbove(bound: unknown, after: boolean): number {
+    if (!this.#ranks) this.#sort();
     const text = this.#text(bound);
     let first = 0;
     for (let end = this.labels.length; first < end; ) {

@@ -11,7 +11,7 @@ import {
   periodKey,
 } from './calendar.js';
 import { BinnedDimension, type Dimension } from './dimension.js';
-import { Period, parseIsoDate } from './iso-date.js';
+import { leadingDay, NO_DAY, Period, parseIsoDate } from './iso-date.js';
 import { NumberDimension } from './number-dimension.js';
 import { TimeZone } from './time-zone.js';
 
@@ -59,6 +59,8 @@ export class DateDimension extends BinnedDimension implements TimeDimension {
   }
 
   encode(value: unknown): number {
+    const day = this.#plainDay(value);
+    if (day * DAY >= FIRST_ROW_TIME) return day;
     const { start, end, offset } = this.#read(value, 'INVALID_ROW');
     // A day alone stands for its midnight, as in SQL. A longer period must lie within one bin.
     if (end - start > DAY && this.#bins.of(start) !== this.#bins.of(end - 1)) {
@@ -89,9 +91,18 @@ export class DateDimension extends BinnedDimension implements TimeDimension {
     this.span[1] = namesBin ? first : this.#binFrom(period.end, value) - 1;
   }
 
-  protected binAbove(value: unknown, after: boolean): number {
+  protected rankAbove(value: unknown, after: boolean): number {
+    const day = this.#plainDay(value);
+    if (day !== NO_DAY) return after ? day + 1 : day;
     const period = this.#readFilter(value);
     return this.#binFrom(after ? period.end : period.start, value);
+  }
+
+  /** The usual case, a day for bins of days, is its own coordinate. */
+  #plainDay(value: unknown): number {
+    return this.#unit === 'day' && typeof value === 'string' && value.length === 10
+      ? leadingDay(value)
+      : NO_DAY;
   }
 
   #read(value: unknown, code: CubeErrorCode): Period {

@@ -4,9 +4,6 @@ import type { Region } from '../region.js';
 import { isRecord } from './check.js';
 import { suggest } from './names.js';
 
-/** The ends of a range filter; undefined where it has none. */
-export type Bounds = Readonly<Record<'gt' | 'gte' | 'lt' | 'lte', unknown>>;
-
 /** Turns one dimension's values into coordinates and back, and its conditions into spans. */
 export abstract class Dimension {
   readonly name: string;
@@ -30,7 +27,10 @@ export abstract class Dimension {
   abstract holds(coordinate: number): boolean;
   /** Sets `span` to the coordinates that a filter's value names; reversed if there are none. */
   protected abstract locate(value: unknown): void;
-  protected abstract keepBetween(bounds: Bounds, region: Region): void;
+  /** The rank of the first key above a cut just before `value`, or just after it. */
+  protected abstract rankAbove(value: unknown, after: boolean): number;
+  /** Keeps the keys whose ranks run from `first` to just below `end`. Both may lie beyond the coordinates. */
+  protected abstract keepRanks(first: number, end: number, region: Region): void;
 
   /** A number that orders coordinates as their keys are ordered. */
   rank(coordinate: number): number {
@@ -46,8 +46,8 @@ export abstract class Dimension {
       region.keepRange(this.axis, this.span[0], this.span[1]);
     } else if (Array.isArray(condition)) {
       this.#keepList(condition, region);
-    } else if (this.#hasBounds(condition)) {
-      this.keepBetween(condition as Bounds, region);
+    } else {
+      this.#keepBetween(condition, region);
     }
   }
 
@@ -88,35 +88,36 @@ export abstract class Dimension {
     this.keepSpans(region);
   }
 
-  #hasBounds(condition: object): boolean {
-    if (!isRecord(condition)) throw this.refuse('INVALID_FILTER', condition, 'is no value, list or range');
-    let found = false;
-    for (const field in condition) {
-      if (field !== 'gte' && field !== 'lte' && field !== 'lt' && field !== 'gt') {
-        const hint = suggest(field, ['gt', 'gte', 'lt', 'lte']);
-        throw new CubeError(
-          'INVALID_FILTER',
-          `Dimension ${show(this.name)}: unknown bound ${show(field)}. ${hint}`,
-        );
-      }
-      found ||= condition[field] !== undefined;
+  #keepBetween(bounds: object, region: Region): void {
+    if (!isRecord(bounds)) throw this.refuse('INVALID_FILTER', bounds, 'is no value, list or range');
+    let first = MIN_COORDINATE;
+    let end = MISSING;
+    let bounded = false;
+    for (const field in bounds) {
+      const lower = field === 'gte' || field === 'gt';
+      if (!lower && field !== 'lte' && field !== 'lt') throw this.#unknownBound(field);
+      const bound = bounds[field];
+      if (bound === undefined) continue;
+      const rank = this.rankAbove(bound, field === 'lte' || field === 'gt');
+      if (lower && rank > first) first = rank;
+      if (!lower && rank < end) end = rank;
+      bounded = true;
     }
-    return found;
+    if (bounded) this.keepRanks(first, end, region);
+  }
+
+  #unknownBound(field: string): CubeError {
+    const hint = suggest(field, ['gt', 'gte', 'lt', 'lte']);
+    return new CubeError(
+      'INVALID_FILTER',
+      `Dimension ${show(this.name)}: unknown bound ${show(field)}. ${hint}`,
+    );
   }
 }
 
-/** A dimension whose coordinates number consecutive bins, so that a range is one span. */
+/** A dimension whose coordinates number consecutive bins, so that a range is one span. No bound may cut a bin. */
 export abstract class BinnedDimension extends Dimension {
-  /** The first bin above a cut just before `value`, or just after it. Throws if that cuts a bin. */
-  protected abstract binAbove(value: unknown, after: boolean): number;
-
-  protected keepBetween({ gt, gte, lt, lte }: Bounds, region: Region): void {
-    let first = MIN_COORDINATE;
-    let end = MISSING;
-    if (gte !== undefined) first = this.binAbove(gte, false);
-    if (gt !== undefined) first = Math.max(first, this.binAbove(gt, true));
-    if (lt !== undefined) end = this.binAbove(lt, false);
-    if (lte !== undefined) end = Math.min(end, this.binAbove(lte, true));
+  protected keepRanks(first: number, end: number, region: Region): void {
     region.keepRange(this.axis, first, end - 1);
   }
 

@@ -22,31 +22,46 @@ function twoDigits(text: string, at: number): number {
   return tens >= 0 && tens <= 9 && ones >= 0 && ones <= 9 ? 10 * tens + ones : -100_000;
 }
 
+export const NO_DAY = -1_000_000;
+
+/** The days from 1970 to the `2025-03-01` that text starts with, or `NO_DAY`. */
+export function leadingDay(text: string): number {
+  if (text.length < 10) return NO_DAY;
+  let digits = 0;
+  for (let at = 0; at < 10; at++) {
+    const code = text.charCodeAt(at);
+    if (at === 4 || at === 7 ? code !== DASH : code < 48 || code > 57) return NO_DAY;
+    if (code !== DASH) digits = 10 * digits + code - 48;
+  }
+  const year = (digits / 10_000) | 0;
+  const month = ((digits / 100) | 0) % 100;
+  const day = digits % 100;
+  if (month < 1 || month > 12 || day < 1) return NO_DAY;
+  const days = firstOfMonth(year, month) + day - 1;
+  return day > 28 && days >= firstOfMonth(year, month + 1) ? NO_DAY : days;
+}
+
 /**
  * Reads `2025`, `2025-Q1`, `2025-03`, `2025-W09`, `2025-03-01`, or that with a time and perhaps an
  * offset, into `period`. Returns false for anything else. Filters call this for every query, so it
  * reads character codes and allocates nothing.
  */
 export function parseIsoDate(text: string, period: Period): boolean {
+  const day = leadingDay(text);
+  if (day !== NO_DAY) return setDays(period, day, day + 1) && (text.length === 10 || parseTime(text, period));
   const year = 100 * twoDigits(text, 0) + twoDigits(text, 2);
   if (year < 0) return false;
-  period.offset = Number.NaN;
   if (text.length === 4) return setDays(period, firstOfMonth(year, 1), firstOfMonth(year, 13));
   if (codeAt(text, 4) !== DASH) return false;
   const month = twoDigits(text, 5);
   if (month < 1 || month > 12) return parseQuarterOrWeek(text, year, period);
-  const first = firstOfMonth(year, month);
-  if (text.length === 7) return setDays(period, first, firstOfMonth(year, month + 1));
-  const day = twoDigits(text, 8);
-  if (codeAt(text, 7) !== DASH || day < 1) return false;
-  if (day > 28 && first + day > firstOfMonth(year, month + 1)) return false;
-  setDays(period, first + day - 1, first + day);
-  return text.length === 10 || parseTime(text, period);
+  return text.length === 7 && setDays(period, firstOfMonth(year, month), firstOfMonth(year, month + 1));
 }
 
 function setDays(period: Period, first: number, end: number): true {
   period.start = first * DAY;
   period.end = end * DAY;
+  period.offset = Number.NaN;
   return true;
 }
 

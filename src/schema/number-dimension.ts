@@ -49,7 +49,7 @@ export class NumberDimension extends BinnedDimension {
     this.span[1] = onEdge ? bin : 0;
   }
 
-  protected binAbove(given: unknown, after: boolean): number {
+  protected rankAbove(given: unknown, after: boolean): number {
     let value = this.#filterValue(given);
     if (this.#whole) {
       value = after ? Math.floor(value) + 1 : Math.ceil(value);
