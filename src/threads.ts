@@ -23,11 +23,11 @@ export function unwrap<T>(outcome: Outcome<T>): T {
 }
 
 /** Starts a worker that does not keep the process alive. `script` is a path within the built package. */
-export function startThread(script: string, workerData: unknown, port: MessagePort): Worker {
+export function startThread(script: string, workerData?: unknown, port?: MessagePort): Worker {
   // The path holds from src/ as from dist/. The host's own flags, such as --input-type, could break a worker.
   const worker = new Worker(new URL(`../dist/${script}`, import.meta.url), {
     workerData,
-    transferList: [port],
+    transferList: port ? [port] : [],
     execArgv: [],
   });
   worker.unref();

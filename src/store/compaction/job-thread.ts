@@ -1,8 +1,9 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import type { Progress } from '../../progress.js';
-import { failureOf, type Outcome, outcomeOf, startThread, unwrap } from '../../threads.js';
+import { failureOf, type Outcome, outcomeOf, unwrap } from '../../threads.js';
 import type { BaseRecord } from '../base/base-file.js';
 import type { Job } from './job.js';
+import { returnThread, takeThread } from './spare-thread.js';
 
 export interface JobListener {
   onProgress(progress: Progress): void;
@@ -43,7 +44,8 @@ export const startJobThread: JobStarter = (job, listener) => {
   const { port1: port, port2 } = new MessageChannel();
   const work: JobWork = { job, shared, port: port2 };
   // A process that may not start a thread gets a CubeError like any other.
-  const worker = unwrap(outcomeOf(() => startThread('store/compaction/worker.js', work, port2)));
+  const worker = unwrap(outcomeOf(takeThread));
+  worker.postMessage(work, [port2]);
   let ended = false;
   /** Ends with the worker's own outcome if it has sent one. */
   const end = (otherwise: Outcome<BaseRecord>): void => {
@@ -53,8 +55,13 @@ export const startJobThread: JobStarter = (job, listener) => {
     for (let got = receiveMessageOnPort(port); got; got = receiveMessageOnPort(port))
       outcome = got.message.outcome ?? outcome;
     port.close();
+    worker.off('error', failed).off('exit', lost);
+    // After a failure, the thread may be stuck or gone.
+    if ('value' in outcome) returnThread(worker);
+    else void worker.terminate();
     listener.onDone(outcome);
   };
+  const failed = (error: Error): void => end(failureOf(error));
   const lost = (): void => end(failureOf('its thread ended without a result'));
   const cancel = (): void => {
     Atomics.store(shared, STOP, 1);
@@ -65,8 +72,9 @@ export const startJobThread: JobStarter = (job, listener) => {
     if ('outcome' in message) end(message.outcome);
     else if (!ended) listener.onProgress(message.progress);
   });
+  port.on('close', lost);
   port.unref();
-  worker.on('error', (error) => end(failureOf(error))).on('exit', lost);
+  worker.on('error', failed).on('exit', lost);
   return {
     cancel,
     keepAlive: () => worker.ref(),
@@ -79,7 +87,6 @@ export const startJobThread: JobStarter = (job, listener) => {
         for (const state of [STARTING, RUNNING]) Atomics.wait(shared, STATE, state, SILENCE_MS / 2);
       }
       cancel();
-      if (Atomics.load(shared, STATE) !== ENDED) void worker.terminate();
       lost();
     },
   };

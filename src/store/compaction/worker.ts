@@ -1,4 +1,4 @@
-import { workerData } from 'node:worker_threads';
+import { parentPort } from 'node:worker_threads';
 import { CubeError } from '../../errors.js';
 import { nodeFileSystem } from '../../pager/node-file-system.js';
 import type { Progress } from '../../progress.js';
@@ -8,19 +8,20 @@ import { BEATS, ENDED, type JobMessage, type JobWork, RUNNING, STARTING, STATE, 
 
 const REPORT_EVERY_MS = 50;
 
-const { job, shared, port }: JobWork = workerData;
-let reported = { phase: '', time: 0 };
-
-function onProgress(progress: Progress): void {
-  Atomics.add(shared, BEATS, 1);
-  if (Atomics.load(shared, STOP) === 1) throw new CubeError('CLOSED', 'The compaction was stopped.');
-  const time = performance.now();
-  if (progress.phase === reported.phase && time - reported.time < REPORT_EVERY_MS) return;
-  reported = { phase: progress.phase, time };
-  port.postMessage({ progress } satisfies JobMessage);
-}
-
-if (Atomics.compareExchange(shared, STATE, STARTING, RUNNING) === STARTING) {
+function work({ job, shared, port }: JobWork): void {
+  let reported = { phase: '', time: 0 };
+  const onProgress = (progress: Progress): void => {
+    Atomics.add(shared, BEATS, 1);
+    if (Atomics.load(shared, STOP) === 1) throw new CubeError('CLOSED', 'The compaction was stopped.');
+    const time = performance.now();
+    if (progress.phase === reported.phase && time - reported.time < REPORT_EVERY_MS) return;
+    reported = { phase: progress.phase, time };
+    port.postMessage({ progress } satisfies JobMessage);
+  };
+  if (Atomics.compareExchange(shared, STATE, STARTING, RUNNING) !== STARTING) {
+    port.close(); // The job was given up before it began.
+    return;
+  }
   Atomics.notify(shared, STATE);
   port.postMessage({
     outcome: outcomeOf(() => runJob(nodeFileSystem, job, onProgress)),
@@ -28,3 +29,5 @@ if (Atomics.compareExchange(shared, STATE, STARTING, RUNNING) === STARTING) {
   Atomics.store(shared, STATE, ENDED);
   Atomics.notify(shared, STATE);
 }
+
+parentPort?.on('message', work);
