@@ -87,6 +87,7 @@ function insertRows({ state }: Cubetrees, copy: PageFile, rows: CellCursor): Cub
         for (let key = 0; key < 2; key++)
           projected[key] = groupBy.includes(order[key]) ? rows.point[order[key]] : ALL;
         trees[at].insert(projected, rows.values);
+        trees[at].settle();
       }
     }
   }

@@ -84,6 +84,7 @@ export class DeltaTree {
     readPoint(point, lo, this.#sides);
     readValues(change, values);
     this.insert(lo, values);
+    this.settle();
   }
 
   /** The exact sum of the changes in a box, both ends included. */
@@ -112,7 +113,7 @@ export class DeltaTree {
       throw corrupt(this.file.path, `the tree has ${pages} of its ${this.file.pages} pages`);
   }
 
-  /** @internal `update`, unchecked. */
+  /** @internal `update`, unchecked. Nothing may read the tree until `settle`. */
   insert(point: Int32Array, values: Float64Array): void {
     const { top } = this;
     const first = this.height === 0;
@@ -127,6 +128,11 @@ export class DeltaTree {
       top.values[column] += values[column];
       top.magnitudes[column] += Math.abs(values[column]);
     }
+  }
+
+  /** @internal Ends a series of `insert` calls. */
+  settle(): void {
+    this.#tree.settle();
   }
 
   /** @internal `sum`, unchecked. */

@@ -1,27 +1,31 @@
-import { kernel, unroll } from '../kernel.js';
-import type { NodeLayout } from '../rtree/node-layout.js';
+import { kernel, unroll } from '../pager/kernel.js';
+import type { PageMemory } from '../pager/page.js';
+import { COUNT_AT, LEVEL_AT, type NodeLayout } from '../rtree/node-layout.js';
 
-/** The slot of the smallest of `count` boxes from `first` on that holds `lo` to `hi` already, or -1. */
-export type HolderKernel = (
-  coordinates: Int16Array | Int32Array,
-  first: number,
-  count: number,
-  lo: Int32Array,
-  hi: Int32Array,
-) => number;
+/** The slot of a node's smallest entry that holds `lo` to `hi` already, or -1. In a leaf, that is the same cell. */
+export type HolderKernel = (node: number, lo: Int32Array, hi: Int32Array) => number;
 
 /** ChooseSubtree where no box has to grow, as on most levels of most insertions. */
-export function holderKernel({ dimensions }: NodeLayout): HolderKernel {
+export function holderKernel(memory: PageMemory, layout: NodeLayout): HolderKernel {
+  const { dimensions, perWord } = layout;
   const axes = (part: (axis: number) => string, separator?: string): string =>
     unroll(dimensions, part, separator);
   return kernel(
+    memory,
     'holder',
-    [dimensions],
-    () => `(coordinates, first, count, lo, hi) => {
+    layout.key,
+    () => `(node, lo, hi) => {
+    const count = u16[4 * node + ${COUNT_AT}];
     ${axes((a) => `const lo${a} = lo[${a}], hi${a} = hi[${a}];`)}
+    if (u16[4 * node + ${LEVEL_AT}] === 0) {
+      for (let slot = 0, at = node * ${perWord} + ${layout.points(0)}; slot < count; slot++, at = (at + ${dimensions}) | 0) {
+        if ((${axes((a) => `(${layout.coordinate(a)} ^ lo${a})`, ' | ')}) === 0) return slot;
+      }
+      return -1;
+    }
     let best = -1, least = Infinity;
-    for (let slot = 0, at = first; slot < count; slot++, at += ${2 * dimensions}) {
-      ${axes((a) => `const from${a} = coordinates[at + ${a}], to${a} = coordinates[at + ${dimensions + a}];`)}
+    for (let slot = 0, at = node * ${perWord} + ${layout.bounds(0)}; slot < count; slot++, at = (at + ${2 * dimensions}) | 0) {
+      ${axes((a) => `const from${a} = ${layout.coordinate(a)}, to${a} = ${layout.coordinate(dimensions + a)};`)}
       if ((${axes((a) => `+(from${a} <= lo${a}) & +(to${a} >= hi${a})`, ' & ')}) === 0) continue;
       const volume = ${axes((a) => `(to${a} - from${a} + 1)`, ' * ')};
       if (volume < least) { best = slot; least = volume; }

@@ -26,6 +26,8 @@ export class RStarTree implements TreeRoot {
   readonly #evicted: Entry[][] = [];
   readonly #summary: Entry;
   readonly #sibling: Entry;
+  /** By page: 1 if its entry's totals and means may be out of date. Then so may its ancestors'. */
+  #unsettled = new Uint8Array(0);
   #overfull: OverfullNode | undefined;
   #findHolder: HolderKernel | undefined;
 
@@ -39,6 +41,7 @@ export class RStarTree implements TreeRoot {
     this.#sibling = new Entry(layout);
   }
 
+  /** Leaves the boxes right, and the totals and means above the changed nodes for `settle`. */
   insert(cell: Entry): void {
     this.#reinserted = 0;
     if (this.height === 0) {
@@ -46,54 +49,67 @@ export class RStarTree implements TreeRoot {
       this.size = 1;
       return;
     }
-    const leaf = this.#descend(cell, 0);
-    if (this.#addToTwin(leaf, cell)) {
-      this.#adjustAncestors(0);
-    } else {
+    const twin = this.#holder(this.#descend(cell, 0), cell);
+    if (twin < 0) {
       this.size++;
       this.#place(cell, 0);
+      return;
+    }
+    const { values } = cell;
+    const at = this.#layout.values(this.#file.modify(this.#path[0])) + twin * values.length;
+    for (let column = 0; column < values.length; column++)
+      this.#file.memory.f64[at + column] += values[column];
+  }
+
+  /** Sums up each changed node into its entry, once however many insertions have passed through it. */
+  settle(page = this.root, level = this.height - 1): void {
+    if (level < 0) return;
+    const file = this.#file;
+    const { memory } = file;
+    this.#unsettled[page] = 0;
+    let node = file.modify(page);
+    for (let slot = level > 0 ? countOf(memory, node) - 1 : -1; slot >= 0; slot--) {
+      const child = memory.i32[this.#layout.children(node) + slot];
+      if (this.#unsettled[child] !== 1) continue;
+      this.settle(child, level - 1);
+      this.#summary.summarize(memory, file.modify(child), child);
+      node = file.modify(page);
+      this.#summary.write(memory, node, slot);
     }
   }
 
-  /** Fills the path down to `level`, and returns the node there. */
+  /** Fills the path down to `level`, widening its boxes to hold `entry`, and returns the node there. */
   #descend(entry: Entry, level: number): number {
-    const layout = this.#layout;
-    const { memory } = this.#file;
-    const coordinates = layout.coordinates(memory);
-    this.#findHolder ??= holderKernel(layout);
+    const file = this.#file;
+    const { memory } = file;
     let page = this.root;
-    for (let at = this.height - 1; at > level; at--) {
-      const node = this.#file.access(page);
+    for (let at = this.height - 1; ; at--) {
+      const node = file.access(page);
       this.#path[at] = page;
-      const holder = this.#findHolder(
-        coordinates,
-        layout.bounds(node),
-        countOf(memory, node),
-        entry.lo,
-        entry.hi,
-      );
-      this.#slots[at] = holder >= 0 ? holder : chooseSubtree(layout, memory, node, entry);
-      page = memory.i32[layout.children(node) + this.#slots[at]];
+      this.#unsettle(page);
+      if (at === level) return node;
+      let slot = this.#holder(node, entry);
+      if (slot < 0) {
+        slot = chooseSubtree(this.#layout, memory, node, entry);
+        entry.widen(memory, file.modify(page), slot);
+      }
+      this.#slots[at] = slot;
+      page = memory.i32[this.#layout.children(node) + slot];
     }
-    this.#path[level] = page;
-    return this.#file.access(page);
   }
 
-  #addToTwin(leaf: number, { lo, values }: Entry): boolean {
-    const layout = this.#layout;
-    const { dimensions, columns } = layout;
-    const { memory } = this.#file;
-    const coordinates = layout.coordinates(memory);
-    const count = countOf(memory, leaf);
-    for (let slot = 0, at = layout.points(leaf); slot < count; slot++, at += dimensions) {
-      let axis = 0;
-      while (axis < dimensions && coordinates[at + axis] === lo[axis]) axis++;
-      if (axis < dimensions) continue;
-      const twin = layout.values(this.#file.modify(this.#path[0])) + slot * columns;
-      for (let column = 0; column < columns; column++) memory.f64[twin + column] += values[column];
-      return true;
+  #holder(node: number, { lo, hi }: Entry): number {
+    this.#findHolder ??= holderKernel(this.#file.memory, this.#layout);
+    return this.#findHolder(node, lo, hi);
+  }
+
+  #unsettle(page: number): void {
+    if (page >= this.#unsettled.length) {
+      const grown = new Uint8Array(2 * this.#file.pages);
+      grown.set(this.#unsettled);
+      this.#unsettled = grown;
     }
-    return false;
+    this.#unsettled[page] = 1;
   }
 
   /** Puts an entry into the path's node on `level`. */
@@ -104,7 +120,6 @@ export class RStarTree implements TreeRoot {
     if (count < this.#layout.capacity(level)) {
       setHeader(memory, node, level, count + 1);
       entry.write(memory, node, count);
-      this.#adjustAncestors(level);
       return;
     }
     this.#overfull ??= new OverfullNode(this.#layout);
@@ -126,7 +141,7 @@ export class RStarTree implements TreeRoot {
     overfull.orderByDistance();
     overfull.store(this.#file.memory, node, level, 0, kept);
     for (let at = 0; at < evicted.length; at++) evicted[at].copy(overfull.at(kept + at));
-    this.#adjustAncestors(level);
+    this.#tightenAncestors(level);
     for (const entry of evicted) {
       this.#descend(entry, level);
       this.#place(entry, level);
@@ -140,6 +155,7 @@ export class RStarTree implements TreeRoot {
     this.#summary.summarize(file.memory, node, this.#path[level]);
     const page = file.allocate();
     const sibling = file.modify(page);
+    this.#unsettle(page);
     overfull.store(file.memory, sibling, level, cut, overfull.count);
     this.#sibling.summarize(file.memory, sibling, page);
     if (level === this.height - 1) this.#growRoot(this.#summary);
@@ -155,13 +171,14 @@ export class RStarTree implements TreeRoot {
     this.#path[this.height++] = this.root;
   }
 
-  /** Brings the entries above the path's node on `level` up to date. */
-  #adjustAncestors(level: number): void {
+  /** Shrinks the boxes above the path's node on `level`, as far up as they change. */
+  #tightenAncestors(level: number): void {
     const file = this.#file;
     let node = file.modify(this.#path[level]);
     for (let above = level + 1; above < this.height; above++) {
       this.#summary.summarize(file.memory, node, this.#path[above - 1]);
       node = file.modify(this.#path[above]);
+      if (this.#summary.hasBoxOf(file.memory, node, this.#slots[above])) return;
       this.#summary.write(file.memory, node, this.#slots[above]);
     }
   }

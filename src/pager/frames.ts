@@ -1,5 +1,5 @@
-import { LRUCache } from 'lru-cache';
 import { PageBatch, PageMemory } from './page.js';
+import { Recency } from './recency.js';
 
 /** The file side of a frame. */
 export interface FrameOwner {
@@ -15,7 +15,7 @@ let spare: WeakRef<PageMemory> | undefined;
  *
  * 1. A frame is free, or holds one page of one owner.
  * 2. While all open files fit the slab, nothing is ever evicted, so no order is kept.
- * 3. Otherwise `#recency` lists exactly the frames that are not free.
+ * 3. Otherwise `recency` lists exactly the frames that are not free.
  * 4. The slab starts with a page of NaN, which is no frame. Offset 0 means "not in the pool", and
  *    whatever is summed from there is NaN.
  */
@@ -24,14 +24,13 @@ export class Frames {
   /** Holds a page while it is read or written. */
   readonly transit: PageBatch;
   readonly dirty: Uint8Array;
-  /** Whether accesses must be reported to `touch`. */
-  ordered = false;
+  /** While there is one, accesses must be reported to `touch`. */
+  recency: Recency | undefined;
 
   readonly #capacity: number;
   readonly #owners: (FrameOwner | undefined)[] = [];
   readonly #pages: Int32Array;
   readonly #free: number[] = [];
-  #recency: LRUCache<number, number> | undefined;
   /** Pages in all open files. */
   #demand = 0;
   #files = 0;
@@ -76,25 +75,22 @@ export class Frames {
   /** Notes that the open files have grown or shrunk by so many pages. */
   demand(pages: number): void {
     this.#demand += pages;
-    if (this.ordered === this.#demand > this.#capacity) return;
-    this.ordered = !this.ordered;
-    // `maxSize` grows with use, where `max` would allocate for every frame at once.
-    this.#recency = this.ordered
-      ? new LRUCache({ maxSize: this.#capacity, sizeCalculation: one })
-      : undefined;
-    for (let frame = 0; this.#recency && frame < this.#owners.length; frame++) {
-      if (this.#owners[frame]) this.#recency.set(frame, frame);
+    const ordered = this.#demand > this.#capacity;
+    if (ordered === (this.recency !== undefined)) return;
+    this.recency = ordered ? new Recency(this.#capacity) : undefined;
+    for (let frame = 0; this.recency && frame < this.#owners.length; frame++) {
+      if (this.#owners[frame]) this.recency.add(frame);
     }
   }
 
   touch(frame: number): void {
-    this.#recency?.get(frame);
+    this.recency?.touch(frame);
   }
 
   /** Finds a frame for a page, evicting another if need be. */
   claim(owner: FrameOwner, page: number): number {
     let frame = this.#free.pop() ?? this.#owners.length;
-    if (frame < this.#capacity) this.#recency?.set(frame, frame);
+    if (frame < this.#capacity) this.recency?.add(frame);
     else frame = this.#evictOldest();
     this.#owners[frame] = owner;
     this.#pages[frame] = page;
@@ -111,19 +107,15 @@ export class Frames {
   release(frame: number): void {
     this.#owners[frame] = undefined;
     this.dirty[frame] = 0;
-    this.#recency?.delete(frame);
+    this.recency?.remove(frame);
     this.#free.push(frame);
   }
 
   #evictOldest(): number {
-    const recency = this.#recency as LRUCache<number, number>;
-    const frame = recency.rkeys().next().value as number;
+    const recency = this.recency as Recency;
+    const frame = recency.oldest;
     (this.#owners[frame] as FrameOwner).evict(this.#pages[frame], frame);
-    recency.get(frame);
+    recency.touch(frame);
     return frame;
   }
-}
-
-function one(): number {
-  return 1;
 }

@@ -54,14 +54,14 @@ export class PageFile {
    * while the pool must hear of each one to keep its order.
    */
   get offsets(): Int32Array | undefined {
-    return this.#frames.ordered ? undefined : this.#offsets;
+    return this.#frames.recency === undefined ? this.#offsets : undefined;
   }
 
   /** @internal */
   access(page: number): number {
     this.io.accesses++;
     const offset = this.#offsets[page];
-    return offset > 0 && !this.#frames.ordered ? offset : this.#fetch(page);
+    return offset > 0 && this.#frames.recency === undefined ? offset : this.#fetch(page);
   }
 
   /**

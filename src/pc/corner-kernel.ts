@@ -1,5 +1,5 @@
 import { type Point, product } from '../box.js';
-import { kernel, unroll } from '../kernel.js';
+import { kernel, unroll } from '../pager/kernel.js';
 import { HEADER_WORDS } from '../pager/page.js';
 import type { PageFile } from '../pager/page-file.js';
 import type { PagedArray } from './paged-array.js';
@@ -15,56 +15,63 @@ export const noQuickSum: QuickSum = () => Number.NaN;
 /** The kernel has a term for each of the 2^d corners. */
 const MOST_DIMENSIONS = 6;
 
-type Factory = (file: PageFile, memory: Float64Array, ...geometry: number[]) => QuickSum;
+type Factory = (file: PageFile, ...geometry: number[]) => QuickSum;
 
 /**
  * Checks, clamps and sums a box in one stretch without a store, so that the processor fetches all
  * corners at once. The first `lengths` cells of each axis stand for the coordinates from `origins` on.
+ * Each kind of caller has a kernel of its own `name`, since V8 optimizes one for the arrays that it meets.
  */
-export function cornerKernel(array: PagedArray, sides: Int32Array, origins: Point, lengths: Point): QuickSum {
-  const { file, perPage, columns } = array;
+export function cornerKernel(
+  name: string,
+  array: PagedArray,
+  sides: Int32Array,
+  origins: Point,
+  lengths: Point,
+): QuickSum {
+  const { file, perPage } = array;
   const dimensions = sides.length;
   if (dimensions > MOST_DIMENSIONS || product(sides) >= 2 ** 31) return noQuickSum;
-  const factory = kernel<Factory>('corners', [dimensions, perPage, columns], () =>
-    source(dimensions, perPage, columns),
+  const factory = kernel<Factory>(file.memory, name, [dimensions, perPage], () =>
+    source(dimensions, perPage),
   );
   const geometry = [...sides.keys()].flatMap((axis) => [
     origins[axis],
     origins[axis] + lengths[axis] - 1,
     product(sides, axis + 1),
   ]);
-  return factory(file, file.memory.f64, ...geometry);
+  return factory(file, ...geometry);
 }
 
-function source(dimensions: number, perPage: number, columns: number): string {
+function source(dimensions: number, perPage: number): string {
   const axes = (part: (axis: number) => string, separator?: string): string =>
     unroll(dimensions, part, separator);
   // Differencing one axis at a time keeps every intermediate a range sum, so it stays below 2^53.
   const difference = (cell: string, axis: number): string =>
     axis === dimensions
-      ? `(cell = (${cell}) | 0, page = (cell / ${perPage}) | 0,
-          memory[(offsets[page] + (cell - page * ${perPage}) * ${columns} + slot) | 0])`
+      ? `(cell = (${cell}) & ${2 ** 31 - 1}, page = (cell / ${perPage}) >>> 0,
+          f64[((offsets[page] - Math.imul(page, ${perPage})) | 0) + ((cell + first) | 0) | 0])`
       : `(${difference(cell, axis + 1)} - (back${axis} === 0 ? 0 : ${difference(`${cell} - back${axis}`, axis + 1)}))`;
-  return `(file, memory, ${axes((a) => `origin${a}, end${a}, stride${a}`, ', ')}) => (lo, hi, column) => {
+  return `(file, ${axes((a) => `origin${a}, end${a}, stride${a}`, ', ')}) => (lo, hi, column) => {
     const offsets = file.offsets;
-    if (offsets === undefined || lo?.length !== ${dimensions} || hi?.length !== ${dimensions}) return NaN;
-    let upper = 0, corners = 1, empty = false, cell = 0, page = 0;
+    if (offsets === undefined || lo == null || hi == null) return NaN;
+    if (lo.length !== ${dimensions} || hi.length !== ${dimensions}) return NaN;
+    ${axes((a) => `const lo${a} = lo[${a}], hi${a} = hi[${a}];`)}
+    ${axes((a) => `if (typeof lo${a} !== 'number' || Math.floor(lo${a}) !== lo${a}) return NaN;`)}
+    ${axes((a) => `if (typeof hi${a} !== 'number' || Math.floor(hi${a}) !== hi${a}) return NaN;`)}
+    let upper = 0, corners = 1, cell = 0, page = 0;
     ${axes(
       (a) => `
-      const lo${a} = lo[${a}], hi${a} = hi[${a}];
-      if (typeof lo${a} !== 'number' || Math.floor(lo${a}) !== lo${a}) return NaN;
-      if (typeof hi${a} !== 'number' || Math.floor(hi${a}) !== hi${a}) return NaN;
       const last${a} = Math.min(hi${a}, end${a});
+      if (lo${a} > last${a} || last${a} < origin${a}) return 0;
       let back${a} = 0;
-      if (lo${a} > last${a} || last${a} < origin${a}) empty = true;
-      else if (lo${a} > origin${a}) {
+      if (lo${a} > origin${a}) {
         back${a} = Math.imul(last${a} - lo${a} + 1, stride${a});
         corners <<= 1;
       }
       upper = (upper + Math.imul(last${a} - origin${a}, stride${a})) | 0;`,
     )}
-    if (empty) return 0;
-    const slot = ${HEADER_WORDS} + column;
+    const first = ${HEADER_WORDS} + column * ${perPage};
     const sum = ${difference('upper', 0)};
     if (sum === sum) file.io.accesses += corners;
     return sum;

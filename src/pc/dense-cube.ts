@@ -48,7 +48,7 @@ export abstract class DenseCube {
   /** The sum of a box, both ends included. What lies outside the cube counts as zero. */
   sum(lo: Point, hi: Point, column = 0): number {
     checkColumn(column, this.columns);
-    this.#quickSum ??= this.quickSum(new Int32Array(this.sides.length), this.sides);
+    this.#quickSum ??= this.quickSum('corners', new Int32Array(this.sides.length), this.sides);
     const sum = this.#quickSum(lo, hi, column);
     if (!Number.isNaN(sum)) return sum;
     if (!readBox(lo, hi, this.lo, this.hi)) return 0;
@@ -73,7 +73,7 @@ export abstract class DenseCube {
   }
 
   /** @internal A shorter way to sums, where the first `lengths` cells of each axis are the coordinates from `origins` on. */
-  quickSum(_origins: Point, _lengths: Point): QuickSum {
+  quickSum(_name: string, _origins: Point, _lengths: Point): QuickSum {
     return noQuickSum;
   }
 

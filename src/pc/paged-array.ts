@@ -10,7 +10,10 @@ export function cellsPerPage(pageSize: number, columns: number): number {
   throw new CubeError('LIMIT', `A cell of ${columns} columns does not fit a page of ${pageSize} bytes.`);
 }
 
-/** A flat array of cells, each `columns` doubles, cut into consecutive pages of a file. */
+/**
+ * A flat array of cells, each `columns` doubles, cut into consecutive pages of a file. A page keeps each
+ * column together, so that sums of one column fill the processor's cache with nothing else.
+ */
 export class PagedArray {
   readonly file: PageFile;
   readonly columns: number;
@@ -29,11 +32,11 @@ export class PagedArray {
     this.endPage = firstPage + Math.ceil(cells / this.perPage);
   }
 
-  /** Accesses a cell's page, and returns the cell's offset in the file's memory. */
-  access(cell: number): number {
+  /** Accesses a cell's page, and returns a column's offset in the file's memory. The next is `perPage` on. */
+  access(cell: number, column = 0): number {
     const page = Math.floor(cell / this.perPage);
     const slot = (cell - page * this.perPage) | 0;
-    return this.file.access((this.firstPage + page) | 0) + HEADER_WORDS + slot * this.columns;
+    return this.file.access((this.firstPage + page) | 0) + HEADER_WORDS + column * this.perPage + slot;
   }
 
   /** Starts a series of `add` calls, in which cells that follow each other on a page share one access. */
@@ -48,35 +51,55 @@ export class PagedArray {
       this.#heldOffset = this.file.modify(this.firstPage + page);
       this.#heldPage = page;
     }
-    const at = this.#heldOffset + HEADER_WORDS + (cell - page * this.perPage) * this.columns;
-    for (let column = 0; column < this.columns; column++) this.file.memory.f64[at + column] += values[column];
+    const at = this.#heldOffset + HEADER_WORDS + cell - page * this.perPage;
+    for (let column = 0; column < this.columns; column++)
+      this.file.memory.f64[at + column * this.perPage] += values[column];
+  }
+
+  /** Where in a page each of its doubles lies, cell after cell. */
+  places(): Int32Array {
+    const { columns, perPage } = this;
+    return Int32Array.from(
+      { length: perPage * columns },
+      (_, at) => HEADER_WORDS + (at % columns) * perPage + Math.floor(at / columns),
+    );
   }
 }
 
-/** Writes a `PagedArray`'s doubles in order. */
+/** Writes a `PagedArray`'s doubles, cell after cell. */
 export class ArrayWriter {
   readonly #pages: PageWriter;
-  readonly #perPage: number;
-  #at = 0;
-  #room = 0;
+  readonly #places: Int32Array;
+  /** With one column, a whole page is one copy. */
+  readonly #plain: boolean;
+  #page = 0;
+  #used: number;
 
   constructor(array: PagedArray) {
     this.#pages = new PageWriter(array.file, array.firstPage);
-    this.#perPage = array.perPage * array.columns;
+    this.#places = array.places();
+    this.#plain = array.columns === 1;
+    this.#used = this.#places.length;
   }
 
   write(from: Float64Array, start: number, length: number): void {
     const to = this.#pages.memory.f64;
+    const places = this.#places;
     for (let next = start, end = start + length; next < end; ) {
-      if (this.#room === 0) {
-        this.#at = this.#pages.append() + HEADER_WORDS;
-        this.#room = this.#perPage;
+      if (this.#used === places.length) {
+        this.#page = this.#pages.append();
+        this.#used = 0;
       }
-      const count = Math.min(this.#room, end - next);
-      copy(from, next, to, this.#at, count);
-      next += count;
-      this.#at += count;
-      this.#room -= count;
+      const page = this.#page;
+      const first = this.#used;
+      this.#used = Math.min(places.length, first + end - next);
+      if (this.#plain && this.#used - first === places.length) {
+        to.set(from.subarray(next, next + places.length), page + HEADER_WORDS);
+        next += places.length;
+        continue;
+      }
+      for (let place = first, last = this.#used; place < last; place++)
+        to[page + places[place]] = from[next++];
     }
   }
 
@@ -85,36 +108,29 @@ export class ArrayWriter {
   }
 }
 
-/** Reads a `PagedArray`'s doubles in order. */
+/** Reads a `PagedArray`'s doubles, cell after cell. */
 export class ArrayReader {
   readonly #pages: PageReader;
-  readonly #perPage: number;
-  #at = 0;
-  #left = 0;
+  readonly #places: Int32Array;
+  #page = 0;
+  #used: number;
 
   constructor(array: PagedArray) {
     array.file.flush();
     this.#pages = new PageReader(array.file, array.firstPage, array.endPage);
-    this.#perPage = array.perPage * array.columns;
+    this.#places = array.places();
+    this.#used = this.#places.length;
   }
 
   read(to: Float64Array, start: number, length: number): void {
     const from = this.#pages.memory.f64;
-    for (let next = start, end = start + length; next < end; ) {
-      if (this.#left === 0) {
-        this.#at = this.#pages.next() + HEADER_WORDS;
-        this.#left = this.#perPage;
+    const places = this.#places;
+    for (let next = start; next < start + length; next++) {
+      if (this.#used === places.length) {
+        this.#page = this.#pages.next();
+        this.#used = 0;
       }
-      const count = Math.min(this.#left, end - next);
-      copy(from, this.#at, to, next, count);
-      next += count;
-      this.#at += count;
-      this.#left -= count;
+      to[next] = from[this.#page + places[this.#used++]];
     }
   }
-}
-
-/** For runs as short as a page, a loop beats `set`, which needs a view to be allocated. */
-function copy(from: Float64Array, start: number, to: Float64Array, at: number, count: number): void {
-  for (let offset = 0; offset < count; offset++) to[at + offset] = from[start + offset];
 }

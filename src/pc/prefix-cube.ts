@@ -75,8 +75,8 @@ export class PrefixCube extends DenseCube {
   }
 
   /** @internal */
-  override quickSum(origins: Point, lengths: Point): QuickSum {
-    return cornerKernel(this.#array, this.sides, origins, lengths);
+  override quickSum(name: string, origins: Point, lengths: Point): QuickSum {
+    return cornerKernel(name, this.#array, this.sides, origins, lengths);
   }
 
   /** @internal */
@@ -106,10 +106,11 @@ export class PrefixCube extends DenseCube {
       count *= 2;
     }
     const { corners } = this;
+    const { perPage } = this.#array;
     const memory = this.file.memory.f64;
     for (let corner = 0, to = 0; corner < count; corner++) {
-      const at = this.#array.access(cells[corner]) + column;
-      for (let offset = 0; offset < width; offset++) corners[to++] = memory[at + offset];
+      const at = this.#array.access(cells[corner], column);
+      for (let offset = 0; offset < width; offset++) corners[to++] = memory[at + offset * perPage];
     }
     return count;
   }

@@ -6,6 +6,7 @@ import type { Scratch } from '../pager/scratch.js';
 
 /** The most doubles that one axis keeps in memory: 32 MiB. */
 const WINDOW = 2 ** 22;
+const SHORT_RING = 4;
 
 /**
  * Turns a row-major stream of cells into their prefix sums, or back, a block at a time. A prefix sum
@@ -42,11 +43,25 @@ type Kernel = (
 ) => void;
 
 const accumulate: Kernel = (block, from, to, carry, start, ring) => {
-  for (let next = from, at = start; next < to; next++) {
-    const total = block[next] + carry[at];
-    block[next] = total;
-    carry[at] = total;
-    if (++at === ring) at = 0;
+  if (ring <= SHORT_RING) {
+    // A total that comes round so soon is kept in a register, rather than waited for in memory.
+    for (let lane = 0; lane < ring; lane++) {
+      let total = carry[(start + lane) % ring];
+      for (let next = from + lane; next < to; next += ring) block[next] = total += block[next];
+      carry[(start + lane) % ring] = total;
+    }
+    return;
+  }
+  for (let next = from, at = start; next < to; at = 0) {
+    const end = Math.min(to, next + ring - at);
+    // Four at a time share V8's checks of the two arrays.
+    for (; next + 3 < end; next = (next + 4) | 0, at = (at + 4) | 0) {
+      carry[at] = block[next] += carry[at];
+      carry[at + 1] = block[next + 1] += carry[at + 1];
+      carry[at + 2] = block[next + 2] += carry[at + 2];
+      carry[at + 3] = block[next + 3] += carry[at + 3];
+    }
+    for (; next < end; next++, at++) carry[at] = block[next] += carry[at];
   }
 };
 

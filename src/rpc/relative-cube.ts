@@ -153,8 +153,10 @@ export class RelativeCube extends DenseCube {
     const { corners } = this;
     const memory = this.file.memory.f64;
     const moved = this.#moved;
-    const rp = this.#rp.access(this.#grid.rpCell(point)) + column;
-    for (let offset = 0; offset < width; offset++) corners[to + offset] = memory[rp + offset];
+    const { perPage } = this.#rp;
+    const resident = this.#resident;
+    const rp = this.#rp.access(this.#grid.rpCell(point), column);
+    for (let offset = 0; offset < width; offset++) corners[to + offset] = memory[rp + offset * perPage];
     let free = 0;
     for (let axis = 0; axis < point.length; axis++) {
       if (point[axis] !== this.#grid.anchor(axis, point[axis])) free |= 1 << axis;
@@ -166,9 +168,9 @@ export class RelativeCube extends DenseCube {
         moved[axis] = (kept >> axis) & 1 ? point[axis] : this.#grid.anchor(axis, point[axis]);
       }
       const cell = this.#grid.overlayCell(moved);
-      const at = (this.#resident ? cell * this.columns : this.#overlay.access(cell)) + column;
+      const at = resident ? cell * this.columns + column : this.#overlay.access(cell, column);
       for (let offset = 0; offset < width; offset++)
-        corners[to + offset] += (this.#resident ?? memory)[at + offset];
+        corners[to + offset] += resident ? resident[at + offset] : memory[at + offset * perPage];
     }
   }
 

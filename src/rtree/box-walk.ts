@@ -14,8 +14,8 @@ export const MAX_HEIGHT = 32;
  */
 export class BoxWalk implements Walker {
   readonly file: PageFile;
-  readonly coordinates: Int16Array | Int32Array;
   readonly stack: Int32Array;
+  readonly #coordinates: Int16Array | Int32Array;
   readonly #layout: NodeLayout;
   readonly #point: Int32Array;
   readonly #values: Float64Array;
@@ -25,7 +25,7 @@ export class BoxWalk implements Walker {
 
   constructor(file: PageFile, layout: NodeLayout) {
     this.file = file;
-    this.coordinates = layout.coordinates(file.memory);
+    this.#coordinates = layout.coordinates(file.memory);
     this.stack = new Int32Array((MAX_HEIGHT + 1) * layout.directoryCapacity);
     this.#layout = layout;
     this.#point = new Int32Array(layout.dimensions);
@@ -33,7 +33,7 @@ export class BoxWalk implements Walker {
   }
 
   sum(root: number, lo: Int32Array, hi: Int32Array, column: number): number {
-    this.#sum ??= sumKernel(this.#layout);
+    this.#sum ??= sumKernel(this.file.memory, this.#layout);
     return this.#checked(this.#sum(this, root, lo, hi, column));
   }
 
@@ -42,7 +42,7 @@ export class BoxWalk implements Walker {
    * bit set `axes`. A contained subtree that is one such piece is not read. `visit` must not use the pool.
    */
   scan(root: number, lo: Int32Array, hi: Int32Array, axes: number, visit: CellVisitor): void {
-    this.#scan ??= scanKernel(this.#layout);
+    this.#scan ??= scanKernel(this.file.memory, this.#layout);
     this.#visit = visit;
     this.#checked(this.#scan(this, root, lo, hi, axes));
   }
@@ -51,7 +51,7 @@ export class BoxWalk implements Walker {
     const point = this.#point;
     const values = this.#values;
     const { f64 } = this.file.memory;
-    for (let axis = 0; axis < point.length; axis++) point[axis] = this.coordinates[at + axis];
+    for (let axis = 0; axis < point.length; axis++) point[axis] = this.#coordinates[at + axis];
     for (let column = 0; column < values.length; column++) values[column] = f64[value + column];
     this.#visit?.(point, values);
   }

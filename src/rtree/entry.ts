@@ -1,3 +1,4 @@
+import { greater, lesser } from '../box.js';
 import type { PageMemory } from '../pager/page.js';
 import { levelOf, MEAN_PARTS, type NodeLayout } from './node-layout.js';
 import { type Summary, type SummaryKernel, summaryKernel } from './summary-kernel.js';
@@ -92,6 +93,33 @@ export class Entry implements Summary {
         memory.u16[means + at] = extent === 0 ? 0 : ((this.means[at] - lo[axis]) / extent) * MEAN_PARTS + 0.5;
       }
     }
+  }
+
+  /** Makes the box in a directory node's slot hold this one's. */
+  widen(memory: PageMemory, node: number, slot: number): void {
+    const { lo, hi } = this;
+    const coordinates = this.#layout.coordinates(memory);
+    for (
+      let axis = 0, at = this.#layout.bounds(node) + 2 * slot * lo.length;
+      axis < lo.length;
+      axis++, at++
+    ) {
+      coordinates[at] = lesser(coordinates[at], lo[axis]);
+      coordinates[at + lo.length] = greater(coordinates[at + lo.length], hi[axis]);
+    }
+  }
+
+  hasBoxOf(memory: PageMemory, node: number, slot: number): boolean {
+    const { lo, hi } = this;
+    const coordinates = this.#layout.coordinates(memory);
+    for (
+      let axis = 0, at = this.#layout.bounds(node) + 2 * slot * lo.length;
+      axis < lo.length;
+      axis++, at++
+    ) {
+      if (coordinates[at] !== lo[axis] || coordinates[at + lo.length] !== hi[axis]) return false;
+    }
+    return true;
   }
 
   /** Becomes the directory entry for a node, which is page `page`. */

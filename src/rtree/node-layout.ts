@@ -74,6 +74,11 @@ export class NodeLayout implements NodeShape {
     return this.narrow ? memory.i16 : memory.i32;
   }
 
+  /** For a kernel's source: the coordinate so many places after its variable `at`. */
+  coordinate(offset: number): string {
+    return `${this.narrow ? 'i16' : 'i32'}[(at + ${offset}) | 0]`;
+  }
+
   capacity(level: number): number {
     return level === 0 ? this.leafCapacity : this.directoryCapacity;
   }

@@ -1,4 +1,4 @@
-import { kernel, unroll } from '../kernel.js';
+import { ANY_MEMORY, kernel, unroll } from '../pager/kernel.js';
 import type { PageMemory } from '../pager/page.js';
 import { COUNT_AT, LEVEL_AT, MEAN_PARTS, type NodeLayout } from './node-layout.js';
 
@@ -15,13 +15,14 @@ export interface Summary {
 
 export type SummaryKernel = (memory: PageMemory, node: number, into: Summary) => void;
 
-/** Sums up a node in one pass. Every insertion does so on every level. */
+/** Sums up a node in one pass. */
 export function summaryKernel(layout: NodeLayout): SummaryKernel {
   return kernel(
+    ANY_MEMORY,
     'summary',
     layout.key,
     () => `(memory, node, into) => {
-    const { f64, u16, ${layout.narrow ? 'i16' : 'i32'}: coordinates } = memory;
+    const { f64, u16, i16, i32 } = memory;
     const count = u16[4 * node + ${COUNT_AT}];
     if (u16[4 * node + ${LEVEL_AT}] === 0) { ${source(layout, true)} } else { ${source(layout, false)} }
   }`,
@@ -42,14 +43,14 @@ function source(layout: NodeLayout, leaf: boolean): string {
   // The bounds are kept by masks, since Math.min would branch at random.
   return `
     let at = node * ${layout.perWord} + ${leaf ? layout.points(0) : layout.bounds(0)};
-    ${axes((a) => `const origin${a} = coordinates[at + ${a}]; let lo${a} = origin${a}, hi${a} = origin${a};`)}
+    ${axes((a) => `const origin${a} = ${layout.coordinate(a)}; let lo${a} = origin${a}, hi${a} = origin${a};`)}
     ${unroll(columns, (c) => `let total${c} = 0;`)}
     ${unroll(weighed, (c) => `let magnitude${c} = 0;`)}
     ${means((_c, _a, m) => `let moment${m} = 0;`)}
     for (let slot = 0, value = node + ${layout.values(0)}; slot < count; slot++, at += ${dimensions + upper}, value += ${columns}) {
       ${axes(
         (a) => `
-        const from${a} = coordinates[at + ${a}], to${a} = coordinates[at + ${upper + a}];
+        const from${a} = ${layout.coordinate(a)}, to${a} = ${layout.coordinate(upper + a)};
         lo${a} ^= (lo${a} ^ from${a}) & (0 - (from${a} < lo${a}));
         hi${a} ^= (hi${a} ^ to${a}) & (0 - (to${a} > hi${a}));`,
       )}

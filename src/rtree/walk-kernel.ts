@@ -1,11 +1,11 @@
-import { kernel, unroll } from '../kernel.js';
+import { kernel, unroll } from '../pager/kernel.js';
+import type { PageMemory } from '../pager/page.js';
 import type { PageFile } from '../pager/page-file.js';
 import { COUNT_AT, LEVEL_AT, type NodeLayout } from './node-layout.js';
 
 /** What a walk needs beside the tree and the box. */
 export interface Walker {
   readonly file: PageFile;
-  readonly coordinates: Int16Array | Int32Array;
   readonly stack: Int32Array;
   /** Takes the entry whose coordinates start at `at`, and whose values start at `value`. */
   emit(at: number, value: number): void;
@@ -21,16 +21,16 @@ export type WalkKernel = (
 ) => number;
 
 /** The box cuts the nodes that a walk reads, so a branch on any one entry would often be guessed wrong. A sum has none. */
-export function sumKernel(layout: NodeLayout): WalkKernel {
-  const add = 'total += inside * f64[value + selected];';
-  return kernel('sum', layout.key, () => source(layout, add, add));
+export function sumKernel(memory: PageMemory, layout: NodeLayout): WalkKernel {
+  const add = 'total += inside * f64[(value + selected) | 0];';
+  return kernel(memory, 'sum', layout.key, () => source(layout, add, add));
 }
 
 /** A contained entry is emitted only if it has one coordinate on each selected axis. */
-export function scanKernel(layout: NodeLayout): WalkKernel {
+export function scanKernel(memory: PageMemory, layout: NodeLayout): WalkKernel {
   const emit = 'if (inside) walker.emit(at, value);';
   const spread = (): string => unroll(layout.dimensions, (a) => `(from${a} !== to${a}) << ${a}`, ' | ');
-  return kernel('scan', layout.key, () =>
+  return kernel(memory, 'scan', layout.key, () =>
     source(layout, emit, `if ((${spread()}) & selected) inside = 0; ${emit}`),
   );
 }
@@ -39,10 +39,11 @@ function source(layout: NodeLayout, onPoint: string, onEntry: string): string {
   const { dimensions, columns } = layout;
   const axes = (part: (axis: number) => string, separator?: string): string =>
     unroll(dimensions, part, separator);
+  // Subtracting `shift` moves the box's lower end to the least integer, so one comparison tests both ends.
   return `(walker, root, lo, hi, selected) => {
-    const { file, coordinates, stack } = walker;
-    const { f64, i32, u16 } = file.memory;
-    ${axes((a) => `const lo${a} = lo[${a}], hi${a} = hi[${a}], width${a} = (hi${a} - lo${a}) >>> 0;`)}
+    const { file, stack } = walker;
+    selected |= 0;
+    ${axes((a) => `const lo${a} = lo[${a}], hi${a} = hi[${a}], shift${a} = lo${a} ^ ${-(2 ** 31)}, limit${a} = (hi${a} - shift${a}) | 0;`)}
     let total = 0;
     stack[0] = root;
     for (let top = 1, unread = file.pages; top > 0; unread--) {
@@ -52,15 +53,15 @@ function source(layout: NodeLayout, onPoint: string, onEntry: string): string {
       const end = node + ${layout.values(0)} + count * ${columns};
       let value = node + ${layout.values(0)}, at = node * ${layout.perWord};
       if (leaf) {
-        for (at += ${layout.points(0)}; value < end; value += ${columns}, at += ${dimensions}) {
-          const inside = ${axes((a) => `+((coordinates[at + ${a}] - lo${a}) >>> 0 <= width${a})`, ' & ')};
+        for (at += ${layout.points(0)}; value < end; value = (value + ${columns}) | 0, at = (at + ${dimensions}) | 0) {
+          const inside = ${axes((a) => `+(((${layout.coordinate(a)} - shift${a}) | 0) <= limit${a})`, ' & ')};
           ${onPoint}
         }
         continue;
       }
       let child = 2 * node + ${layout.children(0)};
-      for (at += ${layout.bounds(0)}; value < end; value += ${columns}, at += ${2 * dimensions}, child++) {
-        ${axes((a) => `const from${a} = coordinates[at + ${a}], to${a} = coordinates[at + ${dimensions + a}];`)}
+      for (at += ${layout.bounds(0)}; value < end; value = (value + ${columns}) | 0, at = (at + ${2 * dimensions}) | 0, child++) {
+        ${axes((a) => `const from${a} = ${layout.coordinate(a)}, to${a} = ${layout.coordinate(dimensions + a)};`)}
         const meets = ${axes((a) => `+(from${a} <= hi${a}) & +(to${a} >= lo${a})`, ' & ')};
         let inside = ${axes((a) => `+(from${a} >= lo${a}) & +(to${a} <= hi${a})`, ' & ')};
         ${onEntry}

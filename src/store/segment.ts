@@ -2,6 +2,7 @@ import { CellTable } from '../cell-table.js';
 import type { CellVisitor } from '../cells.js';
 import { runCapacity } from '../cubetree/cell-sorter.js';
 import { DeltaTree } from '../deltatree/delta-tree.js';
+import { packTree } from '../deltatree/pack-tree.js';
 import { corrupt } from '../errors.js';
 import type { FileHandle } from '../pager/file-system.js';
 import { MemoryFile } from '../pager/memory-file.js';
@@ -17,7 +18,6 @@ import { LogReader } from './log/log-reader.js';
 import { LogWriter } from './log/log-writer.js';
 import { commitsOf } from './log/replay.js';
 import type { SegmentRecord } from './manifest.js';
-import { packTree } from './pack-tree.js';
 import { readSavedTree, saveTree, treeLayout, treeShape } from './saved-tree.js';
 import { Tally } from './tally.js';
 
@@ -109,12 +109,18 @@ export class Segment {
 
   /** Applies the commits that the log has gained. */
   catchUp(known: LogPosition, sealed: boolean): void {
-    this.#read(known, sealed, this.#insert);
+    const before = this.end;
+    try {
+      this.#read(known, sealed, this.#insert);
+    } finally {
+      if (this.end !== before) this.tree.settle();
+    }
   }
 
   /** Indexes a commit that the log holds up to `end`. */
   apply(commit: Batch, end: LogPosition): void {
     commit.forEach(this.#insert);
+    this.tree.settle();
     this.end = end;
   }
 

@@ -35,8 +35,9 @@ export class Tally implements Totals {
 
   add(values: Float64Array): void {
     for (let column = 0; column < this.gains.length; column++) {
-      this.gains[column] += Math.max(0, values[column]);
-      this.losses[column] += Math.max(0, -values[column]);
+      const magnitude = Math.abs(values[column]); // Signs come at random, so a branch would be guessed wrong.
+      this.gains[column] += (magnitude + values[column]) / 2;
+      this.losses[column] += (magnitude - values[column]) / 2;
     }
   }
 
@@ -47,9 +48,10 @@ export class Tally implements Totals {
   checkRoom(values: Float64Array, retraction: boolean): void {
     for (let column = 0; column < this.gains.length; column++) {
       const value = values[column];
-      const own = value > 0 ? this.gains[column] : this.losses[column];
-      const used = retraction ? own : this.gains[column] + this.losses[column];
-      if (value !== 0 && used + Math.abs(value) > Number.MAX_SAFE_INTEGER)
+      const gains = this.gains[column];
+      const losses = this.losses[column];
+      const used = retraction ? (value > 0 ? gains : losses) : gains + losses;
+      if (used + Math.abs(value) > Number.MAX_SAFE_INTEGER && value !== 0)
         throw this.#overflow(column, value);
     }
   }

@@ -132,6 +132,7 @@ export class Writer {
     const tree = this.#preview;
     try {
       this.#batch.forEach(tree.insert.bind(tree), this.#previewed);
+      tree.settle();
       this.#previewed = this.#batch.size;
     } catch (error) {
       this.#dropPreview();

@@ -1,25 +1,13 @@
 import { expect, test } from 'vitest';
-import { runJob } from '../../src/store/compaction/job.js';
 import { cubeOver } from '../../src/store/cube.js';
 import { Store } from '../../src/store/store.js';
-import { outcomeOf } from '../../src/threads.js';
 import { forSeeds } from '../support/cells.js';
 import { LAYOUTS } from '../support/cubes.js';
+import { inlineJobs } from '../support/inline-job.js';
 import { Model } from '../support/model.js';
 import { SimulatedDisk } from '../support/simulated-disk.js';
 
-/** Runs compactions on this thread, a turn of the event loop later. */
-function hostOn(fs) {
-  const startJob = (job, { onDone }) => {
-    const timer = setImmediate(() => wait());
-    const wait = () => {
-      clearImmediate(timer);
-      onDone(outcomeOf(() => runJob(fs, job, () => {})));
-    };
-    return { wait, poll() {}, cancel() {}, keepAlive() {} };
-  };
-  return { fs, startJob };
-}
+const hostOn = (fs) => ({ fs, startJob: inlineJobs(fs) });
 
 function check(cube, model, random) {
   const where = model.randomFilter();

@@ -1,7 +1,7 @@
 import { MISSING, product } from '../../box.js';
 import type { CellCursor, CellVisitor } from '../../cells.js';
 import type { Scratch } from '../../pager/scratch.js';
-import type { QuickSum } from '../../pc/corner-kernel.js';
+import { noQuickSum, type QuickSum } from '../../pc/corner-kernel.js';
 import type { DenseCube } from '../../pc/dense-cube.js';
 import { type BlockFiller, fillerOf } from '../../pc/dense-stream.js';
 import type { Base, BuildInput } from './base.js';
@@ -16,7 +16,8 @@ export class DenseBase implements Base {
   readonly #origins: Int32Array;
   readonly #lengths: Int32Array;
   readonly #countColumn: number;
-  readonly #hasMissing: boolean;
+  /** For the store's own boxes, which may take in a missing coordinate. */
+  readonly #quickSum: QuickSum;
   /** The running query's box in the array's coordinates, and the piece that `scan` hands out. */
   readonly #lo: Int32Array;
   readonly #hi: Int32Array;
@@ -29,8 +30,9 @@ export class DenseBase implements Base {
     this.#extents = extents;
     this.#origins = Int32Array.from(extents, ({ origin }) => origin);
     this.#lengths = Int32Array.from(extents, ({ length }) => length);
-    this.#hasMissing = extents.some(({ missing }) => missing);
-    this.quickSum = cube.quickSum(this.#origins, this.#lengths);
+    this.quickSum = cube.quickSum('grid', this.#origins, this.#lengths);
+    const hasMissing = extents.some(({ missing }) => missing);
+    this.#quickSum = hasMissing ? noQuickSum : cube.quickSum('region', this.#origins, this.#lengths);
     this.#countColumn = gains.length - 1;
     this.#lo = new Int32Array(extents.length);
     this.#hi = new Int32Array(extents.length);
@@ -39,7 +41,7 @@ export class DenseBase implements Base {
   }
 
   sumBox(lo: Int32Array, hi: Int32Array, column: number): number {
-    const sum = this.#hasMissing ? Number.NaN : this.quickSum(lo, hi, column);
+    const sum = this.#quickSum(lo, hi, column);
     if (!Number.isNaN(sum)) return sum;
     return this.#clamp(lo, hi) ? this.#cube.sumInside(this.#lo, this.#hi, column) : 0;
   }

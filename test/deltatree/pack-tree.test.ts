@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { CellTable } from '../../src/cell-table.js';
 import { DeltaTree } from '../../src/deltatree/delta-tree.js';
-import { packTree } from '../../src/store/pack-tree.js';
+import { packTree } from '../../src/deltatree/pack-tree.js';
 import { bruteSum, forSeeds, memoryPool, randomBox, randomCells } from '../support/cells.js';
 
 function packed(cells, dimensions: number, columns: number, pageSize: number, poolPages: number) {
