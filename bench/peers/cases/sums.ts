@@ -16,7 +16,7 @@ import {
 } from '../flight-cells.js';
 import { type Runner, race } from '../race.js';
 import { compare, type Result } from '../results.js';
-import { addRows, gridSums, QUERIES } from '../runners.js';
+import { addRows, BoxFeed, gridSums, QUERIES } from '../runners.js';
 
 const PEER_QUERIES = 200;
 
@@ -27,7 +27,8 @@ export async function run(folder: string): Promise<Result[]> {
   const sqlite = await sqliteCells(join(folder, 'cells.sqlite'), BY_TIME, duck);
   const extent = await extentOf(duck);
   const boxes = randomBoxes(extent, QUERIES);
-  const filters = boxes.map(filterOf);
+  const feed = new BoxFeed(boxes);
+  const days = Array.from({ length: extent.hi[0] + 1 }, (_, day) => isoDay(day));
   const gridAnswers = (): number[] => boxes.map(({ lo, hi }) => cube.grid.sum(lo, hi));
   const bareSum = barePrefixSums(extent, await ask(duck, 'FROM cells'));
   deepStrictEqual(
@@ -35,7 +36,7 @@ export async function run(folder: string): Promise<Result[]> {
     gridAnswers(),
   );
   deepStrictEqual(
-    filters.map((where) => cube.sum('delay', where)),
+    boxes.map((box) => cube.sum('delay', filterOf(box, days))),
     gridAnswers(),
   );
 
@@ -44,7 +45,7 @@ export async function run(folder: string): Promise<Result[]> {
       operations: QUERIES,
       run() {
         let total = 0;
-        for (let at = 0; at < QUERIES; at++) total += cube.sum('delay', filters[at]);
+        while (feed.next()) total += cube.sum('delay', filterOf(feed, days));
         return total;
       },
     },
@@ -53,7 +54,7 @@ export async function run(folder: string): Promise<Result[]> {
       operations: QUERIES,
       run() {
         let total = 0;
-        for (let at = 0; at < QUERIES; at++) total += bareSum(boxes[at].lo, boxes[at].hi);
+        while (feed.next()) total += bareSum(feed.lo, feed.hi);
         return total;
       },
     },
@@ -83,9 +84,9 @@ export async function run(folder: string): Promise<Result[]> {
   ];
 }
 
-function filterOf({ lo, hi }: Box): Where {
+function filterOf({ lo, hi }: Box, days: readonly string[]): Where {
   return {
-    day: { gte: isoDay(lo[0]), lte: isoDay(hi[0]) },
+    day: { gte: days[lo[0]], lte: days[hi[0]] },
     hour: { gte: lo[1], lte: hi[1] },
     distance: { gte: 100 * lo[2], lt: 100 * (hi[2] + 1) },
   };
