@@ -23,13 +23,15 @@ export class Frames {
   readonly pageSize: number;
   /** Holds a page while it is read or written. */
   readonly transit: PageBatch;
+  /** By frame: whether it has changed, its page's number, and the next offset in its page table's chain. */
   readonly dirty: Uint8Array;
+  readonly pages: Int32Array;
+  readonly chains: Int32Array;
   /** While there is one, accesses must be reported to `touch`. */
   recency: Recency | undefined;
 
   readonly #capacity: number;
   readonly #owners: (FrameOwner | undefined)[] = [];
-  readonly #pages: Int32Array;
   readonly #free: number[] = [];
   /** Pages in all open files. */
   #demand = 0;
@@ -41,7 +43,8 @@ export class Frames {
     this.transit = new PageBatch(pageSize, 1);
     this.dirty = new Uint8Array(capacity);
     this.#capacity = capacity;
-    this.#pages = new Int32Array(capacity);
+    this.pages = new Int32Array(capacity);
+    this.chains = new Int32Array(capacity);
   }
 
   /** Notes that a file has opened, and returns the slab. */
@@ -93,14 +96,14 @@ export class Frames {
     if (frame < this.#capacity) this.recency?.add(frame);
     else frame = this.#evictOldest();
     this.#owners[frame] = owner;
-    this.#pages[frame] = page;
+    this.pages[frame] = page;
     return frame;
   }
 
   /** Calls `visit` with each page that `owner` has in the pool. */
   forEach(owner: FrameOwner, visit: (page: number, frame: number) => void): void {
     for (let frame = 0; frame < this.#owners.length; frame++) {
-      if (this.#owners[frame] === owner) visit(this.#pages[frame], frame);
+      if (this.#owners[frame] === owner) visit(this.pages[frame], frame);
     }
   }
 
@@ -114,7 +117,7 @@ export class Frames {
   #evictOldest(): number {
     const recency = this.recency as Recency;
     const frame = recency.oldest;
-    (this.#owners[frame] as FrameOwner).evict(this.#pages[frame], frame);
+    (this.#owners[frame] as FrameOwner).evict(this.pages[frame], frame);
     recency.touch(frame);
     return frame;
   }

@@ -2,6 +2,7 @@ import { CubeError, corrupt, show } from '../errors.js';
 import { type FileHandle, type FileSystem, readFully, writeFully } from './file-system.js';
 import type { Frames } from './frames.js';
 import { type IoCounters, MAX_PAGES, type PageBatch, type PageMemory } from './page.js';
+import { PageTable } from './page-table.js';
 
 /**
  * A file of checksummed pages, reached through a buffer pool that counts every use.
@@ -23,8 +24,7 @@ export class PageFile {
   readonly #frames: Frames;
   readonly #handle: FileHandle;
   readonly #id: number;
-  /** Each page's offset in `memory`, or 0. A lookup here is several times faster than in a `Map`. */
-  #offsets = new Int32Array(0);
+  readonly #table: PageTable;
   #pages = 0;
   #unsynced = 0;
   #closed = false;
@@ -38,6 +38,7 @@ export class PageFile {
     this.#frames = frames;
     this.#handle = handle;
     this.#id = id;
+    this.#table = new PageTable(frames);
     this.#grow(pages);
   }
 
@@ -54,14 +55,14 @@ export class PageFile {
    * while the pool must hear of each one to keep its order.
    */
   get offsets(): Int32Array | undefined {
-    return this.#frames.recency === undefined ? this.#offsets : undefined;
+    return this.#frames.recency === undefined ? this.#table.slots : undefined;
   }
 
   /** @internal */
   access(page: number): number {
     this.io.accesses++;
-    const offset = this.#offsets[page];
-    return offset > 0 && this.#frames.recency === undefined ? offset : this.#fetch(page);
+    const offset = this.offsets?.[page] ?? 0;
+    return offset > 0 ? offset : this.#fetch(page);
   }
 
   /**
@@ -69,7 +70,7 @@ export class PageFile {
    * that is no second access, unless the pool had to evict it meanwhile.
    */
   modify(page: number): number {
-    const offset = this.#offsets[page] || this.access(page);
+    const offset = (this.offsets?.[page] ?? this.#table.find(page)) || this.access(page);
     this.#frames.dirty[this.#frames.frameAt(offset)] = 1;
     return offset;
   }
@@ -81,7 +82,7 @@ export class PageFile {
     const frame = this.#frames.claim(this, page);
     const offset = this.#frames.offsetOf(frame);
     this.io.accesses++;
-    this.#offsets[page] = offset;
+    this.#table.add(page, frame);
     this.#frames.dirty[frame] = 1;
     this.memory.f64.fill(0, offset, offset + this.pageSize / 8);
     return page;
@@ -126,7 +127,7 @@ export class PageFile {
   /** @internal Called by the pool. */
   evict(page: number, frame: number): void {
     this.#writeBack(page, frame);
-    this.#offsets[page] = 0;
+    this.#table.remove(page, frame);
   }
 
   /** @internal Reads and checks pages from the file itself, past the pool. */
@@ -150,7 +151,7 @@ export class PageFile {
 
   #fetch(page: number): number {
     const frames = this.#frames;
-    const held = this.#offsets[page];
+    const held = this.#table.find(page);
     if (held > 0) {
       frames.touch(frames.frameAt(held));
       return held;
@@ -165,7 +166,7 @@ export class PageFile {
     }
     const offset = frames.offsetOf(frame);
     this.memory.i32.set(frames.transit.i32, 2 * offset);
-    this.#offsets[page] = offset;
+    this.#table.add(page, frame);
     return offset;
   }
 
@@ -188,21 +189,14 @@ export class PageFile {
     this.#checkOpen();
     const pages = this.#pages + added;
     if (pages > MAX_PAGES) throw new CubeError('LIMIT', `A file holds at most ${MAX_PAGES} pages.`);
-    if (pages > this.#offsets.length) {
-      const grown = new Int32Array(Math.max(pages, 2 * this.#offsets.length));
-      // Copying only the pages in the pool leaves the rest of a large table untouched, so not resident.
-      this.#frames.forEach(this, (page) => {
-        grown[page] = this.#offsets[page];
-      });
-      this.#offsets = grown;
-    }
+    this.#table.fit(pages);
     this.#pages = pages;
     this.#frames.demand(added);
   }
 
   #drop(): void {
     this.#frames.forEach(this, (page, frame) => {
-      this.#offsets[page] = 0;
+      this.#table.remove(page, frame);
       this.#frames.release(frame);
     });
   }

@@ -4,18 +4,24 @@ import { HEADER_WORDS } from '../pager/page.js';
 import type { PageFile } from '../pager/page-file.js';
 import type { PagedArray } from './paged-array.js';
 
-/**
- * The sum of a caller's box, unchecked so far. NaN means "ask the long way": the box is malformed, a
- * page is not in the pool, or the pool must hear of each access. Then nothing has been counted.
- */
-export type QuickSum = (lo: Point, hi: Point, column: number) => number;
+export interface QuickSum {
+  /**
+   * The sum of a caller's box, unchecked so far. NaN means "ask the long way": the box is malformed, a
+   * page is not in the pool, or the pool must hear of each access. Then nothing has been counted.
+   */
+  sum(lo: Point, hi: Point, column: number): number;
+}
 
-export const noQuickSum: QuickSum = () => Number.NaN;
+export const noQuickSum: QuickSum = { sum: () => Number.NaN };
 
 /** The kernel has a term for each of the 2^d corners. */
 const MOST_DIMENSIONS = 6;
 
-type Factory = (file: PageFile, ...geometry: number[]) => QuickSum;
+/** `geometry` has each axis's first coordinate, its last, and its stride. */
+interface Corners extends QuickSum {
+  readonly file: PageFile;
+  readonly geometry: readonly number[];
+}
 
 /**
  * Checks, clamps and sums a box in one stretch without a store, so that the processor fetches all
@@ -32,7 +38,7 @@ export function cornerKernel(
   const { file, perPage } = array;
   const dimensions = sides.length;
   if (dimensions > MOST_DIMENSIONS || product(sides) >= 2 ** 31) return noQuickSum;
-  const factory = kernel<Factory>(file.memory, name, [dimensions, perPage], () =>
+  const sum = kernel<QuickSum['sum']>(file.memory, name, [dimensions, perPage], () =>
     source(dimensions, perPage),
   );
   const geometry = [...sides.keys()].flatMap((axis) => [
@@ -40,7 +46,8 @@ export function cornerKernel(
     origins[axis] + lengths[axis] - 1,
     product(sides, axis + 1),
   ]);
-  return factory(file, ...geometry);
+  const corners: Corners = { file, geometry: Array.from(Int32Array.from(geometry)), sum };
+  return corners;
 }
 
 function source(dimensions: number, perPage: number): string {
@@ -52,7 +59,8 @@ function source(dimensions: number, perPage: number): string {
       ? `(cell = (${cell}) & ${2 ** 31 - 1}, page = (cell / ${perPage}) >>> 0,
           f64[((offsets[page] - Math.imul(page, ${perPage})) | 0) + ((cell + first) | 0) | 0])`
       : `(${difference(cell, axis + 1)} - (back${axis} === 0 ? 0 : ${difference(`${cell} - back${axis}`, axis + 1)}))`;
-  return `(file, ${axes((a) => `origin${a}, end${a}, stride${a}`, ', ')}) => (lo, hi, column) => {
+  return `function (lo, hi, column) {
+    const { file, geometry } = this;
     const offsets = file.offsets;
     if (offsets === undefined || lo == null || hi == null) return NaN;
     if (lo.length !== ${dimensions} || hi.length !== ${dimensions}) return NaN;
@@ -62,7 +70,8 @@ function source(dimensions: number, perPage: number): string {
     let upper = 0, corners = 1, cell = 0, page = 0;
     ${axes(
       (a) => `
-      const last${a} = Math.min(hi${a}, end${a});
+      const origin${a} = geometry[${3 * a}], stride${a} = geometry[${3 * a + 2}];
+      const last${a} = Math.min(hi${a}, geometry[${3 * a + 1}]);
       if (lo${a} > last${a} || last${a} < origin${a}) return 0;
       let back${a} = 0;
       if (lo${a} > origin${a}) {

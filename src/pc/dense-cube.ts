@@ -49,7 +49,7 @@ export abstract class DenseCube {
   sum(lo: Point, hi: Point, column = 0): number {
     checkColumn(column, this.columns);
     this.#quickSum ??= this.quickSum('corners', new Int32Array(this.sides.length), this.sides);
-    const sum = this.#quickSum(lo, hi, column);
+    const sum = this.#quickSum.sum(lo, hi, column);
     if (!Number.isNaN(sum)) return sum;
     if (!readBox(lo, hi, this.lo, this.hi)) return 0;
     for (let axis = 0; axis < this.sides.length; axis++) {

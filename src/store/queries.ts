@@ -60,7 +60,7 @@ export class Queries {
     const scales = this.#scales;
     checkColumn(column, scales.length, 'measureIndex');
     const { base, trees } = this.#contents;
-    const units = base === undefined || trees.length > 0 ? Number.NaN : base.quickSum(lo, hi, column);
+    const units = base === undefined || trees.length > 0 ? Number.NaN : base.quickSum.sum(lo, hi, column);
     return (Number.isNaN(units) ? this.#sumGiven(lo, hi, column) : units) / scales[column];
   }
 

@@ -41,7 +41,7 @@ export class DenseBase implements Base {
   }
 
   sumBox(lo: Int32Array, hi: Int32Array, column: number): number {
-    const sum = this.#quickSum(lo, hi, column);
+    const sum = this.#quickSum.sum(lo, hi, column);
     if (!Number.isNaN(sum)) return sum;
     return this.#clamp(lo, hi) ? this.#cube.sumInside(this.#lo, this.#hi, column) : 0;
   }
