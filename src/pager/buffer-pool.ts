@@ -50,7 +50,12 @@ export class BufferPool {
 
   /** @internal Takes over an open file, whose checksums are seeded with `id`. */
   attach(handle: FileHandle, id: number, pages: number, io: IoCounters = newCounters()): PageFile {
-    return new PageFile(this.#frames, this.#fs, handle, id, pages, io);
+    try {
+      return new PageFile(this.#frames, this.#fs, handle, id, pages, io);
+    } catch (error) {
+      handle.close();
+      throw error;
+    }
   }
 
   #open(path: string, mode: OpenMode): PageFile {

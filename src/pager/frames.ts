@@ -1,3 +1,4 @@
+import { CubeError, showBytes } from '../errors.js';
 import { PageBatch, PageMemory } from './page.js';
 import { Recency } from './recency.js';
 
@@ -7,8 +8,33 @@ export interface FrameOwner {
   evict(page: number, frame: number): void;
 }
 
-/** Allocating a large slab sets off a full garbage collection, so a pool with no files left passes its own on. */
-let spare: WeakRef<PageMemory> | undefined;
+/**
+ * Allocating a large slab sets off a full garbage collection, so a pool with no files left passes its own on.
+ * A weak reference holds its target until the event loop turns, so slabs take turns in one holder.
+ */
+let spare: WeakRef<{ memory?: PageMemory; pageSize?: number }> | undefined;
+
+/** Only a pool with the same page size gets a used slab, since closed files still read its page of NaN. */
+function takeSlab(pageSize: number, words: number): PageMemory {
+  const holder = spare?.deref();
+  const used = holder?.memory;
+  if (holder?.pageSize === pageSize && used?.f64.length === words) {
+    holder.memory = undefined;
+    return used;
+  }
+  try {
+    const memory = new PageMemory(words);
+    memory.f64.fill(Number.NaN, 0, pageSize >> 3);
+    return memory;
+  } catch (cause) {
+    const problem = `There is no memory for a buffer pool of ${showBytes(8 * words)}`;
+    throw new CubeError('LIMIT', `${problem}. Use a smaller cacheBytes.`, { cause });
+  }
+}
+
+function passSlabOn(pageSize: number, memory: PageMemory): void {
+  spare = new WeakRef(Object.assign(spare?.deref() ?? {}, { memory, pageSize }));
+}
 
 /**
  * The buffer pool's memory: one slab, cut into frames.
@@ -49,13 +75,7 @@ export class Frames {
 
   /** Notes that a file has opened, and returns the slab. */
   join(): PageMemory {
-    if (!this.#memory) {
-      const words = this.offsetOf(this.#capacity);
-      const used = spare?.deref();
-      this.#memory = used?.f64.length === words ? used : new PageMemory(words);
-      if (this.#memory === used) spare = undefined;
-      this.#memory.f64.fill(Number.NaN, 0, this.offsetOf(0));
-    }
+    this.#memory ??= takeSlab(this.pageSize, this.offsetOf(this.#capacity));
     this.#files++;
     return this.#memory;
   }
@@ -63,7 +83,7 @@ export class Frames {
   /** Notes that a file has closed and released its frames. */
   leave(): void {
     if (--this.#files > 0 || !this.#memory) return;
-    spare = new WeakRef(this.#memory);
+    passSlabOn(this.pageSize, this.#memory);
     this.#memory = undefined;
   }
 

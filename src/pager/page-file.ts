@@ -95,6 +95,7 @@ export class PageFile {
 
   /** Writes back the changed pages and waits until the disk has them. */
   sync(): void {
+    this.#checkOpen();
     this.flush();
     this.#handle.sync();
   }
@@ -132,8 +133,7 @@ export class PageFile {
 
   /** @internal Reads and checks pages from the file itself, past the pool. */
   readPages(batch: PageBatch, first: number, count: number): void {
-    this.#checkOpen();
-    if (!(first >= 0 && first + count <= this.#pages)) throw corrupt(this.path, `it has no page ${first}`);
+    this.#checkHas(first, count);
     readFully(this.#handle, batch.u8, count * this.pageSize, first * this.pageSize);
     this.io.reads += count;
     for (let slot = 0; slot < count; slot++) batch.check(slot, this.#id, first + slot, this.#handle.path);
@@ -156,6 +156,8 @@ export class PageFile {
       frames.touch(frames.frameAt(held));
       return held;
     }
+    // A pool that all files fit has no frame to spare for a page that is in none of them.
+    this.#checkHas(page, 1);
     // The frame comes first, because an eviction passes through `transit` too.
     const frame = frames.claim(this, page);
     try {
@@ -199,6 +201,11 @@ export class PageFile {
       this.#table.remove(page, frame);
       this.#frames.release(frame);
     });
+  }
+
+  #checkHas(first: number, count: number): void {
+    this.#checkOpen();
+    if (!(first >= 0 && first + count <= this.#pages)) throw corrupt(this.path, `it has no page ${first}`);
   }
 
   #checkOpen(): void {

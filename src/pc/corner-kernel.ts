@@ -38,6 +38,8 @@ export function cornerKernel(
   const { file, perPage } = array;
   const dimensions = sides.length;
   if (dimensions > MOST_DIMENSIONS || product(sides) >= 2 ** 31) return noQuickSum;
+  // The kernel does not check that a page exists.
+  if (file.pages < array.endPage) return noQuickSum;
   const sum = kernel<QuickSum['sum']>(file.memory, name, [dimensions, perPage], () =>
     source(dimensions, perPage),
   );
