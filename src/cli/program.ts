@@ -94,7 +94,7 @@ function addImportFlags(command: Command): Command {
     .option('--decimal-mark <MARK>', '. or ,')
     .option('--date-format <FORMAT>', 'dmy, mdy, ymd, excel, unix or unix-ms')
     .option('--missing <TEXT>', 'another spelling of a missing value (repeatable)', collect)
-    .option('--totals-row <ACTION>', 'drop or keep a last row that looks like totals')
+    .option('--totals-row <ACTION>', 'drop or keep the totals and footnotes that end a file')
     .option('--skip-bad-rows', 'leave out the rows that cannot be read, and count them');
 }
 

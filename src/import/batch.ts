@@ -39,12 +39,20 @@ export interface Batch {
   readonly span: number;
   /** Records that could not be split into cells. They are not among the rows. */
   readonly malformed: FlawCount;
-  /** Every cell of the last row of a CSV file, which may hold totals. */
-  readonly lastRecord?: string[];
+  /** Every cell, read or not, of the last rows of a CSV file, which may hold totals. */
+  readonly lastRecords?: string[][];
   /** How many lines were left out for being the header again. */
   readonly repeatedHeaders?: number;
   /** The note of a file that `exportCube` wrote. All its columns are read. */
   readonly note?: string;
+}
+
+/** How many of a file's last rows are searched for totals and footnotes. */
+const FOOTER_ROWS = 30;
+
+export function footerRows(rows: number): number[] {
+  const length = Math.min(rows, FOOTER_ROWS);
+  return Array.from({ length }, (_, at) => rows - length + at);
 }
 
 /** Only the first flaw of a kind is ever shown. */

@@ -6,7 +6,7 @@ import type { Inputs } from './inputs.js';
 import type { ImportOptions, ImportResult } from './options.js';
 import type { Crew } from './passes/crew.js';
 import { Pass, type Reading } from './passes/pass.js';
-import { isTotalsLabel } from './passes/totals-row.js';
+import { findTotalsLabel } from './passes/totals-row.js';
 import { flagsOf } from './plan/flags.js';
 import { needsOf } from './plan/needs.js';
 import { Planner } from './plan/planner.js';
@@ -128,7 +128,7 @@ export class ImportJob {
     for (const { axis, labels } of options.totalsRow === 'keep' || findings.note
       ? []
       : stage.codec.categories) {
-      const label = labels.find(isTotalsLabel);
+      const label = findTotalsLabel(labels);
       const where = `Column ${show(plan.dimensions[axis].column)} has the label ${show(label)}.`;
       if (label) warnings.push(`${where} If its rows add up others, the cube counts those twice.`);
     }

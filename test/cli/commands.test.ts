@@ -37,6 +37,16 @@ function openSales(rows = SALES) {
 const json = async (...args) => JSON.parse(await outputOf(deltacube([...args, '--format', 'json'])));
 
 describe('query', () => {
+  test.each([
+    [2 ** 52 - 100, /^$/],
+    [2 ** 52 + 100, /"amount" passes 2\^52 units/],
+  ])('says whether the last digit of %d cents is in doubt', async (cents, warning) => {
+    const { path } = openSales([{ region: 'north', price: 5, amount: Math.round(cents / 100) }]);
+    const { stderr, status } = await deltacube(['query', path]);
+    expect(stderr).toMatch(warning);
+    expect(status).toBe(0);
+  });
+
   test('aligns a table, with bars, exact sums and harmless labels', async () => {
     expect((await outputOf(deltacube(['query', openSales().path, '--by', 'region']))).split('\n')).toEqual([
       'region             count  sum(amount)                    average(amount)',

@@ -119,6 +119,15 @@ describe('an ambiguous file', () => {
     expect((await importText('x,n,note\n1,1,\n2,2,\n3,3,\n')).rows).toBe(3);
   });
 
+  it('reads the dash of an accounting format as zero', async () => {
+    const { groups } = await importText('k,n\na," $1,200.50 "\na, $-   \nb," -   € "\n');
+    expect(groups.map(({ average }) => average.n)).toEqual([600.25, 0]);
+  });
+
+  it('takes a label with the word "total" for data, unless the rest is a label too', async () => {
+    expect((await importText('k,n\nTotal Recall,1\nAlien,2\n')).warnings).toEqual([]);
+  });
+
   it('is settled by another column', async () => {
     const { cells } = await importText('from;to;a;b\n03/04/2024;13/04/2024;1.234;0,5\n');
     expect(cells).toEqual([['2024-04-03', '2024-04-13', 1, 1234, 0.5]]);
@@ -131,6 +140,7 @@ describe('an ambiguous file', () => {
     ['k;n\na;1.5\na;2,5\n', /line 3, .*"2,5" was read with a decimal comma/, 4],
     ['k,n\na,12%\n', /"n" holds percentages/, 12],
     ['k,n\nTotal,3\na,3\n', /has the label "Total"/, 3],
+    ['k,n\nEast,3\nEast Total,3\nWest,1\n', /has the label "East Total"/, 3],
     ['k,n,n\na,1,2\n', /more than one column "n". The later one is called "n 3"/, 1],
   ])('warns where it reads %j in the likely way', async (text, warning, sum) => {
     const { warnings, cells } = await importText(text);

@@ -43,6 +43,12 @@ describe('inference', () => {
     expect([again.schema, again.groups, again.inferred]).toEqual([first.schema, first.groups, false]);
   });
 
+  it('says so when it takes the first column for want of a dimension', async () => {
+    const { line, warnings } = await importText('delay,distance\n5,100\n7,200\n');
+    expect(line).toBe('--dim delay:integer --measure distance:0');
+    expect(warnings).toEqual([expect.stringMatching(/the first, "delay", became one.*--dim/)]);
+  });
+
   it('names the columns that it leaves out', async () => {
     const { warnings, schema } = await importText(`${[...'abcdefghij']}\n${[...'klmnopqrst']}\n`);
     expect(schema.dimensions).toHaveLength(8);

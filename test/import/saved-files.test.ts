@@ -123,8 +123,8 @@ describe('a file that cannot be read', () => {
     ['cut-off JSON', JSON.stringify(OBJECTS).slice(0, -1), /cut short/],
     [
       'JSON around its rows',
-      JSON.stringify({ status: 'ok', rows: OBJECTS }),
-      /one object that holds lists, such as "rows"/,
+      JSON.stringify({ status: 'ok', sales: OBJECTS }),
+      /one object that holds lists, such as "sales"/,
     ],
     ['without a header', '2025-01-01,5\n2025-01-02,6\n', /no clear header.*--columns/],
     ['with a gap in its header', 'k,,n\na,b,NA\nx,z,2\n', /may be line 1 .* or line 2 .*--header-line/],

@@ -1,3 +1,4 @@
+import { show } from '../../errors.js';
 import { type Batch, fileRefusal, type Wanted } from '../batch.js';
 import type { Input } from '../inputs.js';
 import type { ImportOptions } from '../options.js';
@@ -56,8 +57,10 @@ function sniff(input: Input, head: Buffer, options: ImportOptions, warn: (warnin
   if (extension === 'parquet') throw fileRefusal(input.name, 'is named like a Parquet file, but is none.');
   const looksJson = /^\s*(?:\{\s*["}]|\[\s*[{\]])/.test(head.toString('latin1', 0, 1000));
   if (/^(?:nd)?jsonl?$/.test(extension) || (looksJson && options.delimiter === undefined)) {
-    const { shape, start } = sniffJson(head);
-    const boundary: Boundary = shape === 'lines' ? lastLineStart : objectBoundary;
+    const { shape, start, field } = sniffJson(head, /^(?:ndjson|jsonl)$/.test(extension));
+    if (field)
+      warn(`Read the rows of ${show(input.name, 1000)} from its list ${show(field)}, and left out the rest.`);
+    const boundary: Boundary = shape === 'lines' ? lastLineStart : objectBoundary(start);
     return { format: 'json' as const, shape, start, boundary };
   }
   const { dialect, start } = sniffCsv(input.name, head, options, warn);

@@ -1,5 +1,13 @@
 import { show } from '../../errors.js';
-import { addFlaw, type Batch, type Column, type FlawCount, isWanted, type Wanted } from '../batch.js';
+import {
+  addFlaw,
+  type Batch,
+  type Column,
+  type FlawCount,
+  footerRows,
+  isWanted,
+  type Wanted,
+} from '../batch.js';
 import type { CsvDialect } from './csv-dialect.js';
 import { CsvRecords } from './csv-records.js';
 import { CsvRows } from './csv-rows.js';
@@ -36,8 +44,9 @@ export function readCsv(chunk: CsvChunk, wanted: Wanted): Batch {
       ? [{ name, type: 'any', ...codeFields(bytes, edges, field, stride, size) }]
       : [],
   );
-  const lastRecord =
-    chunk.last && size > 0 ? names.map((_, field) => rows.cell(bytes, size - 1, field)) : undefined;
+  const lastRecords = footerRows(chunk.last ? size : 0).map((row) =>
+    names.map((_, field) => rows.cell(bytes, row, field)),
+  );
   const lines = rows.lines.slice(0, size);
   return {
     rows: size,
@@ -46,7 +55,7 @@ export function readCsv(chunk: CsvChunk, wanted: Wanted): Batch {
     lines,
     span: records.nextLine,
     malformed,
-    lastRecord,
+    lastRecords,
     repeatedHeaders,
     note,
   };

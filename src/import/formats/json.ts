@@ -12,26 +12,59 @@ import {
   type Wanted,
 } from '../batch.js';
 import { MAX_COLUMNS } from './csv-records.js';
-import { checkedBytes, countBreaks, lineEnd, QUOTE, SPACE, type TextPiece } from './text-stream.js';
+import {
+  type Boundary,
+  checkedBytes,
+  countBreaks,
+  lineEnd,
+  QUOTE,
+  SPACE,
+  type TextPiece,
+} from './text-stream.js';
 
-/** `lines` has an object on each line; `array` is one list of objects; `objects` has them one after another. */
-export type JsonShape = 'lines' | 'array' | 'objects';
+/**
+ * `lines` has an object on each line; `objects` has them one after another; `array` is one list of
+ * objects; `wrapped` has that list in a field of one object.
+ */
+export type JsonShape = 'lines' | 'objects' | 'array' | 'wrapped';
 
 export interface JsonChunk extends TextPiece {
   readonly format: 'json';
   readonly shape: JsonShape;
-  /** Where the records start: after the bracket, in an array's first chunk. */
+  /** Where the records start: after the bracket, in a list's first chunk. */
   readonly start: number;
 }
 
 const [COMMA, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN, CLOSE] = Buffer.from(',\\[]{}');
 const DEEPEST_NAME = 8;
 
-export function sniffJson(head: Buffer): { shape: JsonShape; start: number } {
+/** A field that holds a file's rows by custom, or else a string or a bracket. */
+const WRAPPER_TOKEN = /"(data|rows|records|results)"\s*:\s*\[(?=\s*[{\]])|"[^"\\]*(?:\\.[^"\\]*)*"|[{}[\]]/g;
+
+/** `namedLines` says that the file is named as JSON Lines, so that even a lone object is a row. */
+export function sniffJson(
+  head: Buffer,
+  namedLines: boolean,
+): { shape: JsonShape; start: number; field?: string } {
   const first = head.findIndex((byte) => byte > SPACE);
   if (head[first] === OPEN_LIST) return { shape: 'array', start: first + 1 };
+  const wrapper = !namedLines && head[first] === OPEN && findWrappedList(head, first);
+  if (wrapper) return { shape: 'wrapped', ...wrapper };
   const line = head.toString('utf8', first, lineEnd(head, first)).trim();
   return { shape: /[{[,]$/.test(line) || /}\s*{/.test(line) ? 'objects' : 'lines', start: 0 };
+}
+
+/** The list of rows in the object that opens at `first`, unless another object follows that one. */
+function findWrappedList(head: Buffer, first: number): { start: number; field: string } | undefined {
+  const end = objectEnd(head, first);
+  if (end > 0 && head.includes(OPEN, end)) return undefined;
+  let depth = 0;
+  for (const { 0: token, 1: field, index } of head.toString('latin1').matchAll(WRAPPER_TOKEN)) {
+    if (field && depth === 1) return { start: index + token.length, field };
+    if (field || token === '{' || token === '[') depth++;
+    else if (token.length === 1) depth--;
+  }
+  return undefined;
 }
 
 /** The end of the object that opens at `start`, or 0 if it does not close. */
@@ -48,13 +81,17 @@ function objectEnd(bytes: Uint8Array, start: number): number {
   return 0;
 }
 
-export function objectBoundary(bytes: Buffer): number {
-  for (let cut = 0; ; ) {
-    const start = bytes.indexOf(OPEN, cut);
-    const end = start < 0 ? 0 : objectEnd(bytes, start);
-    if (end === 0) return cut;
-    cut = end;
-  }
+/** Cuts a file's pieces after their last whole object. Those of the first piece begin at `first`. */
+export function objectBoundary(first: number): Boundary {
+  let from = first;
+  return (bytes) => {
+    for (let cut = 0; ; from = 0) {
+      const start = bytes.indexOf(OPEN, cut + from);
+      const end = start < 0 ? 0 : objectEnd(bytes, start);
+      if (end === 0) return cut;
+      cut = end;
+    }
+  };
 }
 
 export function readJson(chunk: JsonChunk, wanted: Wanted): Batch {
@@ -102,6 +139,7 @@ function forEachObject(bytes: Buffer, { shape, start, last }: JsonChunk, visit: 
     if (end === 0) {
       const rest = bytes.toString('utf8', at).trim();
       if (shape === 'array' && last && rest === ']') return;
+      if (shape === 'wrapped' && last && rest[0] === ']' && parseRecord(`{"":[${rest}`)) return;
       const problem = bytes[at] === CLOSE_LIST ? 'goes on after the list ends' : 'is not a whole JSON object';
       throw new FatalFlaw({
         line,
@@ -111,7 +149,7 @@ function forEachObject(bytes: Buffer, { shape, start, last }: JsonChunk, visit: 
     visit(bytes.toString('utf8', at, end), line);
     at = end;
   }
-  if (shape === 'array' && last)
+  if (shape !== 'objects' && last)
     throw new FatalFlaw({ line, problem: 'the list has no end. The file is cut short.' });
 }
 

@@ -126,28 +126,37 @@ export class Pass {
     this.findings.add(result.profiles, (line) => this.#place(file, line));
     if (result.repeatedHeaders)
       this.warnings.add(`${show(file.name, 1000)} repeats its header. Left those lines out.`);
-    if (chunk.last) this.#takeTotals(file, result);
+    if (chunk.last) this.#takeFooter(file, result);
     this.#takeFlaws(file, result);
     if (this.#target && result.cells) this.#takeCells(this.#target.stage, result.cells);
     this.#lines += result.span;
   }
 
-  #takeTotals(file: FileFindings, { totals, names }: TaskResult): void {
+  #takeFooter(file: FileFindings, { footer }: TaskResult): void {
     const { totalsRow } = this.#reading.options;
-    if (totalsRow === 'drop' && !totals && file.format === 'csv') {
+    if (totalsRow === 'drop' && !footer) {
       this.warnings.add(`Kept the last row of ${show(file.name, 1000)}, which does not look like totals.`);
     }
-    if (!totals || totalsRow === 'keep') return;
-    const { line, cells, dropped } = totals;
+    if (!footer || totalsRow === 'keep') return;
+    const { rows, totals, line, names, cells, dropped } = footer;
+    const place = this.#place(file, line);
     if (dropped) {
-      this.warnings.add(`${this.#place(file, line)}: left out the row of totals, ${show(cells.join(', '))}.`);
-      if (totalsRow === undefined) this.skippedRows++;
+      const what = totals ? `row of totals, ${show(cells.join(', '))}` : `footnote ${show(cells[0])}`;
+      const below = rows === 1 ? '' : `, and the ${rows === 2 ? 'note' : `${rows - 1} notes`} below it`;
+      this.warnings.add(`${place}: left out the ${what}${below}.`);
+      if (totalsRow === undefined) this.skippedRows += rows;
       return;
     }
-    const field = totals.label ?? (file.rows > 2 ? summedColumn(totals, names, file.sums) : undefined);
-    if (field === undefined) return;
     const advice = 'Pass --totals-row drop to leave it out, or --totals-row keep if it is data.';
-    const problem = `${show(cells[field])} makes the last row look like totals, which would count everything twice. ${advice}`;
+    if (!totals) {
+      this.warnings.add(
+        `${place}: ${show(cells[0])} looks like a footnote, and was read as a row. ${advice}`,
+      );
+      return;
+    }
+    const field = footer.label ?? (file.rows - rows > 1 ? summedColumn(footer, file.sums) : undefined);
+    if (field === undefined) return;
+    const problem = `${show(cells[field])} makes the row look like totals, which would count everything twice. ${advice}`;
     throw this.#refusal(file, { line, column: names[field], problem });
   }
 

@@ -16,7 +16,7 @@ import type { Plan } from '../plan/plan.js';
 import { type ColumnProfile, emptyProfile } from '../profile/column-profile.js';
 import { profileColumn } from '../profile/profile-column.js';
 import { type Cells, Summer } from './summer.js';
-import { findTotalsRow, type TotalsRow } from './totals-row.js';
+import { type Footer, findFooter } from './totals-row.js';
 
 /** The work on one chunk, as plain data for any thread. */
 export interface Task {
@@ -25,7 +25,7 @@ export interface Task {
   readonly needs: Needs;
   readonly missing: readonly string[];
   readonly grouped: boolean;
-  /** Which last rows to leave out: none, those labelled as totals, or all that are shaped like totals. */
+  /** Which last rows to leave out: none, those labelled as totals, or any footer. */
   readonly drop: 'none' | 'labelled' | 'shaped';
   readonly profile: boolean;
   /** If given, the rows are summed into cells. */
@@ -39,7 +39,7 @@ export interface TaskResult {
   readonly malformed: FlawCount;
   readonly repeatedHeaders?: number;
   readonly note?: ExportNote;
-  readonly totals?: TotalsRow & { readonly dropped: boolean };
+  readonly footer?: Footer & { readonly dropped: boolean };
   readonly profiles: ColumnProfile[];
   readonly cells?: Cells;
 }
@@ -61,11 +61,15 @@ export class TaskRunner {
   #digest(read: Batch, task: Task): TaskResult {
     const { chunk, needs, drop, plan } = task;
     const note = read.note === undefined ? undefined : readNote(read.note);
-    const totals = note ? undefined : findTotalsRow(read);
+    const footer = note || !chunk.last ? undefined : findFooter(read);
     const dropped =
-      totals !== undefined && (drop === 'shaped' || (drop === 'labelled' && totals.label !== undefined));
+      footer !== undefined && (drop === 'shaped' || (drop === 'labelled' && footer.label !== undefined));
     const added = partitionColumns(read, task);
-    const batch = { ...read, rows: read.rows - Number(dropped), columns: [...read.columns, ...added] };
+    const batch = {
+      ...read,
+      rows: read.rows - (dropped ? footer.rows : 0),
+      columns: [...read.columns, ...added],
+    };
     if (task.missing.length > 0) for (const column of batch.columns) blankOut(column, task.missing);
     const profiles = (task.profile ? batch.columns : []).map((column) =>
       needs.labels.has(foldName(column.name))
@@ -83,7 +87,7 @@ export class TaskRunner {
       malformed: batch.malformed,
       repeatedHeaders: batch.repeatedHeaders,
       note,
-      totals: totals && { ...totals, dropped },
+      footer: footer && { ...footer, dropped },
       profiles,
       cells: plan && this.#summerFor(plan).sum(batch, toLabel),
     };

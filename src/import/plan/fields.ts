@@ -48,7 +48,7 @@ export function chooseFields(
   for (const profile of findings.columns)
     taken.add(findValueCount({ name: profile.name, profile }, count, findings));
   const free = findings.columns.filter((profile) => !taken.has(profile));
-  const roles = inferRoles(free, { dimensions: !dimensions, measures: !measures }, options.dateFormat);
+  const roles = inferRoles(free, { dimensions: !dimensions, measures: !measures }, options.dateFormat, warn);
   if (!dimensions) checkInferred(roles.dimensions, findings);
   return {
     dimensions: dimensions ?? roles.dimensions,
@@ -92,6 +92,15 @@ function checkInferred(dimensions: readonly Field[], { files, columns, rows }: F
   if (list && rows === 1 && format === 'json') {
     const problem = `is one object that holds lists, such as ${show(list.name)}, and not a list of objects.`;
     throw fileRefusal(name, `${problem} Save the list of rows on its own.`);
+  }
+  if (
+    rows === 1 &&
+    format === 'json' &&
+    columns.length > 1 &&
+    columns.every((column) => column.name.includes('.'))
+  ) {
+    const problem = 'is one object that holds objects, and not a list of rows.';
+    throw fileRefusal(name, `${problem} Save it as a list, as pandas does with orient="records".`);
   }
   if (dimensions.length > 0) return;
   const lack = rows === 0 ? 'no rows to infer a cube from' : 'no column that would make a dimension';

@@ -82,6 +82,7 @@ export function inferRoles(
   columns: readonly ColumnProfile[],
   wanted: { dimensions: boolean; measures: boolean },
   format: DateFormat | undefined,
+  warn: (warning: string) => void,
 ): { dimensions: Field[]; measures: Field[] } {
   const usable = columns
     .filter((profile) => profile.longestText <= MAX_LABEL_LENGTH && !isRowNumber(profile))
@@ -95,7 +96,11 @@ export function inferRoles(
     .sort((a, b) => rank(a) - rank(b))
     .slice(0, MOST_INFERRED_DIMENSIONS);
   // A cube needs a dimension, and tables put their key first.
-  if (axes.length === 0) axes = usable.slice(0, 1);
+  if (axes.length === 0 && wanted.dimensions && usable.length > 0) {
+    axes = usable.slice(0, 1);
+    const choice = `No column looks like a dimension, so the first, ${show(axes[0].name)}, became one.`;
+    warn(`${choice} Name the columns to filter and group by with --dim.`);
+  }
   const dimensions = wanted.dimensions ? usable.filter((field) => axes.includes(field)) : [];
   const amounts = usable.filter((field) => isAmount(field) && !dimensions.includes(field));
   const dates = usable.filter(({ content }) => content === 'dates');

@@ -123,6 +123,8 @@ const DRESSED = new RegExp(
   String.raw`^([-+(]?) ?(${SIGN})? ?([-+(]?) ?([\d.,' ]*\d[.,]?)(?:[eE]([-+]?\d{1,3}))? ?([-)]?) ?(${SIGN}|%)? ?([-)]?)$`,
   'u',
 );
+/** How a spreadsheet's accounting format writes zero. */
+const DASH_ZERO = new RegExp(`^(?:(?:${SIGN}) *-|- *(?:${SIGN}))$`, 'u');
 /** Groups of three, or of two before the last as in India. */
 const GROUPED = /^[1-9]\d{0,2}([.,' ])(?:(?:\d{3}\1)*|(?:\d{2}\1)+)\d{3}$/;
 const LONGEST_NUMBER = 100;
@@ -130,8 +132,9 @@ const LONGEST_NUMBER = 100;
 /** Numbers with separators, currency signs, exponents, brackets or a trailing minus. */
 function parseDressed(text: string, preferred: DecimalMark, into: Decimal): boolean {
   if (text.length > LONGEST_NUMBER) return false;
-  const match = DRESSED.exec(/[^ -~]/.test(text) ? narrow(text) : text.trim());
-  if (!match) return false;
+  const narrowed = /[^ -~]/.test(text) ? narrow(text) : text.trim();
+  const match = DRESSED.exec(narrowed);
+  if (!match) return narrowed.includes('-') && DASH_ZERO.test(narrowed) && setDigits(into, 0, 0);
   const [, before, prefix, inner, body, exponent, closing, suffix, after] = match;
   const polarity = `${before}${inner}|${closing}${after}`;
   const negative = polarity === '-|' || polarity === '|-' || polarity === '(|)';
