@@ -1,4 +1,6 @@
+import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
+import { Random } from '../../bench/support/random.js';
 import { cubeOver } from '../../src/store/cube.js';
 import { Store } from '../../src/store/store.js';
 import { forSeeds } from '../support/cells.js';
@@ -9,20 +11,21 @@ import { SimulatedDisk } from '../support/simulated-disk.js';
 
 const hostOn = (fs) => ({ fs, startJob: inlineJobs(fs) });
 
+/** It runs so often that the cost of `expect` would show. */
 function check(cube, model, random) {
   const where = model.randomFilter();
   const expected = model.totals(model.select(where));
-  expect(cube.count(where)).toBe(expected.count);
+  assert.equal(cube.count(where), expected.count);
   for (const { name } of model.measures) {
-    expect(cube.sum(name, where)).toBe(expected.sum[name]);
-    expect(cube.average(name, where)).toBe(expected.average[name]);
+    assert.equal(cube.sum(name, where), expected.sum[name]);
+    assert.equal(cube.average(name, where), expected.average[name]);
     const options = random.pick([{ level: 3 * random.next() }, { maxPages: random.int(0, 4) }]);
     const { low, high } = cube.estimate(name, where, options);
-    expect(low <= expected.sum[name] && expected.sum[name] <= high).toBe(true);
+    assert(low <= expected.sum[name] && expected.sum[name] <= high, 'The bounds miss the sum.');
   }
   const by = model.dimensions.map(({ name }) => name).filter(() => random.chance(0.5));
   if (random.chance(0.5)) by.reverse();
-  expect(cube.groupBy(by, where)).toEqual(model.groupBy(by, where));
+  assert.deepEqual(cube.groupBy(by, where), model.groupBy(by, where));
 }
 
 function write(cube, model, random) {
@@ -54,7 +57,9 @@ function transact(cube, model, random) {
 }
 
 test.each(LAYOUTS)('random schemas and operations on the %s layout equal brute force', (layout) =>
-  forSeeds(40, async (random) => {
+  forSeeds(16, async (seeds) => {
+    // Each layout gets histories of its own, since all but the base is the same code.
+    const random = new Random(seeds.int(0, 2 ** 30) + LAYOUTS.indexOf(layout));
     const model = new Model(random);
     const host = hostOn(new SimulatedDisk());
     const options = { cacheBytes: random.pick([0, 3000, 2 ** 22]), autoCompact: false };
@@ -86,45 +91,53 @@ test.each(LAYOUTS)('random schemas and operations on the %s layout equal brute f
   }),
 );
 
-test.each(LAYOUTS)('grid sums on the %s layout equal brute force, from 1 to 12 dimensions', (layout) =>
-  forSeeds(36, async (random) => {
-    const names = random.list(random.pick([1, 2, 3, 4, 5, 6, 7, 12]), (axis) => `d${axis}`);
-    const dimensions = names.map((name) => ({ name, type: 'integer' }));
-    const measures = [{ name: 'a' }, { name: 'b', decimals: 1 }];
-    const options = { layout, cacheBytes: random.pick([2400, 2 ** 22]), autoCompact: false };
-    const cube = cubeOver(
-      Store.create('/cube', { dimensions, measures }, options, hostOn(new SimulatedDisk())),
-    );
-    const side = Math.round(3000 ** (1 / names.length));
-    const origins = names.map(() => random.pick([0, -7, 2 ** 31 - 9000, 9000 - 2 ** 31]));
-    const rows = [];
-    for (const reach of [0, 2]) {
-      cube.transaction(() => {
-        for (let left = 400; left > 0; left--) {
-          const point = origins.map((origin) => origin + random.int(-reach, side - 1 + reach));
-          rows.push({ point, units: [random.int(-99, 99), random.int(-99, 99)] });
-          cube.grid.add(point, [rows.at(-1).units[0], rows.at(-1).units[1] / 10]);
+const GRIDS = [1, 2, 3, 4, 5, 6, 7, 12].flatMap((axes) =>
+  [2400, 2 ** 22].map((cacheBytes) => ({ axes, cacheBytes })),
+);
+
+test.each(LAYOUTS)(
+  'grid sums on the %s layout equal brute force, from 1 to 12 dimensions',
+  async (layout) => {
+    const random = new Random(LAYOUTS.indexOf(layout) + 1);
+    for (const { axes, cacheBytes } of GRIDS) {
+      const names = random.list(axes, (axis) => `d${axis}`);
+      const dimensions = names.map((name) => ({ name, type: 'integer' }));
+      const measures = [{ name: 'a' }, { name: 'b', decimals: 1 }];
+      const options = { layout, cacheBytes, autoCompact: false };
+      const cube = cubeOver(
+        Store.create('/cube', { dimensions, measures }, options, hostOn(new SimulatedDisk())),
+      );
+      const side = Math.round(3000 ** (1 / names.length));
+      const origins = names.map(() => random.pick([0, -7, 2 ** 31 - 9000, 9000 - 2 ** 31]));
+      const rows = [];
+      for (const reach of [0, 2]) {
+        cube.transaction(() => {
+          for (let left = 400; left > 0; left--) {
+            const point = origins.map((origin) => origin + random.int(-reach, side - 1 + reach));
+            rows.push({ point, units: [random.int(-99, 99), random.int(-99, 99)] });
+            cube.grid.add(point, [rows.at(-1).units[0], rows.at(-1).units[1] / 10]);
+          }
+        });
+        if (reach === 0) await cube.compact();
+        for (let query = 0; query < 40; query++) {
+          const lo = origins.map((origin) =>
+            random.chance(0.3) ? -Infinity : origin + random.int(-2, side >> 1),
+          );
+          const hi = origins.map((origin) =>
+            random.chance(0.3) ? 2 ** 40 : origin + random.int((side >> 1) - 1, side + 1),
+          );
+          const measure = random.int(0, 1);
+          const inside = rows.filter(({ point }) =>
+            point.every((at, axis) => at >= lo[axis] && at <= hi[axis]),
+          );
+          const { result, io } = cube.trace(() => cube.grid.sum(lo, hi, measure));
+          expect(result).toBe(inside.reduce((sum, { units }) => sum + units[measure], 0) / 10 ** measure);
+          if (layout === 'prefix') expect(io.base.accesses).toBeLessThanOrEqual(2 ** names.length);
         }
-      });
-      if (reach === 0) await cube.compact();
-      for (let query = 0; query < 40; query++) {
-        const lo = origins.map((origin) =>
-          random.chance(0.3) ? -Infinity : origin + random.int(-2, side >> 1),
-        );
-        const hi = origins.map((origin) =>
-          random.chance(0.3) ? 2 ** 40 : origin + random.int((side >> 1) - 1, side + 1),
-        );
-        const measure = random.int(0, 1);
-        const inside = rows.filter(({ point }) =>
-          point.every((at, axis) => at >= lo[axis] && at <= hi[axis]),
-        );
-        const { result, io } = cube.trace(() => cube.grid.sum(lo, hi, measure));
-        expect(result).toBe(inside.reduce((sum, { units }) => sum + units[measure], 0) / 10 ** measure);
-        if (layout === 'prefix') expect(io.base.accesses).toBeLessThanOrEqual(2 ** names.length);
       }
+      cube.close();
     }
-    cube.close();
-  }),
+  },
 );
 
 test('the reads and writes that trace reports are the calls that reached the file system', async () => {
