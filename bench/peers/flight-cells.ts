@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import { Cube, type OpenOptions } from 'deltacube';
 import { importFiles } from 'deltacube/import';
+import { ask, type Duck, openDuck, quote } from '../support/duck.js';
 import { FLIGHTS, FLIGHTS_CUBE } from '../support/flights.js';
 import type { Box } from './boxes.js';
-import { ask, type Duck, openDuck, openSqlite, quote, type Sqlite } from './engines.js';
+import { openSqlite, type Sqlite } from './sqlite.js';
 
 /** A cube of the flights, and the SQL for its keys. The peers get days as numbers, their quickest type. */
 export interface FlightShape {

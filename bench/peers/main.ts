@@ -4,8 +4,8 @@ import { promisify } from 'node:util';
 import { Command, Option } from 'commander';
 import { describeMachine } from '../support/machine.js';
 import { withTempFolder } from '../support/temp-folder.js';
-import { installSqlite } from './engines.js';
 import { type Result, tables } from './results.js';
+import { installSqlite } from './sqlite.js';
 
 const CASES = ['sums', 'groups', 'delta-tree', 'updates', 'import', 'open', 'large-cube', 'growth', 'size'];
 

@@ -1,9 +1,9 @@
 import { deepStrictEqual } from 'node:assert';
 import { appendFileSync, copyFileSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { DuckDBInstance } from '@duckdb/node-api';
 import { formatNumber } from '../support/chart-spec.js';
 import { runChild } from '../support/child.js';
+import { ask, openDuck, quote } from '../support/duck.js';
 import { FLIGHTS, FLIGHTS_CUBE } from '../support/flights.js';
 import { withTempFolder } from '../support/temp-folder.js';
 import type { Job, Measured } from './import-job.js';
@@ -49,16 +49,13 @@ export function run(): Promise<void> {
 
 /** Writes the flights as CSV, and returns DuckDB's answers to the questions that each cube is asked. */
 async function writeFlights(path: string): Promise<number[]> {
-  const quoted = (text: string): string => `'${text.replaceAll("'", "''")}'`;
-  const instance = await DuckDBInstance.create();
-  const connection = await instance.connect();
-  await connection.run(`copy (from ${quoted(FLIGHTS)}) to ${quoted(path)}`);
+  const duck = await openDuck();
+  await duck.run(`copy (from ${quote(FLIGHTS)}) to ${quote(path)}`);
   const kept = 'filter (month(date) = 2 and hour(date) >= 17 and distance < 1000)';
   const totals = `count(*), sum(delay), count(*) ${kept}, sum(delay) ${kept}`;
-  const result = await connection.runAndReadAll(`select ${totals} from ${quoted(FLIGHTS)}`);
-  connection.closeSync();
-  instance.closeSync();
-  return result.getRows()[0].map(Number);
+  const [answers] = await ask<bigint[]>(duck, `select ${totals} from ${quote(FLIGHTS)}`);
+  duck.closeSync();
+  return answers.map(Number);
 }
 
 function repeatRows(from: string, to: string): void {

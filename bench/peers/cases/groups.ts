@@ -1,7 +1,7 @@
 import { deepStrictEqual } from 'node:assert';
 import type { Group } from 'deltacube';
+import { ask, type Duck } from '../../support/duck.js';
 import { Random } from '../../support/random.js';
-import { ask, type Duck } from '../engines.js';
 import { BY_ROUTE, duckCells, flightCube, isoDay } from '../flight-cells.js';
 import { race } from '../race.js';
 import { type Comparison, compare, type Result } from '../results.js';

@@ -2,10 +2,10 @@ import { deepStrictEqual } from 'node:assert';
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { Cube } from 'deltacube';
+import { type Duck, quote } from '../../support/duck.js';
 import { FLIGHTS } from '../../support/flights.js';
 import { Random } from '../../support/random.js';
 import { type Box, randomBoxes } from '../boxes.js';
-import { type Duck, quote } from '../engines.js';
 import { BY_TIME, duckCells, extentOf, flightCube, randomFlights } from '../flight-cells.js';
 import { race } from '../race.js';
 import type { Reading, Result } from '../results.js';
@@ -22,9 +22,13 @@ export async function run(folder: string): Promise<Result[]> {
   ];
 }
 
-async function time(series: string, at: number, cube: Cube, boxes: readonly Box[]): Promise<Reading> {
-  const { value } = await race({ value: gridSums(cube, boxes) }, { rounds: 3 });
-  return { series: `\`grid.sum\` by ${series}`, at, value, unit: 'µs' };
+function reading(cause: string, at: number, value: number): Reading {
+  return { series: `\`grid.sum\` by ${cause}`, at, value, unit: 'µs' };
+}
+
+async function time(cause: string, at: number, cube: Cube, boxes: readonly Box[]): Promise<Reading> {
+  const { value } = await race({ value: gridSums(cube, boxes) });
+  return reading(cause, at, value);
 }
 
 /** Compares the first sums with a scan of `rows`, each of which is coordinates and then a value. */
@@ -48,18 +52,19 @@ function check(
 async function byRows(folder: string, duck: Duck, boxes: readonly Box[]): Promise<Reading[]> {
   const tenth = join(folder, 'tenth.parquet');
   await duck.run(`COPY (FROM ${quote(FLIGHTS)} USING SAMPLE 300000 ROWS (reservoir, 1)) TO ${quote(tenth)}`);
-  const found: Reading[] = [];
-  for (const [rows, files] of [
+  const sizes = [
     [3e5, [tenth]],
     [3e6, [FLIGHTS]],
     [3e7, Array(10).fill(FLIGHTS)],
-  ] as const) {
-    const cube = await flightCube(mkdtempSync(join(folder, 'rows')), BY_TIME, {}, files);
-    deepStrictEqual(cube.count(), rows);
-    found.push(await time('rows', rows, cube, boxes));
-    cube.close();
+  ] as const;
+  const cubes: Cube[] = [];
+  for (const [rows, files] of sizes) {
+    cubes.push(await flightCube(mkdtempSync(join(folder, 'rows')), BY_TIME, {}, files));
+    deepStrictEqual(cubes.at(-1)?.count(), rows);
   }
-  return found;
+  const times = await race(Object.fromEntries(cubes.map((cube) => [cube.count(), gridSums(cube, boxes)])));
+  for (const cube of cubes) cube.close();
+  return sizes.map(([rows]) => reading('rows', rows, times[rows]));
 }
 
 async function byPending(folder: string, duck: Duck, boxes: readonly Box[]): Promise<Reading[]> {

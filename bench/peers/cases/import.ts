@@ -4,8 +4,8 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Cube } from 'deltacube';
+import { ask, openDuck, quote } from '../../support/duck.js';
 import { FLIGHTS, FLIGHTS_CUBE } from '../../support/flights.js';
-import { ask, openDuck, quote } from '../engines.js';
 import { median, once } from '../race.js';
 import { compare, type Result } from '../results.js';
 

@@ -116,7 +116,7 @@ async function query(path: string): Promise<Result[]> {
   });
   return [
     compare('`grid.sum` on the 512³ cube through a 16 MiB pool', ours, { readSync: bare }, 1 / 1.5),
-    compare('open, one query and close, on the 512³ cube', reopened.open, { 'the limit': 2000 }, 1),
+    compare('open, one query and close, on the 512³ cube', reopened.open, { 'a fixed limit': 2000 }, 1),
   ];
 }
 

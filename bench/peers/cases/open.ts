@@ -2,7 +2,6 @@ import { deepStrictEqual } from 'node:assert';
 import { join } from 'node:path';
 import { Cube } from 'deltacube';
 import { ends, randomBoxes } from '../boxes.js';
-import { loadSqlite } from '../engines.js';
 import {
   BY_TIME,
   duckCells,
@@ -15,6 +14,7 @@ import {
 import { race } from '../race.js';
 import { compare, type Result } from '../results.js';
 import { addRows } from '../runners.js';
+import { loadSqlite } from '../sqlite.js';
 
 /** A whole short visit to the flights, with a handle that could write. */
 export async function run(folder: string): Promise<Result[]> {

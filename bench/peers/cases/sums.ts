@@ -1,8 +1,8 @@
 import { deepStrictEqual } from 'node:assert';
 import { join } from 'node:path';
 import type { Where } from 'deltacube';
+import { ask, type Duck } from '../../support/duck.js';
 import { type Box, ends, randomBoxes } from '../boxes.js';
-import { ask, type Duck, type Sqlite } from '../engines.js';
 import {
   BY_TIME,
   duckCells,
@@ -17,6 +17,7 @@ import {
 import { type Runner, race } from '../race.js';
 import { compare, type Result } from '../results.js';
 import { addRows, BoxFeed, gridSums, QUERIES } from '../runners.js';
+import type { Sqlite } from '../sqlite.js';
 
 const PEER_QUERIES = 200;
 
@@ -40,7 +41,15 @@ export async function run(folder: string): Promise<Result[]> {
     gridAnswers(),
   );
 
-  const { named, grid, bare, ...peers } = await race({
+  const { named, grid, bare, loop, ...peers } = await race({
+    loop: {
+      operations: QUERIES,
+      run() {
+        let total = 0;
+        while (feed.next()) total += feed.lo[0];
+        return total;
+      },
+    },
     named: {
       operations: QUERIES,
       run() {
@@ -78,8 +87,8 @@ export async function run(folder: string): Promise<Result[]> {
     compare('`grid.sum`', grid, peers, 3000),
     compare('`grid.sum`, beside its corners in a bare array', grid, { Float64Array: bare }, 1 / 3),
     compare('`grid.sum` with 1,000 pending updates', pending, updatedPeers, 500),
-    ...Object.entries(peers).map(
-      ([at, value]): Result => ({ series: "the peers' range sum", at, value, unit: 'µs' }),
+    ...Object.entries({ ...peers, 'the loop with no query': loop }).map(
+      ([at, value]): Result => ({ series: 'a range sum elsewhere', at, value, unit: 'µs' }),
     ),
   ];
 }

@@ -1,11 +1,9 @@
 import { execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import type Database from 'better-sqlite3';
 
 export type Sqlite = Database.Database;
-export type Duck = DuckDBConnection;
 
 const SQLITE_PACKAGE = new URL('sqlite/', import.meta.url);
 
@@ -27,16 +25,4 @@ export function openSqlite(path: string): Sqlite {
   for (const pragma of ['journal_mode = WAL', 'synchronous = FULL', 'cache_size = -65536'])
     database.pragma(pragma);
   return database;
-}
-
-export async function openDuck(path = ':memory:', options: Record<string, string> = {}): Promise<Duck> {
-  return (await DuckDBInstance.create(path, options)).connect();
-}
-
-export async function ask<Row = number[]>(duck: Duck, sql: string): Promise<Row[]> {
-  return (await duck.runAndReadAll(sql)).getRowsJS() as Row[];
-}
-
-export function quote(text: string): string {
-  return `'${text.replaceAll("'", "''")}'`;
 }
