@@ -7,7 +7,7 @@ import { FLIGHTS } from '../../support/flights.js';
 import { Random } from '../../support/random.js';
 import { type Box, randomBoxes } from '../boxes.js';
 import { BY_TIME, duckCells, extentOf, flightCube, randomFlights } from '../flight-cells.js';
-import { race } from '../race.js';
+import { type Runner, race } from '../race.js';
 import type { Reading, Result } from '../results.js';
 import { addRows, gridSums, QUERIES } from '../runners.js';
 
@@ -24,11 +24,6 @@ export async function run(folder: string): Promise<Result[]> {
 
 function reading(cause: string, at: number, value: number): Reading {
   return { series: `\`grid.sum\` by ${cause}`, at, value, unit: 'µs' };
-}
-
-async function time(cause: string, at: number, cube: Cube, boxes: readonly Box[]): Promise<Reading> {
-  const { value } = await race({ value: gridSums(cube, boxes) });
-  return reading(cause, at, value);
 }
 
 /** Compares the first sums with a scan of `rows`, each of which is coordinates and then a value. */
@@ -75,7 +70,8 @@ async function byPending(folder: string, duck: Duck, boxes: readonly Box[]): Pro
   for (const pending of [0, 100, 1000, 10_000, 50_000]) {
     addRows(cube, updates.slice(Number(found.at(-1)?.at ?? 0), pending));
     check(cube, boxes, updates.slice(0, pending), before);
-    found.push(await time('pending updates', pending, cube, boxes));
+    const { time } = await race({ time: gridSums(cube, boxes) });
+    found.push(reading('pending updates', pending, time));
   }
   cube.close();
   return found;
@@ -84,7 +80,8 @@ async function byPending(folder: string, duck: Duck, boxes: readonly Box[]): Pro
 /** Cubes of about 2^18 cells with equal sides. */
 async function byDimensions(folder: string): Promise<Reading[]> {
   const random = new Random(4);
-  const found: Reading[] = [];
+  const cubes: Cube[] = [];
+  const runners: Record<number, Runner> = {};
   for (let count = 2; count <= 6; count++) {
     const last = Math.round(2 ** (18 / count)) - 1;
     const dimensions = random.list(count, (axis) => ({ name: `x${axis}`, type: 'integer' as const }));
@@ -100,8 +97,10 @@ async function byDimensions(folder: string): Promise<Reading[]> {
     await cube.compact();
     const boxes = randomBoxes({ lo: dimensions.map(() => 0), hi: dimensions.map(() => last) }, QUERIES);
     check(cube, boxes, rows);
-    found.push(await time('dimensions', count, cube, boxes));
-    cube.close();
+    cubes.push(cube);
+    runners[count] = gridSums(cube, boxes);
   }
-  return found;
+  const times = await race(runners);
+  for (const cube of cubes) cube.close();
+  return Object.entries(times).map(([count, time]) => reading('dimensions', Number(count), time));
 }
