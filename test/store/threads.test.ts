@@ -53,6 +53,16 @@ test('a thread that died while it waited is not used', async () => {
   await addAndCompact(cube, 2);
 });
 
+test('a compaction that is aborted before its thread has started rejects, and the process lives', async () => {
+  const [{ cube }] = await freshCubes(1);
+  cube.add({ x: 'a', v: 5 });
+  const controller = new AbortController();
+  const compaction = cube.compact({ signal: controller.signal });
+  controller.abort({ code: 'mine' });
+  await expect(compaction).rejects.toMatchObject({ code: 'mine' });
+  await addAndCompact(cube, 1);
+});
+
 test.each(['aborted', 'closed', 'failed'])(
   'a compaction that is %s on a used thread harms no later one',
   async (how) => {

@@ -47,7 +47,10 @@ export const startJobThread: JobStarter = (job, listener) => {
   const worker = unwrap(outcomeOf(takeThread));
   worker.postMessage(work, [port2]);
   let ended = false;
-  /** Ends with the worker's own outcome if it has sent one. */
+  /**
+   * Ends with the worker's own outcome if it has sent one. Not for the port's `close` event, during
+   * which `receiveMessageOnPort` crashes Node.js 20.
+   */
   const end = (otherwise: Outcome<BaseRecord>): void => {
     if (ended) return;
     ended = true;
@@ -72,7 +75,6 @@ export const startJobThread: JobStarter = (job, listener) => {
     if ('outcome' in message) end(message.outcome);
     else if (!ended) listener.onProgress(message.progress);
   });
-  port.on('close', lost);
   port.unref();
   worker.on('error', failed).on('exit', lost);
   return {

@@ -2,7 +2,7 @@ import { parentPort } from 'node:worker_threads';
 import { CubeError } from '../../errors.js';
 import { nodeFileSystem } from '../../pager/node-file-system.js';
 import type { Progress } from '../../progress.js';
-import { outcomeOf } from '../../threads.js';
+import { failureOf, outcomeOf } from '../../threads.js';
 import { runJob } from './job.js';
 import { BEATS, ENDED, type JobMessage, type JobWork, RUNNING, STARTING, STATE, STOP } from './job-thread.js';
 
@@ -19,7 +19,7 @@ function work({ job, shared, port }: JobWork): void {
     port.postMessage({ progress } satisfies JobMessage);
   };
   if (Atomics.compareExchange(shared, STATE, STARTING, RUNNING) !== STARTING) {
-    port.close(); // The job was given up before it began.
+    port.postMessage({ outcome: failureOf('it was given up before it began') } satisfies JobMessage);
     return;
   }
   Atomics.notify(shared, STATE);
