@@ -1,12 +1,12 @@
 /** `npm start`: a cube of real flights from import to compaction, with every answer checked. */
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
-import { DuckDBInstance } from '@duckdb/node-api';
 import { type Column, tableLines } from '../dist/cli/table.js';
 import { counted } from '../dist/cli/text.js';
 import { showBytes } from '../dist/errors.js';
 import { importFiles } from '../dist/import/index.js';
 import { Cube, type Where } from '../dist/index.js';
+import { openDuck } from './support/duck.js';
 import { FLIGHTS, FLIGHTS_CUBE } from './support/flights.js';
 import { describeMachine } from './support/machine.js';
 import { Random } from './support/random.js';
@@ -30,7 +30,7 @@ const UPDATES = 10_000;
 const TIMING_MS = 200;
 
 /** DuckDB, with the same rows in a plain table. It only says what the answers must be. */
-const oracle = await (await DuckDBInstance.create()).connect();
+const oracle = await openDuck();
 
 async function step(title: string, work: () => unknown): Promise<void> {
   process.stdout.write(`\n${title} ... `);

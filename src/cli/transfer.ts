@@ -1,6 +1,5 @@
 import { stat } from 'node:fs/promises';
 import { type ExportOptions, exportCube, type ImportOptions, importFiles } from '../import/index.js';
-import { fileError } from '../pager/node-file-system.js';
 import { UsageError } from './failure.js';
 import { runJob } from './job.js';
 import { complain, print, remark } from './terminal.js';
@@ -39,10 +38,7 @@ export async function runExport(path: string, file: string, { format }: ExportOp
   const { cells, rows, flags } = await runJob(
     (job) => exportCube(path, piped ? process.stdout : file, { format, ...job }),
     !(piped && process.stdout.isTTY),
-  ).catch((error: unknown) => {
-    // The exporter passes on the errors of a stream that it was given.
-    throw error instanceof Error && 'syscall' in error ? fileError(error, 'write', 'standard output') : error;
-  });
+  );
   const lines = [
     `Exported ${counted(rows, 'row')} as ${counted(cells, 'cell')}${piped ? '' : ` to ${showText(file)}`}.`,
     `Import with: ${shellWords(flags)}`,

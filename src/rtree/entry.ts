@@ -52,7 +52,7 @@ export class Entry implements Summary {
       for (let axis = 0; axis < dimensions; axis++) lo[axis] = hi[axis] = coordinates[point + axis];
       return;
     }
-    const bounds = layout.bounds(node) + 2 * slot * dimensions;
+    const bounds = this.#boxAt(node, slot);
     for (let axis = 0; axis < dimensions; axis++) {
       lo[axis] = coordinates[bounds + axis];
       hi[axis] = coordinates[bounds + dimensions + axis];
@@ -79,7 +79,7 @@ export class Entry implements Summary {
       for (let axis = 0; axis < dimensions; axis++) coordinates[point + axis] = lo[axis];
       return;
     }
-    const bounds = layout.bounds(node) + 2 * slot * dimensions;
+    const bounds = this.#boxAt(node, slot);
     for (let axis = 0; axis < dimensions; axis++) {
       coordinates[bounds + axis] = lo[axis];
       coordinates[bounds + dimensions + axis] = hi[axis];
@@ -99,11 +99,7 @@ export class Entry implements Summary {
   widen(memory: PageMemory, node: number, slot: number): void {
     const { lo, hi } = this;
     const coordinates = this.#layout.coordinates(memory);
-    for (
-      let axis = 0, at = this.#layout.bounds(node) + 2 * slot * lo.length;
-      axis < lo.length;
-      axis++, at++
-    ) {
+    for (let axis = 0, at = this.#boxAt(node, slot); axis < lo.length; axis++, at++) {
       coordinates[at] = lesser(coordinates[at], lo[axis]);
       coordinates[at + lo.length] = greater(coordinates[at + lo.length], hi[axis]);
     }
@@ -112,11 +108,7 @@ export class Entry implements Summary {
   hasBoxOf(memory: PageMemory, node: number, slot: number): boolean {
     const { lo, hi } = this;
     const coordinates = this.#layout.coordinates(memory);
-    for (
-      let axis = 0, at = this.#layout.bounds(node) + 2 * slot * lo.length;
-      axis < lo.length;
-      axis++, at++
-    ) {
+    for (let axis = 0, at = this.#boxAt(node, slot); axis < lo.length; axis++, at++) {
       if (coordinates[at] !== lo[axis] || coordinates[at + lo.length] !== hi[axis]) return false;
     }
     return true;
@@ -127,5 +119,10 @@ export class Entry implements Summary {
     this.#summarize ??= summaryKernel(this.#layout);
     this.#summarize(memory, node, this);
     this.child = page;
+  }
+
+  /** Where a directory node's slot has its `lo`, which its `hi` follows. */
+  #boxAt(node: number, slot: number): number {
+    return this.#layout.bounds(node) + 2 * slot * this.#layout.dimensions;
   }
 }

@@ -2,11 +2,11 @@ import { type Point, readBox } from '../box.js';
 import { type CellVisitor, checkColumn } from '../cells.js';
 import { type Estimate, type EstimateOptions, Estimator } from '../deltatree/estimator.js';
 import { Region } from '../region.js';
-import { NodeLayout } from '../rtree/node-layout.js';
 import { checkFields } from '../schema/check.js';
 import type { Codec } from '../schema/codec.js';
 import type { Source } from './base/base.js';
 import type { Contents } from './contents.js';
+import { treeLayout } from './saved-tree.js';
 
 /** Past this many boxes, one walk of a Δ-tree with a test on each piece is cheaper than a walk for each. */
 const MOST_TREE_BOXES = 32;
@@ -70,12 +70,7 @@ export class Queries {
     const column = codec.measureIndex(measure);
     checkFields(options, ['level', 'maxPages', 'resize'], 'the options', 'INVALID_FILTER');
     codec.resolve(where, region);
-    this.#estimator ??= new Estimator(
-      new NodeLayout(
-        { ...codec.shape, weighed: codec.measures.length, narrow: false },
-        context.pool.pageSize,
-      ),
-    );
+    this.#estimator ??= new Estimator(treeLayout(codec, context.pool.pageSize));
     const { value, low, high } = this.#estimator.estimate(trees, region, column, options);
     this.#clearTotals();
     if (base) this.#scanSource(base, base.mostBoxes, 0, this.#addToTotals);
