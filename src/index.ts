@@ -1,9 +1,9 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 export type { Estimate, EstimateOptions } from './deltatree/estimator.js';
-export { CubeError, type CubeErrorCode } from './errors.js';
 export type { IoCounters } from './pager/page.js';
-export type { JobOptions, Progress } from './progress.js';
 export type { DateUnit, DimensionSpec, Group, MeasureSpec, Row, Schema, Where } from './schema/types.js';
 export { Cube, type Grid } from './store/cube.js';
 export type { CreateOptions, Layout, OpenOptions } from './store/options.js';
 export type { CubeInfo, CubeIo, RollingPoint } from './store/results.js';
+export { CubeError, type CubeErrorCode } from './util/errors.js';
+export type { JobOptions, Progress } from './util/progress.js';

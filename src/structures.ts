@@ -1,5 +1,5 @@
 /** The buffer pool and the four bare structures, for people who measure page I/O. */
-export type { CellCursor, CellVisitor } from './cells.js';
+export type { CellCursor, CellVisitor } from './cells/cells.js';
 export { bestIncrement } from './cubetree/absorption.js';
 export { Cubetrees, type CubetreesShape } from './cubetree/cubetrees.js';
 export {

@@ -1,7 +1,7 @@
 /** The measurements of cubetree.ts, each of which runs in a process of its own. */
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ALL } from '../../src/box.js';
+import { ALL } from '../../src/cells/box.js';
 import {
   BufferPool,
   type CellCursor,

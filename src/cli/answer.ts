@@ -1,4 +1,4 @@
-import { csvText } from '../import/csv-cell.js';
+import { csvText } from '../export/csv-cell.js';
 import type { CubeIo, Group, MeasureSpec } from '../index.js';
 import { barColumn, type Column, tableLines } from './table.js';
 import { fixedNumber, MISSING_KEY, plainNumber, quote, showText } from './text.js';

@@ -1,5 +1,5 @@
-import { show } from '../errors.js';
 import type { Cube, DimensionSpec, Schema, Where } from '../index.js';
+import { show } from '../util/errors.js';
 import { UsageError } from './failure.js';
 import { isOddLabel, QUOTED, readValue, splitField, type Value } from './fields.js';
 

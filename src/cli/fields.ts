@@ -1,6 +1,6 @@
-import { show } from '../errors.js';
 import type { Cube, DimensionSpec, MeasureSpec, Row } from '../index.js';
 import { suggest } from '../schema/names.js';
+import { show } from '../util/errors.js';
 import { UsageError } from './failure.js';
 
 export type Value = string | number;

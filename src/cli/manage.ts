@@ -1,5 +1,5 @@
-import { showBytes } from '../errors.js';
 import type { CubeInfo, DimensionSpec } from '../index.js';
+import { showBytes } from '../util/errors.js';
 import { readRow } from './fields.js';
 import { runJob, withCube } from './job.js';
 import { tableLines } from './table.js';

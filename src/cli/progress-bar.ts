@@ -1,5 +1,5 @@
-import { showBytes } from '../errors.js';
 import type { Progress } from '../index.js';
+import { showBytes } from '../util/errors.js';
 import { paint } from './terminal.js';
 
 /** Also the wait before the first drawing, so that a quick job shows none. */

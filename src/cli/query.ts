@@ -1,6 +1,6 @@
-import { hasCode, show } from '../errors.js';
 import type { Cube, CubeIo, MeasureSpec, Where } from '../index.js';
 import { suggest } from '../schema/names.js';
+import { hasCode, show } from '../util/errors.js';
 import {
   type Answer,
   type AnswerRow,

@@ -1,5 +1,5 @@
-import { escapeCharacter } from '../errors.js';
 import { fileError } from '../pager/node-file-system.js';
+import { escapeCharacter } from '../util/errors.js';
 
 const STYLES = { bold: 1, dim: 2, red: 31, yellow: 33, cyan: 36 };
 const CHUNK_LENGTH = 65_536;

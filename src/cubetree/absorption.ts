@@ -1,4 +1,4 @@
-import { CubeError } from '../errors.js';
+import { CubeError } from '../util/errors.js';
 import type { MergePackTimes } from './merge-pack.js';
 
 /**

@@ -1,9 +1,17 @@
-import { ALL, checkCount, MAX_DIMENSIONS, MIN_COORDINATE, MISSING, type Point, readBox } from '../box.js';
-import { type CellCursor, type CellVisitor, checkColumn } from '../cells.js';
-import { CubeError, corrupt } from '../errors.js';
+import {
+  ALL,
+  checkCount,
+  MAX_DIMENSIONS,
+  MIN_COORDINATE,
+  MISSING,
+  type Point,
+  readBox,
+} from '../cells/box.js';
+import { type CellCursor, type CellVisitor, checkColumn } from '../cells/cells.js';
 import type { PageFile } from '../pager/page-file.js';
 import { BoxWalk } from '../rtree/box-walk.js';
 import { checkTree } from '../rtree/check-tree.js';
+import { CubeError, corrupt } from '../util/errors.js';
 import { axesOf, maskOf, type TreePlan } from './lattice.js';
 import {
   type CubetreesState,

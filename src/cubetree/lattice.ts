@@ -1,5 +1,5 @@
-import { checkCount, checkSides, MAX_DIMENSIONS } from '../box.js';
-import { CubeError, show } from '../errors.js';
+import { checkCount, checkSides, MAX_DIMENSIONS } from '../cells/box.js';
+import { CubeError, show } from '../util/errors.js';
 
 /** The axes that a group-by keeps, in ascending order. */
 export type GroupBy = readonly number[];

@@ -1,14 +1,14 @@
-import { ALL, MISSING } from '../box.js';
-import { type CellCursor, type CellShape, comparePoints, MergedCells } from '../cells.js';
-import { CubeError } from '../errors.js';
+import { ALL, MISSING } from '../cells/box.js';
+import { type CellCursor, type CellShape, comparePoints, MergedCells } from '../cells/cells.js';
 import type { PageFile } from '../pager/page-file.js';
 import { withScratch } from '../pager/scratch.js';
-import type { JobOptions } from '../progress.js';
-import { RUN_BYTES } from './cell-sorter.js';
+import { RUN_BYTES } from '../sort/cell-sorter.js';
+import { RunFile } from '../sort/run-file.js';
+import { CubeError } from '../util/errors.js';
+import type { JobOptions } from '../util/progress.js';
 import type { TreePlan } from './lattice.js';
 import { LeafCursor, type PackedTree, pack } from './pack.js';
 import { sortProjections } from './parallel-sort.js';
-import { RunFile } from './run-file.js';
 
 /** All that is needed, beside their file, to open a set of Cubetrees. It is plain data. */
 export interface CubetreesState extends CellShape {

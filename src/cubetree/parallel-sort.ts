@@ -1,11 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
-import { CubeError } from '../errors.js';
 import type { FileSystem } from '../pager/file-system.js';
 import { nodeFileSystem } from '../pager/node-file-system.js';
-import { type Outcome, outcomeOf, startThread, unwrap } from '../threads.js';
+import type { Runs } from '../sort/run-file.js';
+import { CubeError } from '../util/errors.js';
+import { type Outcome, outcomeOf, startThread, unwrap } from '../util/threads.js';
 import { type Projection, sortProjection } from './projection.js';
-import type { Runs } from './run-file.js';
 
 /** Below this many projected points, starting a thread takes longer than the sort. */
 const POINTS_FOR_THREADS = 500_000;

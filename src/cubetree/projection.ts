@@ -1,9 +1,9 @@
-import { ALL } from '../box.js';
+import { ALL } from '../cells/box.js';
 import type { FileSystem } from '../pager/file-system.js';
 import { withScratch } from '../pager/scratch.js';
-import { CellSorter } from './cell-sorter.js';
+import { CellSorter } from '../sort/cell-sorter.js';
+import { RunFile, type Runs } from '../sort/run-file.js';
 import { maskOf, type TreePlan } from './lattice.js';
-import { RunFile, type Runs } from './run-file.js';
 
 /** The sort phase for one tree. It is plain data, so that any thread can do it. */
 export interface Projection {

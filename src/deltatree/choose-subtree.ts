@@ -1,4 +1,4 @@
-import { greater, lesser } from '../box.js';
+import { greater, lesser } from '../cells/box.js';
 import type { PageMemory } from '../pager/page.js';
 import type { Entry } from '../rtree/entry.js';
 import { countOf, levelOf, type NodeLayout } from '../rtree/node-layout.js';

@@ -1,12 +1,12 @@
-import { checkCount, checkSides, MAX_DIMENSIONS, type Point, readBox, readPoint } from '../box.js';
-import { type CellVisitor, checkColumn, readValues } from '../cells.js';
-import { corrupt } from '../errors.js';
+import { checkCount, checkSides, MAX_DIMENSIONS, type Point, readBox, readPoint } from '../cells/box.js';
+import { type CellVisitor, checkColumn, readValues } from '../cells/cells.js';
+import { Region } from '../cells/region.js';
 import type { PageFile } from '../pager/page-file.js';
-import { Region } from '../region.js';
 import { BoxWalk } from '../rtree/box-walk.js';
 import { checkTree, type TreeRoot } from '../rtree/check-tree.js';
 import { Entry } from '../rtree/entry.js';
 import { NodeLayout } from '../rtree/node-layout.js';
+import { corrupt } from '../util/errors.js';
 import { type Estimate, type EstimateOptions, Estimator } from './estimator.js';
 import { fewestEntries } from './overfull-node.js';
 import { RStarTree } from './r-star-tree.js';

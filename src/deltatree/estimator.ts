@@ -1,8 +1,8 @@
-import { CubeError, show } from '../errors.js';
+import type { Region } from '../cells/region.js';
 import type { PageFile } from '../pager/page-file.js';
-import type { Region } from '../region.js';
 import { Entry } from '../rtree/entry.js';
 import { countOf, levelOf, type NodeLayout } from '../rtree/node-layout.js';
+import { CubeError, show } from '../util/errors.js';
 import { Frontier, HIGH, LOW, PAGE, PRIORITY, TREE, VALUE } from './frontier.js';
 
 /** Give `level` or `maxPages`. With neither, the level is 1. */

@@ -1,4 +1,4 @@
-import type { CellTable } from '../cell-table.js';
+import type { CellTable } from '../cells/cell-table.js';
 import type { PageFile } from '../pager/page-file.js';
 import type { TreeRoot } from '../rtree/check-tree.js';
 import { Entry } from '../rtree/entry.js';

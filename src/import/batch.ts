@@ -1,4 +1,5 @@
-import { CubeError, type CubeErrorCode, show } from '../errors.js';
+import { foldName } from '../schema/names.js';
+import { CubeError, type CubeErrorCode, show } from '../util/errors.js';
 
 /** Text is still to be parsed; a number is one already, or a time in a column of times. */
 export type Value = string | number | null;
@@ -78,10 +79,6 @@ export class FatalFlaw extends Error {
 
 export function fileRefusal(file: string, problem: string, code: CubeErrorCode = 'INVALID_ROW'): CubeError {
   return new CubeError(code, `${show(file, 1000)} ${problem}`);
-}
-
-export function foldName(name: string): string {
-  return name.trim().normalize().toLowerCase();
 }
 
 /** The column of that very name, or else the one that differs only in case, accents' form or padding. */

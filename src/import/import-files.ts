@@ -1,11 +1,11 @@
-import { CubeError, hasCode } from '../errors.js';
 import type { Schema } from '../schema/types.js';
-import { Cube, storeOf } from '../store/cube.js';
+import { Cube, checkCube, storeOf } from '../store/cube.js';
+import { CubeError, hasCode } from '../util/errors.js';
 import { isCompressed } from './formats/chunks.js';
 import { ImportJob } from './import-job.js';
 import { type ImportSource, Inputs } from './inputs.js';
-import { checkCube, checkOptions, type ImportOptions, type ImportResult } from './options.js';
-import { Crew } from './passes/crew.js';
+import { checkOptions, type ImportOptions, type ImportResult } from './options.js';
+import { Crew } from './passes/worker-pool.js';
 
 /** Less text than this is read before a worker thread would have started. */
 const PARALLEL_BYTES = 4 * 2 ** 20;

@@ -1,12 +1,12 @@
-import { CubeError, hasCode, show } from '../errors.js';
 import type { Schema } from '../schema/types.js';
 import { Cube, discardCube, storeOf } from '../store/cube.js';
-import type { Stage } from '../store/stage.js';
+import type { Stage } from '../store/write/load-buffer.js';
+import { CubeError, hasCode, show } from '../util/errors.js';
 import type { Inputs } from './inputs.js';
 import type { ImportOptions, ImportResult } from './options.js';
-import type { Crew } from './passes/crew.js';
 import { Pass, type Reading } from './passes/pass.js';
 import { findTotalsLabel } from './passes/totals-row.js';
+import type { Crew } from './passes/worker-pool.js';
 import { flagsOf } from './plan/flags.js';
 import { needsOf } from './plan/needs.js';
 import { Planner } from './plan/planner.js';

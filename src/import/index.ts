@@ -3,7 +3,7 @@ export {
   type ExportResult,
   type ExportStream,
   exportCube,
-} from './export/export-cube.js';
+} from '../export/export-cube.js';
 export { importFiles } from './import-files.js';
 export type { ImportSource } from './inputs.js';
 export type { ImportOptions, ImportResult } from './options.js';

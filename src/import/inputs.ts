@@ -3,8 +3,8 @@ import { mkdtemp, open, readdir, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { CubeError, show } from '../errors.js';
 import { fileError } from '../pager/node-file-system.js';
+import { CubeError, show } from '../util/errors.js';
 import { fileRefusal } from './batch.js';
 
 /** The path of a file or a folder, `'-'` for standard input, or a stream of bytes. */

@@ -1,9 +1,7 @@
-import { CubeError, show } from '../errors.js';
-import type { JobOptions } from '../progress.js';
 import { checkChoice, checkFields } from '../schema/check.js';
 import { isTimeZone } from '../schema/time-zone.js';
-import type { Schema } from '../schema/types.js';
-import { Cube } from '../store/cube.js';
+import { CubeError, show } from '../util/errors.js';
+import type { JobOptions } from '../util/progress.js';
 
 const DATE_FORMATS = ['dmy', 'mdy', 'ymd', 'excel', 'unix', 'unix-ms'] as const;
 export type DateFormat = (typeof DATE_FORMATS)[number];
@@ -98,11 +96,6 @@ const RULES: Record<keyof ImportOptions, Rule> = {
   onProgress: rule((value) => typeof value === 'function', 'a function'),
   signal: rule((value) => value instanceof AbortSignal, 'an AbortSignal'),
 };
-
-export function checkCube(cube: unknown): string | Cube<Schema> {
-  if (typeof cube === 'string' || cube instanceof Cube) return cube;
-  throw new CubeError('NOT_FOUND', `Expected a cube or the path of one, not ${show(cube)}.`);
-}
 
 export function checkOptions(options: unknown): void {
   checkFields(options, Object.keys(RULES), 'the import options');

@@ -1,4 +1,4 @@
-import { CubeError, show } from '../errors.js';
+import { CubeError, show } from '../util/errors.js';
 import type { FileHandle, FileSystem, OpenMode } from './file-system.js';
 import { Frames } from './frames.js';
 import { nodeFileSystem } from './node-file-system.js';

@@ -1,4 +1,4 @@
-import { CubeError, corrupt, show } from '../errors.js';
+import { CubeError, corrupt, show } from '../util/errors.js';
 
 /** An open file. `read` and `write` may stop short; use `readFully` and `writeFully`. */
 export interface FileHandle {

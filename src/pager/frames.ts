@@ -1,4 +1,4 @@
-import { CubeError, showBytes } from '../errors.js';
+import { CubeError, showBytes } from '../util/errors.js';
 import { PageBatch, PageMemory } from './page.js';
 import { Recency } from './recency.js';
 

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { CubeError, show } from '../errors.js';
+import { CubeError, show } from '../util/errors.js';
 import type { FileHandle, FileSystem, OpenMode } from './file-system.js';
 
 const FLAGS: Record<OpenMode, string> = { read: 'r', update: 'r+', create: 'w+' };

@@ -1,4 +1,4 @@
-import { CubeError, corrupt, show } from '../errors.js';
+import { CubeError, corrupt, show } from '../util/errors.js';
 import { type FileHandle, type FileSystem, readFully, writeFully } from './file-system.js';
 import type { Frames } from './frames.js';
 import { type IoCounters, MAX_PAGES, type PageBatch, type PageMemory } from './page.js';

@@ -1,6 +1,6 @@
 import { endianness } from 'node:os';
 import { crc32 } from 'node:zlib';
-import { CubeError, corrupt, show } from '../errors.js';
+import { CubeError, corrupt, show } from '../util/errors.js';
 
 /**
  * A page is a whole number of 8-byte words. Word 0 is its header: a 4-byte checksum, then 4 bytes

@@ -1,9 +1,9 @@
-import { checkCount, checkSides, type Point, product, readBox, readPoint } from '../box.js';
-import { type CellCursor, checkColumn, readValues } from '../cells.js';
-import { CubeError } from '../errors.js';
+import { checkCount, checkSides, type Point, product, readBox, readPoint } from '../cells/box.js';
+import { type CellCursor, checkColumn, readValues } from '../cells/cells.js';
 import { MAX_PAGES } from '../pager/page.js';
 import type { PageFile } from '../pager/page-file.js';
 import type { Scratch } from '../pager/scratch.js';
+import { CubeError } from '../util/errors.js';
 import { noQuickSum, type QuickSum } from './corner-kernel.js';
 import { cellsPerPage } from './paged-array.js';
 

@@ -1,6 +1,6 @@
-import { product, stepPoint } from '../box.js';
-import type { CellCursor } from '../cells.js';
-import { CubeError } from '../errors.js';
+import { product, stepPoint } from '../cells/box.js';
+import type { CellCursor } from '../cells/cells.js';
+import { CubeError } from '../util/errors.js';
 
 /** Writes the values of the cells from row-major index `first` on into `block`, which is zeroed. */
 export type BlockFiller = (block: Float64Array, first: number) => void;

@@ -1,7 +1,7 @@
-import { CubeError } from '../errors.js';
 import { HEADER_WORDS } from '../pager/page.js';
 import type { PageFile } from '../pager/page-file.js';
 import { PageReader, PageWriter } from '../pager/page-stream.js';
+import { CubeError } from '../util/errors.js';
 
 /** How many cells fit a page. No cell straddles two. */
 export function cellsPerPage(pageSize: number, columns: number): number {

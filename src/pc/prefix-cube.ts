@@ -1,5 +1,5 @@
-import { type Point, product, stepPoint } from '../box.js';
-import type { CellCursor } from '../cells.js';
+import { type Point, product, stepPoint } from '../cells/box.js';
+import type { CellCursor } from '../cells/cells.js';
 import type { PageFile } from '../pager/page-file.js';
 import { type Scratch, withScratch } from '../pager/scratch.js';
 import { cornerKernel, type QuickSum } from './corner-kernel.js';

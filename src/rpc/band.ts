@@ -1,5 +1,5 @@
-import { product, stepPoint } from '../box.js';
-import { CubeError, showBytes } from '../errors.js';
+import { product, stepPoint } from '../cells/box.js';
+import { CubeError, showBytes } from '../util/errors.js';
 import type { BoxGrid } from './box-grid.js';
 
 export const MAX_BAND_BYTES = 2 ** 29;

@@ -1,5 +1,5 @@
-import { checkCount, MAX_COORDINATE, product } from '../box.js';
-import { CubeError } from '../errors.js';
+import { checkCount, MAX_COORDINATE, product } from '../cells/box.js';
+import { CubeError } from '../util/errors.js';
 
 /** One side for all axes, one for each, or the largest box whose RP cells fit so many pages. */
 export type BoxSide = number | ArrayLike<number> | { readonly pages: number };

@@ -1,12 +1,12 @@
-import { type Point, stepPoint } from '../box.js';
-import type { CellCursor } from '../cells.js';
-import { CubeError, show } from '../errors.js';
+import { type Point, stepPoint } from '../cells/box.js';
+import type { CellCursor } from '../cells/cells.js';
 import type { PageFile } from '../pager/page-file.js';
 import { withScratch } from '../pager/scratch.js';
 import { DenseCube, type DenseShape } from '../pc/dense-cube.js';
 import { DenseCursor, type DenseSource, fillerOf } from '../pc/dense-stream.js';
 import { ArrayReader, ArrayWriter, cellsPerPage, PagedArray } from '../pc/paged-array.js';
 import { PrefixScan } from '../pc/prefix-scan.js';
+import { CubeError, show } from '../util/errors.js';
 import { Band } from './band.js';
 import { BoxGrid, type BoxSide } from './box-grid.js';
 

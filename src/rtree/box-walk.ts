@@ -1,6 +1,6 @@
-import type { CellVisitor } from '../cells.js';
-import { corrupt } from '../errors.js';
+import type { CellVisitor } from '../cells/cells.js';
 import type { PageFile } from '../pager/page-file.js';
+import { corrupt } from '../util/errors.js';
 import type { NodeLayout } from './node-layout.js';
 import { scanKernel, sumKernel, type Walker, type WalkKernel } from './walk-kernel.js';
 

@@ -1,5 +1,5 @@
-import { corrupt } from '../errors.js';
 import type { PageFile } from '../pager/page-file.js';
+import { corrupt } from '../util/errors.js';
 import { Entry } from './entry.js';
 import { countOf, levelOf, type NodeLayout } from './node-layout.js';
 

@@ -1,4 +1,4 @@
-import { greater, lesser } from '../box.js';
+import { greater, lesser } from '../cells/box.js';
 import type { PageMemory } from '../pager/page.js';
 import { levelOf, MEAN_PARTS, type NodeLayout } from './node-layout.js';
 import { type Summary, type SummaryKernel, summaryKernel } from './summary-kernel.js';

@@ -1,6 +1,6 @@
-import type { CellShape } from '../cells.js';
-import { CubeError } from '../errors.js';
+import type { CellShape } from '../cells/cells.js';
 import { HEADER_WORDS, type PageMemory } from '../pager/page.js';
+import { CubeError } from '../util/errors.js';
 
 export interface NodeShape extends CellShape {
   /** How many leading columns also get Σ|Δ| and a mean position in directory entries. */

@@ -1,4 +1,4 @@
-import { ANY_MEMORY, kernel, unroll } from '../pager/kernel.js';
+import { ANY_MEMORY, kernel, unroll } from '../kernel/compile.js';
 import type { PageMemory } from '../pager/page.js';
 import { COUNT_AT, LEVEL_AT, MEAN_PARTS, type NodeLayout } from './node-layout.js';
 

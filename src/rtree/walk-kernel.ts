@@ -1,4 +1,4 @@
-import { kernel, unroll } from '../pager/kernel.js';
+import { kernel, unroll } from '../kernel/compile.js';
 import type { PageMemory } from '../pager/page.js';
 import type { PageFile } from '../pager/page-file.js';
 import { COUNT_AT, LEVEL_AT, type NodeLayout } from './node-layout.js';

@@ -1,5 +1,5 @@
-import { MISSING } from '../box.js';
-import type { Region } from '../region.js';
+import { MISSING } from '../cells/box.js';
+import type { Region } from '../cells/region.js';
 import { Dimension } from './dimension.js';
 
 export const MAX_CATEGORIES = 4_000_000;

@@ -1,4 +1,4 @@
-import { CubeError, type CubeErrorCode, show } from '../errors.js';
+import { CubeError, type CubeErrorCode, show } from '../util/errors.js';
 import { suggest } from './names.js';
 
 /** Whether a value is an object whose fields are its content: not a list, a `Map`, a `Date` or the like. */

@@ -1,7 +1,7 @@
-import { MISSING } from '../box.js';
-import type { CellShape } from '../cells.js';
-import { CubeError, show } from '../errors.js';
-import type { Region } from '../region.js';
+import { MISSING } from '../cells/box.js';
+import type { CellShape } from '../cells/cells.js';
+import type { Region } from '../cells/region.js';
+import { CubeError, show } from '../util/errors.js';
 import { CategoryDimension } from './category-dimension.js';
 import { isRecord } from './check.js';
 import { CycleDimension, DateDimension } from './date-dimension.js';

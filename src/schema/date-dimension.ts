@@ -1,4 +1,4 @@
-import type { CubeErrorCode } from '../errors.js';
+import type { CubeErrorCode } from '../util/errors.js';
 import {
   DAY,
   END_TIME,

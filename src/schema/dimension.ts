@@ -1,6 +1,6 @@
-import { MAX_COORDINATE, MIN_COORDINATE, MISSING } from '../box.js';
-import { CubeError, type CubeErrorCode, show } from '../errors.js';
-import type { Region } from '../region.js';
+import { MAX_COORDINATE, MIN_COORDINATE, MISSING } from '../cells/box.js';
+import type { Region } from '../cells/region.js';
+import { CubeError, type CubeErrorCode, show } from '../util/errors.js';
 import { isRecord } from './check.js';
 import { suggest } from './names.js';
 

@@ -1,4 +1,4 @@
-import { CubeError, show } from '../errors.js';
+import { CubeError, show } from '../util/errors.js';
 import type { MeasureSpec } from './types.js';
 
 export const MAX_DECIMALS = 15;

@@ -1,4 +1,4 @@
-import { show } from '../errors.js';
+import { show } from '../util/errors.js';
 
 /** The end of a message about an unknown name: the nearest known one, or else all of them. */
 export function suggest(name: unknown, known: readonly string[]): string {
@@ -21,4 +21,9 @@ function editDistance(a: string, b: string): number {
     previous = row;
   }
   return previous[b.length];
+}
+
+/** A name without its case, its padding and the form of its accents. */
+export function foldName(name: string): string {
+  return name.trim().normalize().toLowerCase();
 }

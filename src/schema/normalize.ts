@@ -1,5 +1,5 @@
-import { MAX_DIMENSIONS } from '../box.js';
-import { CubeError, show } from '../errors.js';
+import { MAX_DIMENSIONS } from '../cells/box.js';
+import { CubeError, show } from '../util/errors.js';
 import { checkChoice, checkFields } from './check.js';
 import { decimalsOf, MAX_DECIMALS } from './measure.js';
 import { isTimeZone } from './time-zone.js';

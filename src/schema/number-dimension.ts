@@ -1,4 +1,4 @@
-import { MAX_COORDINATE, MIN_COORDINATE } from '../box.js';
+import { MAX_COORDINATE, MIN_COORDINATE } from '../cells/box.js';
 import { BinnedDimension } from './dimension.js';
 import { decimalsOf, powerOfTen } from './measure.js';
 

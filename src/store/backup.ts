@@ -2,12 +2,12 @@ import { setImmediate } from 'node:timers/promises';
 import { BufferPool } from '../pager/buffer-pool.js';
 import { type FileHandle, writeFully } from '../pager/file-system.js';
 import { newCounters, PageBatch } from '../pager/page.js';
-import type { JobOptions } from '../progress.js';
+import type { JobOptions } from '../util/progress.js';
 import { attachBase, type BaseRecord } from './base/base-file.js';
-import { type Folder, tidily } from './folder.js';
+import { type Folder, tidily } from './files/folder.js';
 import type { LogPosition } from './log/log-format.js';
 import { LogReader } from './log/log-reader.js';
-import { type Manifest, type SegmentRecord, withManifest, writeManifest } from './manifest.js';
+import { type Manifest, type SegmentRecord, withManifest, writeManifest } from './state/manifest.js';
 
 /** Bytes copied between turns of the event loop, and between syncs. */
 const STEP_BYTES = 2 ** 20;

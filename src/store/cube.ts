@@ -1,11 +1,12 @@
 import type { Estimate, EstimateOptions } from '../deltatree/estimator.js';
-import type { JobOptions } from '../progress.js';
 import type { DimensionName, Group, Key, MeasureName, Row, Schema, Where } from '../schema/types.js';
-import { groupBy, rolling } from './groups.js';
-import { loadRows } from './load-rows.js';
+import { CubeError, show } from '../util/errors.js';
+import type { JobOptions } from '../util/progress.js';
+import { Store } from './connection.js';
 import type { CreateOptions, OpenOptions } from './options.js';
+import { groupBy, rolling } from './query/groups.js';
 import type { CubeInfo, CubeIo, RollingPoint } from './results.js';
-import { Store } from './store.js';
+import { loadRows } from './write/load-rows.js';
 
 /** A cube by integer coordinates, without the work of reading labels. */
 export interface Grid {
@@ -150,6 +151,12 @@ export class Cube<S extends Schema = Schema> {
   [Symbol.dispose](): void {
     this.close();
   }
+}
+
+/** @internal Checks an argument that is a cube or the path of one. */
+export function checkCube(cube: unknown): string | Cube<Schema> {
+  if (typeof cube === 'string' || cube instanceof Cube) return cube;
+  throw new CubeError('NOT_FOUND', `Expected a cube or the path of one, not ${show(cube)}.`);
 }
 
 /** @internal Closes and removes a cube that has just been created. */

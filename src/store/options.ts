@@ -1,10 +1,10 @@
-import { CubeError, show } from '../errors.js';
 import { checkCacheBytes, DEFAULT_CACHE_BYTES } from '../pager/buffer-pool.js';
 import { checkPageSize, DEFAULT_PAGE_SIZE } from '../pager/page.js';
-import type { JobOptions } from '../progress.js';
 import { directoryEntryBytes, MIN_DIRECTORY_ENTRIES } from '../rtree/node-layout.js';
 import { checkChoice, checkFields } from '../schema/check.js';
 import type { Schema } from '../schema/types.js';
+import { CubeError, show } from '../util/errors.js';
+import type { JobOptions } from '../util/progress.js';
 
 export const LAYOUTS = ['prefix', 'relative', 'cubetree'] as const;
 

@@ -2,8 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { Random } from '../../bench/support/random.js';
-import { ALL, MAX_COORDINATE, MIN_COORDINATE, MISSING } from '../../src/box.js';
-import { CellSorter } from '../../src/cubetree/cell-sorter.js';
+import { ALL, MAX_COORDINATE, MIN_COORDINATE, MISSING } from '../../src/cells/box.js';
+import { CellSorter } from '../../src/sort/cell-sorter.js';
 import { BufferPool, Cubetrees, planCubetrees } from '../../src/structures.js';
 import {
   bruteSum,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { CellTable } from '../../src/cell-table.js';
+import { CellTable } from '../../src/cells/cell-table.js';
 import { DeltaTree } from '../../src/deltatree/delta-tree.js';
 import { packTree } from '../../src/deltatree/pack-tree.js';
 import { bruteSum, forSeeds, memoryPool, randomBox, randomCells } from '../support/cells.js';

@@ -4,7 +4,7 @@ import { PassThrough } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { csvText, restoreText } from '../../src/import/csv-cell.js';
+import { csvText, restoreText } from '../../src/export/csv-cell.js';
 import { exportCube, importFiles } from '../../src/import/index.js';
 import { Cube } from '../../src/index.js';
 import { DATE_UNITS } from '../../src/schema/types.js';

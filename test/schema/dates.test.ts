@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Region } from '../../src/region.js';
+import { Region } from '../../src/cells/region.js';
 import { Codec } from '../../src/schema/codec.js';
 import { normalizeSchema } from '../../src/schema/normalize.js';
 import { forSeeds } from '../support/cells.js';

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../bench/support/random.js';
-import { MAX_COORDINATE, MIN_COORDINATE } from '../../src/box.js';
+import { MAX_COORDINATE, MIN_COORDINATE } from '../../src/cells/box.js';
+import { Store } from '../../src/store/connection.js';
 import { cubeOver } from '../../src/store/cube.js';
-import { Store } from '../../src/store/store.js';
 import { inlineJobs } from '../support/inline-job.js';
 import { SimulatedDisk } from '../support/simulated-disk.js';
 

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
 import { Random } from '../../bench/support/random.js';
+import { Store } from '../../src/store/connection.js';
 import { cubeOver } from '../../src/store/cube.js';
-import { Store } from '../../src/store/store.js';
 import { forSeeds } from '../support/cells.js';
 import { LAYOUTS } from '../support/cubes.js';
 import { inlineJobs } from '../support/inline-job.js';

@@ -3,10 +3,10 @@ import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { takeThread } from '../../src/store/compaction/spare-thread.js';
-import { startThread } from '../../src/threads.js';
+import { startThread } from '../../src/util/threads.js';
 import { tempCube } from '../support/cubes.js';
 
-vi.mock('../../src/threads.js', { spy: true });
+vi.mock('../../src/util/threads.js', { spy: true });
 
 const started = () => vi.mocked(startThread).mock.results.map(({ value }) => value);
 

@@ -1,5 +1,5 @@
 import { runJob } from '../../src/store/compaction/job.js';
-import { outcomeOf } from '../../src/threads.js';
+import { outcomeOf } from '../../src/util/threads.js';
 
 /** A host's `startJob` that runs compactions on this thread, a turn of the event loop later. */
 export function inlineJobs(fs) {

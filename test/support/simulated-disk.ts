@@ -1,8 +1,8 @@
 import { basename, dirname } from 'node:path';
 import type { Random } from '../../bench/support/random.js';
-import { CubeError } from '../../src/errors.js';
 import type { FileHandle, FileSystem, OpenMode } from '../../src/pager/file-system.js';
 import { MemoryFile } from '../../src/pager/memory-file.js';
+import { CubeError } from '../../src/util/errors.js';
 
 const SECTOR = 512;
 

@@ -1,4 +1,4 @@
-import { type Point, product, stepPoint } from '../../../src/box.js';
+import { type Point, product, stepPoint } from '../../../src/cells/box.js';
 import { HEADER_WORDS } from '../../../src/pager/page.js';
 import { ArrayWriter, PagedArray } from '../../../src/pc/paged-array.js';
 import type { PageFile } from '../../../src/structures.js';

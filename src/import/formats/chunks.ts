@@ -1,4 +1,4 @@
-import { show } from '../../errors.js';
+import { show } from '../../util/errors.js';
 import { type Batch, fileRefusal, type Wanted } from '../batch.js';
 import type { Input } from '../inputs.js';
 import type { ImportOptions } from '../options.js';

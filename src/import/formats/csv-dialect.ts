@@ -1,7 +1,7 @@
-import { show } from '../../errors.js';
+import { restoreText } from '../../export/csv-cell.js';
+import { noteIn } from '../../export/note.js';
+import { show } from '../../util/errors.js';
 import { fileRefusal } from '../batch.js';
-import { restoreText } from '../csv-cell.js';
-import { noteIn } from '../export/note.js';
 import type { ImportOptions } from '../options.js';
 import { recogniseDay, toIsoDate } from '../values/date.js';
 import { Decimal, parseNumber } from '../values/number.js';

@@ -1,4 +1,4 @@
-import { show } from '../../errors.js';
+import { show } from '../../util/errors.js';
 import {
   addFlaw,
   type Batch,

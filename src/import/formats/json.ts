@@ -1,12 +1,12 @@
-import { show } from '../../errors.js';
 import { isRecord } from '../../schema/check.js';
+import { foldName } from '../../schema/names.js';
+import { show } from '../../util/errors.js';
 import {
   addFlaw,
   type Batch,
   type ColumnType,
   FatalFlaw,
   type FlawCount,
-  foldName,
   isWanted,
   type Value,
   type Wanted,

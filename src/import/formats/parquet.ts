@@ -1,10 +1,10 @@
 import { type ColumnMetaData, parquetMetadata, type SchemaElement } from 'hyparquet';
 import { getSchemaPath } from 'hyparquet/src/schema.js';
-import { CubeError, show } from '../../errors.js';
+import { NOTE_KEY } from '../../export/note.js';
 import { type FileHandle, withFile } from '../../pager/file-system.js';
 import { nodeFileSystem } from '../../pager/node-file-system.js';
+import { CubeError, show } from '../../util/errors.js';
 import { type Batch, type Column, FatalFlaw, fileRefusal, isWanted, type Wanted } from '../batch.js';
-import { NOTE_KEY } from '../export/note.js';
 import type { Input } from '../inputs.js';
 import { readBytes, readPages } from './parquet-pages.js';
 import { NESTED, parquetType } from './parquet-types.js';

@@ -2,9 +2,9 @@ import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { CubeError, show, showBytes } from '../../errors.js';
 import { readUpTo } from '../../pager/file-system.js';
 import { fileError, nodeFileSystem } from '../../pager/node-file-system.js';
+import { CubeError, show, showBytes } from '../../util/errors.js';
 import { FatalFlaw, fileRefusal } from '../batch.js';
 import type { Input } from '../inputs.js';
 

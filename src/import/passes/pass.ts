@@ -1,7 +1,7 @@
-import { MISSING } from '../../box.js';
-import { CubeError, show } from '../../errors.js';
-import type { Stage } from '../../store/stage.js';
-import { unwrap } from '../../threads.js';
+import { MISSING } from '../../cells/box.js';
+import type { Stage } from '../../store/write/load-buffer.js';
+import { CubeError, show } from '../../util/errors.js';
+import { unwrap } from '../../util/threads.js';
 import type { Flaw } from '../batch.js';
 import { type Chunk, chunksOf } from '../formats/chunks.js';
 import type { Input } from '../inputs.js';
@@ -9,10 +9,10 @@ import type { ImportOptions } from '../options.js';
 import type { Needs } from '../plan/needs.js';
 import type { Plan } from '../plan/plan.js';
 import { type FileFindings, Findings } from '../profile/findings.js';
-import type { Crew, Ticket } from './crew.js';
-import type { Cells } from './summer.js';
+import type { Cells } from './aggregator.js';
 import type { Task, TaskResult } from './task.js';
 import { summedColumn } from './totals-row.js';
+import type { Crew, Ticket } from './worker-pool.js';
 
 /** What all the passes of one import share. */
 export interface Reading {

@@ -1,4 +1,4 @@
-import { MAX_COORDINATE, MIN_COORDINATE, MISSING } from '../../box.js';
+import { MAX_COORDINATE, MIN_COORDINATE, MISSING } from '../../cells/box.js';
 
 /** One column, with each distinct value read once. Row `i` holds `table[codes[i]]`. */
 export interface Lookup {

@@ -1,21 +1,15 @@
-import {
-  type Batch,
-  type Column,
-  FatalFlaw,
-  type Flaw,
-  type FlawCount,
-  findColumn,
-  foldName,
-} from '../batch.js';
-import { restoreText } from '../csv-cell.js';
-import { type ExportNote, readNote } from '../export/note.js';
+import { restoreText } from '../../export/csv-cell.js';
+import type { ExportNote } from '../../export/note.js';
+import { foldName } from '../../schema/names.js';
+import { normalizeSchema } from '../../schema/normalize.js';
+import { type Batch, type Column, FatalFlaw, type Flaw, type FlawCount, findColumn } from '../batch.js';
 import { type Chunk, readChunk } from '../formats/chunks.js';
 import type { Input } from '../inputs.js';
 import type { Needs } from '../plan/needs.js';
 import type { Plan } from '../plan/plan.js';
 import { type ColumnProfile, emptyProfile } from '../profile/column-profile.js';
 import { profileColumn } from '../profile/profile-column.js';
-import { type Cells, Summer } from './summer.js';
+import { type Cells, Summer } from './aggregator.js';
 import { type Footer, findFooter } from './totals-row.js';
 
 /** The work on one chunk, as plain data for any thread. */
@@ -109,4 +103,15 @@ function partitionColumns({ rows, columns }: Batch, { partitions = [] }: Task): 
 function blankOut({ values }: Column, missing: readonly string[]): void {
   for (let code = 0; code < values.length; code++)
     if (missing.includes(String(values[code]))) values[code] = null;
+}
+
+function readNote(text: string): ExportNote {
+  try {
+    const { count, dimensions, measures } = JSON.parse(text);
+    return { schema: normalizeSchema({ dimensions, measures }), count: count.toString() };
+  } catch {
+    const problem =
+      'the description of the cube that this file was exported from is damaged. Export it again.';
+    throw new FatalFlaw({ line: 0, problem });
+  }
 }

@@ -1,9 +1,9 @@
-import { MISSING } from '../../box.js';
-import { CubeError, type CubeErrorCode, show } from '../../errors.js';
+import { MISSING } from '../../cells/box.js';
 import { DAY } from '../../schema/calendar.js';
 import type { TimeDimension } from '../../schema/date-dimension.js';
 import type { Dimension } from '../../schema/dimension.js';
 import type { DateUnit, DimensionSpec, MeasureSpec } from '../../schema/types.js';
+import { CubeError, type CubeErrorCode, show } from '../../util/errors.js';
 import { type Column, isTime, type Value } from '../batch.js';
 import type { MeasureSource, Source } from '../plan/plan.js';
 import {

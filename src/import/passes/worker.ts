@@ -1,5 +1,5 @@
 import { type MessagePort, workerData } from 'node:worker_threads';
-import { failureOf } from '../../threads.js';
+import { failureOf } from '../../util/threads.js';
 import { type Task, TaskRunner } from './task.js';
 
 const port: MessagePort = workerData;

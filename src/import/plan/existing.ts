@@ -1,7 +1,7 @@
-import { CubeError, show } from '../../errors.js';
-import { suggest } from '../../schema/names.js';
+import { foldName, suggest } from '../../schema/names.js';
 import { DATE_UNITS, type DateUnit, type DimensionSpec, type MeasureSpec } from '../../schema/types.js';
-import { fileRefusal, findColumn, foldName } from '../batch.js';
+import { CubeError, show } from '../../util/errors.js';
+import { fileRefusal, findColumn } from '../batch.js';
 import { countPresent } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';
 import { type Field, type Flag, kindOf, noColumn, wrongFlag } from './specs.js';

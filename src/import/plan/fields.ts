@@ -1,7 +1,7 @@
-import { CubeError, show } from '../../errors.js';
+import { valueCountName } from '../../export/note.js';
 import type { Schema } from '../../schema/types.js';
+import { CubeError, show } from '../../util/errors.js';
 import { fileRefusal, findColumn } from '../batch.js';
-import { valueCountName } from '../export/note.js';
 import type { ImportOptions } from '../options.js';
 import type { ColumnProfile } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';

@@ -1,5 +1,5 @@
+import { foldName } from '../../schema/names.js';
 import type { Schema } from '../../schema/types.js';
-import { foldName } from '../batch.js';
 import type { ImportOptions } from '../options.js';
 import { isNamedForTime } from './existing.js';
 import { valueCountNames } from './fields.js';

@@ -1,7 +1,8 @@
-import { show } from '../../errors.js';
+import { foldName } from '../../schema/names.js';
 import { normalizeSchema } from '../../schema/normalize.js';
 import { DATE_UNITS, type DimensionSpec, type MeasureSpec, type Schema } from '../../schema/types.js';
-import { fileRefusal, findColumn, foldName } from '../batch.js';
+import { show } from '../../util/errors.js';
+import { fileRefusal, findColumn } from '../batch.js';
 import type { ImportOptions } from '../options.js';
 import { type ColumnProfile, countPresent, type NumberRange, rangeOf } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';

@@ -1,6 +1,6 @@
-import { CubeError, show } from '../../errors.js';
 import { MAX_LABEL_LENGTH } from '../../schema/category-dimension.js';
 import { MAX_MEASURES } from '../../schema/normalize.js';
+import { CubeError, show } from '../../util/errors.js';
 import { findColumn } from '../batch.js';
 import { UNNAMED } from '../formats/csv-dialect.js';
 import type { DateFormat } from '../options.js';

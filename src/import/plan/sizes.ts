@@ -1,4 +1,4 @@
-import { MAX_COORDINATE } from '../../box.js';
+import { MAX_COORDINATE } from '../../cells/box.js';
 import { DAY } from '../../schema/calendar.js';
 import { MAX_DECIMALS, powerOfTen } from '../../schema/measure.js';
 import type { DateUnit } from '../../schema/types.js';

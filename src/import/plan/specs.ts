@@ -1,6 +1,6 @@
-import { CubeError, show } from '../../errors.js';
 import { suggest } from '../../schema/names.js';
 import { DATE_UNITS, type DimensionSpec } from '../../schema/types.js';
+import { CubeError, show } from '../../util/errors.js';
 import type { ColumnProfile } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';
 

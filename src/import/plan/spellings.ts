@@ -1,4 +1,4 @@
-import { CubeError, show } from '../../errors.js';
+import { CubeError, show } from '../../util/errors.js';
 import type { ImportOptions } from '../options.js';
 import type { ColumnProfile, Example } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';

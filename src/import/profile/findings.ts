@@ -1,5 +1,6 @@
-import { findColumn, foldName } from '../batch.js';
-import type { ExportNote } from '../export/note.js';
+import type { ExportNote } from '../../export/note.js';
+import { foldName } from '../../schema/names.js';
+import { findColumn } from '../batch.js';
 import { type ColumnProfile, emptyProfile, mergeProfile } from './column-profile.js';
 
 export interface FileFindings {

@@ -1,7 +1,7 @@
 import { DAY } from '../../schema/calendar.js';
 import { Period, parseIsoDate } from '../../schema/iso-date.js';
+import { remembering } from '../../util/remember.js';
 import type { DateFormat } from '../options.js';
-import { remembering } from '../remember.js';
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];

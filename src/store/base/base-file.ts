@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { CellCursor } from '../../cells.js';
-import { corrupt } from '../../errors.js';
+import type { CellCursor } from '../../cells/cells.js';
 import type { FileHandle } from '../../pager/file-system.js';
 import { HEADER_WORDS } from '../../pager/page.js';
 import type { PageFile } from '../../pager/page-file.js';
@@ -8,13 +7,14 @@ import { checkPages, PageReader, PageWriter } from '../../pager/page-stream.js';
 import type { Scratch } from '../../pager/scratch.js';
 import type { Codec } from '../../schema/codec.js';
 import type { Schema } from '../../schema/types.js';
-import type { Context } from '../context.js';
-import { areCounts, decode, encode, ensure, isCoordinate, isListOf } from '../encoding.js';
-import { type FileRef, tidily } from '../folder.js';
-import { type LabelRun, labelsSince, learnLabels } from '../labels.js';
+import { corrupt } from '../../util/errors.js';
+import { areCounts, decode, encode, ensure, isCoordinate, isListOf } from '../files/encoding.js';
+import { type FileRef, tidily } from '../files/folder.js';
+import { type LabelRun, labelsSince, learnLabels } from '../files/labels.js';
+import type { Context } from '../state/resources.js';
 import type { Base } from './base.js';
 import { checkStructure, openStructure, type Structure } from './layouts.js';
-import { type Survey, surveyCells } from './survey.js';
+import { type Survey, surveyCells } from './statistics.js';
 
 /** A base's file holds its structure's pages, and then pages of every label known when it was written. */
 export interface BaseRecord extends FileRef {

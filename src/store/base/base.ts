@@ -1,9 +1,9 @@
-import type { CellCursor, CellVisitor } from '../../cells.js';
+import type { CellCursor, CellVisitor } from '../../cells/cells.js';
 import type { PageFile } from '../../pager/page-file.js';
 import type { Scratch } from '../../pager/scratch.js';
 import type { QuickSum } from '../../pc/corner-kernel.js';
-import type { Progress } from '../../progress.js';
-import type { Survey } from './survey.js';
+import type { Progress } from '../../util/progress.js';
+import type { Survey } from './statistics.js';
 
 /** Anything that a query adds up: a base or a Δ-tree. Boxes are in the schema's coordinates, and not empty. */
 export interface Source {

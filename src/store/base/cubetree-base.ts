@@ -3,7 +3,7 @@ import { maskOf, planWithinBudget, type TreePlan } from '../../cubetree/lattice.
 import type { CubetreesState } from '../../cubetree/merge-pack.js';
 import { noQuickSum } from '../../pc/corner-kernel.js';
 import type { Base, BuildInput } from './base.js';
-import { sidesOf } from './survey.js';
+import { sidesOf } from './statistics.js';
 
 /** The space budget: group-bys may hold twice as many points as there are cells, or else this many. */
 const LEAST_BUDGET = 100_000;

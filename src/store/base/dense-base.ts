@@ -1,11 +1,11 @@
-import { MISSING, product } from '../../box.js';
-import type { CellCursor, CellVisitor } from '../../cells.js';
+import { MISSING, product } from '../../cells/box.js';
+import type { CellCursor, CellVisitor } from '../../cells/cells.js';
 import type { Scratch } from '../../pager/scratch.js';
 import { noQuickSum, type QuickSum } from '../../pc/corner-kernel.js';
 import type { DenseCube } from '../../pc/dense-cube.js';
 import { type BlockFiller, fillerOf } from '../../pc/dense-stream.js';
 import type { Base, BuildInput } from './base.js';
-import { type Extent, type Survey, sidesOf } from './survey.js';
+import { type Extent, type Survey, sidesOf } from './statistics.js';
 
 /** A prefix-sum cube or a relative one, laid over the part of the open domains that holds rows. */
 export class DenseBase implements Base {

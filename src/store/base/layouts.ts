@@ -1,19 +1,19 @@
-import { MAX_COORDINATE, product } from '../../box.js';
+import { MAX_COORDINATE, product } from '../../cells/box.js';
 import { checkPlan } from '../../cubetree/cubetrees.js';
 import type { CubetreesState } from '../../cubetree/merge-pack.js';
-import { CubeError, showBytes } from '../../errors.js';
 import type { PageFile } from '../../pager/page-file.js';
 import { cellsPerPage } from '../../pc/paged-array.js';
 import { PrefixCube } from '../../pc/prefix-cube.js';
 import { BoxGrid, defaultBox } from '../../rpc/box-grid.js';
 import { RelativeCube } from '../../rpc/relative-cube.js';
 import { MAX_HEIGHT } from '../../rtree/box-walk.js';
-import { areCounts, ensure, isCoordinate, isListOf } from '../encoding.js';
+import { CubeError, showBytes } from '../../util/errors.js';
+import { areCounts, ensure, isCoordinate, isListOf } from '../files/encoding.js';
 import type { Layout } from '../options.js';
 import type { Base, BuildInput } from './base.js';
 import { buildCubetrees, CubetreeBase } from './cubetree-base.js';
 import { DenseBase, denseSource } from './dense-base.js';
-import { type Survey, sidesOf } from './survey.js';
+import { type Survey, sidesOf } from './statistics.js';
 
 /** A base's layout, and what that layout needs to open it. Nothing outside this file branches on it. */
 export type Structure =

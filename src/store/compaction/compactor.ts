@@ -1,10 +1,10 @@
-import type { JobOptions } from '../../progress.js';
-import { type Outcome, unwrap } from '../../threads.js';
+import type { JobOptions } from '../../util/progress.js';
+import { type Outcome, unwrap } from '../../util/threads.js';
 import type { BaseRecord } from '../base/base-file.js';
-import type { Contents } from '../contents.js';
-import type { Journal } from '../journal.js';
-import type { StagedCells } from '../stage.js';
-import type { Writer } from '../writer.js';
+import type { Contents } from '../state/snapshot.js';
+import type { Journal } from '../write/committer.js';
+import type { StagedCells } from '../write/load-buffer.js';
+import type { Writer } from '../write/transactions.js';
 import type { Job } from './job.js';
 import type { JobStarter, RunningJob } from './job-thread.js';
 

@@ -1,6 +1,6 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
-import type { Progress } from '../../progress.js';
-import { failureOf, type Outcome, outcomeOf, unwrap } from '../../threads.js';
+import type { Progress } from '../../util/progress.js';
+import { failureOf, type Outcome, outcomeOf, unwrap } from '../../util/threads.js';
 import type { BaseRecord } from '../base/base-file.js';
 import type { Job } from './job.js';
 import { returnThread, takeThread } from './spare-thread.js';

@@ -1,19 +1,19 @@
-import { type CellCursor, MergedCells } from '../../cells.js';
-import { CellSorter } from '../../cubetree/cell-sorter.js';
-import { RunFile } from '../../cubetree/run-file.js';
+import { type CellCursor, MergedCells } from '../../cells/cells.js';
 import { type FileSystem, withFile } from '../../pager/file-system.js';
 import { type Scratch, withScratch } from '../../pager/scratch.js';
-import type { Progress } from '../../progress.js';
+import { CellSorter } from '../../sort/cell-sorter.js';
+import { RunFile } from '../../sort/run-file.js';
+import type { Progress } from '../../util/progress.js';
 import { BaseFile, type BaseRecord, writeLabels } from '../base/base-file.js';
 import { buildStructure, chooseLayout } from '../base/layouts.js';
-import { surveyCells } from '../base/survey.js';
-import { type Context, createContext } from '../context.js';
-import { type FileRef, Folder } from '../folder.js';
-import { type LabelRun, learnLabels } from '../labels.js';
+import { surveyCells } from '../base/statistics.js';
+import { type FileRef, Folder } from '../files/folder.js';
+import { type LabelRun, learnLabels } from '../files/labels.js';
 import { LogReader } from '../log/log-reader.js';
 import { commitsOf } from '../log/replay.js';
-import type { Manifest } from '../manifest.js';
-import { renumber, type StagedCells } from '../stage.js';
+import type { Manifest } from '../state/manifest.js';
+import { type Context, createContext } from '../state/resources.js';
+import { renumber, type StagedCells } from '../write/load-buffer.js';
 
 /** A compaction, as plain data for another thread: fold a manifest's logs and any staged cells into `target`. */
 export interface Job {

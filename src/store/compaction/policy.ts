@@ -1,4 +1,4 @@
-import type { Contents } from '../contents.js';
+import type { Contents } from '../state/snapshot.js';
 
 /** A log of this length starts a compaction. Recovering it takes a fraction of a second. */
 export const LOG_BOUND_BYTES = 4 * 2 ** 20;

@@ -1,5 +1,5 @@
 import type { Worker } from 'node:worker_threads';
-import { startThread } from '../../threads.js';
+import { startThread } from '../../util/threads.js';
 
 /** A new thread loads and compiles for longer than a small compaction takes, so one waits so long for the next. */
 const LINGER_MS = 3000;

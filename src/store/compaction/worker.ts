@@ -1,8 +1,8 @@
 import { parentPort } from 'node:worker_threads';
-import { CubeError } from '../../errors.js';
 import { nodeFileSystem } from '../../pager/node-file-system.js';
-import type { Progress } from '../../progress.js';
-import { failureOf, outcomeOf } from '../../threads.js';
+import { CubeError } from '../../util/errors.js';
+import type { Progress } from '../../util/progress.js';
+import { failureOf, outcomeOf } from '../../util/threads.js';
 import { runJob } from './job.js';
 import { BEATS, ENDED, type JobMessage, type JobWork, RUNNING, STARTING, STATE, STOP } from './job-thread.js';
 

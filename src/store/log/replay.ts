@@ -1,6 +1,6 @@
 import type { Codec } from '../../schema/codec.js';
-import { Batch } from './batch.js';
 import type { LogReader } from './log-reader.js';
+import { Batch } from './write-batch.js';
 
 /** The remaining commits of a log, each in the same batch, after teaching `codec` its labels. */
 export function* commitsOf(reader: LogReader, codec: Codec): Generator<Batch> {

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { Random } from '../../../bench/support/random.js';
-import { hasCode } from '../../../src/errors.js';
 import type { Cube } from '../../../src/index.js';
-import { Folder } from '../../../src/store/folder.js';
-import { filesOf, readManifest } from '../../../src/store/manifest.js';
+import { Folder } from '../../../src/store/files/folder.js';
+import { filesOf, readManifest } from '../../../src/store/state/manifest.js';
+import { hasCode } from '../../../src/util/errors.js';
 import type { Operation, SimulatedDisk } from '../../support/simulated-disk.js';
 import { assertAmong, cellsOf, NO_CUBE, SCHEMA } from './history.js';
 import { PATH, SimulatedHost } from './simulated-host.js';

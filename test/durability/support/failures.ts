@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { Random } from '../../../bench/support/random.js';
-import { hasCode } from '../../../src/errors.js';
+import { hasCode } from '../../../src/util/errors.js';
 import type { Operation } from '../../support/simulated-disk.js';
 import { Crasher, inspect } from './crashes.js';
 import { assertAmong, cellsOf, codeOf } from './history.js';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { createContext, Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
 import { Random } from '../../../bench/support/random.js';
-import { CubeError } from '../../../src/errors.js';
+import { CubeError } from '../../../src/util/errors.js';
 import { cellsOf, codeOf } from './history.js';
 import { damaged, fileOf, recordStarts } from './samples.js';
 import { SimulatedHost } from './simulated-host.js';

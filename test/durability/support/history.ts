@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import type { Random } from '../../../bench/support/random.js';
-import { CubeError } from '../../../src/errors.js';
+import { CubeError } from '../../../src/util/errors.js';
 
 export const LAYOUTS = ['prefix', 'relative', 'cubetree'];
 

@@ -1,9 +1,9 @@
 import { Random } from '../../../bench/support/random.js';
-import { CubeError } from '../../../src/errors.js';
 import { runJob } from '../../../src/store/compaction/job.js';
+import { Store } from '../../../src/store/connection.js';
 import { cubeOver } from '../../../src/store/cube.js';
-import { Store } from '../../../src/store/store.js';
-import { outcomeOf } from '../../../src/threads.js';
+import { CubeError } from '../../../src/util/errors.js';
+import { outcomeOf } from '../../../src/util/threads.js';
 import { SimulatedDisk } from '../../support/simulated-disk.js';
 
 export const PATH = '/cube';

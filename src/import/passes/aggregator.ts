@@ -1,0 +1,117 @@
+import { MISSING } from '../../cells/box.js';
+import { Codec } from '../../schema/codec.js';
+import {
+  type Batch,
+  type Column,
+  countValues,
+  type Flaw,
+  type FlawCount,
+  findColumn,
+  lineOf,
+} from '../batch.js';
+import type { Plan, Source } from '../plan/plan.js';
+import { ABSENT, BAD, type Lookup, type Lookups, sumRows } from './sum-rows.js';
+import { countReader, dimensionReader, measureReader, type ValueReader } from './value-readers.js';
+
+/** A batch, summed. A category's coordinate is an index into its own `labels`. */
+export interface Cells {
+  readonly size: number;
+  readonly points: Int32Array;
+  readonly values: Float64Array;
+  /** By axis, for categories. */
+  readonly labels: (string[] | undefined)[];
+  /** The rows that could not be read, which are left out. */
+  readonly bad: FlawCount;
+  /** By measure, how many values were rounded. */
+  readonly rounded: number[];
+}
+
+interface ReadColumn extends Lookup {
+  readonly column: Column;
+  readonly read: ValueReader;
+}
+
+/** Sums batches into cells by a plan. */
+export class Summer {
+  readonly #plan: Plan;
+  readonly #codec: Codec;
+
+  constructor(plan: Plan) {
+    this.#plan = plan;
+    this.#codec = new Codec(plan.schema);
+  }
+
+  sum(batch: Batch, toLabel: (text: string) => string): Cells {
+    const { schema, dimensions, measures, count } = this.#plan;
+    const codec = this.#codec;
+    for (const category of codec.categories) category.truncate(0);
+    const counting = (source?: Source): ReadColumn | undefined =>
+      source && lookUp(batch, source, ABSENT, (column) => countReader(source, column));
+    const rounded = measures.map(() => 0);
+    const lookups = {
+      axes: dimensions.map((source, axis) =>
+        lookUp(batch, source, MISSING, (column) =>
+          dimensionReader(codec.dimensions[axis], schema.dimensions[axis], source, column, toLabel),
+        ),
+      ),
+      amounts: measures.map((source, at) =>
+        lookUp(batch, source, ABSENT, (column, rowsOfValue) =>
+          measureReader(schema.measures[at], source, column, () => {
+            rounded[at] += rowsOfValue();
+          }),
+        ),
+      ),
+      valueCounts: measures.map(({ valueCount }) => counting(valueCount)),
+      count: counting(count),
+    };
+    const { badRows, firstBadRow, ...cells } = sumRows(batch.rows, lookups);
+    const bad = { count: badRows, first: badRows > 0 ? flawOf(batch, lookups, firstBadRow) : undefined };
+    const labels: Cells['labels'] = [];
+    for (const category of codec.categories) labels[category.axis] = [...category.labels];
+    return { ...cells, labels, bad, rounded };
+  }
+}
+
+/** `rowsOfValue` tells a reader how many rows hold the value that it is reading. */
+function lookUp(
+  batch: Batch,
+  { column: name }: Source,
+  missing: number,
+  createReader: (column: Column, rowsOfValue: () => number) => ValueReader,
+): ReadColumn {
+  const column = findColumn(batch.columns, name) ?? {
+    name,
+    type: 'any',
+    values: [null],
+    codes: new Int32Array(batch.rows),
+  };
+  const { values, codes } = column;
+  let code = 0;
+  let counts: Int32Array | undefined;
+  const read = createReader(column, () => {
+    counts ??= countValues(column, batch.rows);
+    return counts[code];
+  });
+  const table = new Float64Array(values.length);
+  for (; code < values.length; code++) {
+    const value = values[code];
+    const result = value === null ? null : read(value);
+    table[code] = typeof result === 'function' ? BAD : (result ?? missing);
+  }
+  return { column, codes, table, read };
+}
+
+function flawOf(batch: Batch, { axes, amounts, valueCounts, count }: Lookups<ReadColumn>, row: number): Flaw {
+  const line = lineOf(batch, row);
+  const counts = [count, ...valueCounts].filter((lookup) => lookup !== undefined);
+  for (const { column, codes, read } of [...axes, ...amounts, ...counts]) {
+    const value = column.values[codes[row]];
+    const result = value === null ? null : read(value);
+    if (typeof result === 'function') return { line, column: column.name, ...result() };
+  }
+  const empty = counts.find(({ table, codes }) => table[codes[row]] === ABSENT);
+  const problem = empty
+    ? 'the count is missing.'
+    : 'the counts and sums disagree: a sum needs values, and there cannot be more values than rows.';
+  return { line, column: (empty ?? counts[0]).column.name, problem };
+}

@@ -1,0 +1,89 @@
+import { availableParallelism } from 'node:os';
+import { setImmediate } from 'node:timers/promises';
+import { MessageChannel, type MessagePort, type Worker } from 'node:worker_threads';
+import { failureOf, type Outcome, startThread } from '../../util/threads.js';
+import { type Task, TaskRunner } from './task.js';
+
+export type TaskOutcome = Outcome<Awaited<ReturnType<TaskRunner['run']>>>;
+
+/** A task that has been started. */
+export interface Ticket {
+  outcome?: TaskOutcome;
+  readonly done: Promise<TaskOutcome>;
+}
+
+/** One thread reads the files and gathers the cells, and more workers than this would wait for it. */
+const MOST_WORKERS = 3;
+/** A worker has its next task at hand when it ends one. */
+const TASKS_AHEAD = 2;
+
+/** Shares tasks between worker threads and, when they all have enough, the calling thread. */
+export class Crew {
+  readonly #runner = new TaskRunner();
+  readonly #helpers: Helper[];
+
+  constructor(parallel: boolean) {
+    const length = parallel ? Math.min(MOST_WORKERS, availableParallelism() - 1) : 0;
+    this.#helpers = Array.from({ length }, () => new Helper());
+  }
+
+  /** Returns at once if a worker takes the task, and otherwise when it is done. */
+  async start(task: Task, here = false): Promise<Ticket> {
+    await setImmediate(); // Lets in results, timers and aborts.
+    const helper = here ? undefined : this.#helpers.find(({ waiting }) => waiting.length < TASKS_AHEAD);
+    if (helper) return helper.start(task);
+    const outcome = await this.#runner.run(task).then((value) => ({ value }), failureOf);
+    return { outcome, done: Promise.resolve(outcome) };
+  }
+
+  /** Does not wait for the threads, which hold nothing that needs to be put away. */
+  dismiss(): void {
+    for (const helper of this.#helpers.splice(0)) helper.dismiss();
+  }
+}
+
+class Helper {
+  readonly waiting: ((outcome: TaskOutcome) => void)[] = [];
+  readonly #port: MessagePort;
+  readonly #worker: Worker;
+  #failure: TaskOutcome | undefined;
+
+  constructor() {
+    const { port1, port2 } = new MessageChannel();
+    this.#port = port1.on('message', (outcome: TaskOutcome) => this.waiting.shift()?.(outcome));
+    this.#worker = startThread('import/passes/worker.js', port2, port2)
+      .on('error', (error) => this.#fail(error))
+      .on('exit', () => this.#fail('its thread ended without a result'));
+    this.#worker.ref();
+  }
+
+  start(task: Task): Ticket {
+    if (this.#failure) return { outcome: this.#failure, done: Promise.resolve(this.#failure) };
+    const ticket: Ticket = {
+      done: new Promise((resolve) => {
+        this.waiting.push((outcome) => {
+          ticket.outcome = outcome;
+          resolve(outcome);
+        });
+      }),
+    };
+    const { chunk } = task;
+    if (chunk.format === 'parquet') {
+      this.#port.postMessage(task);
+    } else {
+      // Posting a view would copy all of the buffer behind it.
+      const bytes = new Uint8Array(chunk.bytes);
+      this.#port.postMessage({ ...task, chunk: { ...chunk, bytes } }, [bytes.buffer]);
+    }
+    return ticket;
+  }
+
+  dismiss(): void {
+    this.#port.close();
+  }
+
+  #fail(error: unknown): void {
+    this.#failure ??= failureOf(error);
+    for (const settle of this.waiting.splice(0)) settle(this.#failure);
+  }
+}

@@ -1,0 +1,76 @@
+import type { Codec } from '../../schema/codec.js';
+import { CubeError, show } from '../../util/errors.js';
+
+/** For each measure and then the count: the total of the positive terms, and that of the negative. */
+export interface Totals {
+  readonly gains: ArrayLike<number>;
+  readonly losses: ArrayLike<number>;
+}
+
+/**
+ * Keeps sums exact. Every number that the engine forms is a sum of some of the cube's terms, its base
+ * cells and its updates, so it lies between minus the losses and the gains. While both are under
+ * 2^53, a double holds it exactly.
+ */
+export class Tally implements Totals {
+  readonly gains: Float64Array;
+  readonly losses: Float64Array;
+  readonly #codec: Codec;
+
+  constructor(codec: Codec, ...parts: (Totals | undefined)[]) {
+    this.#codec = codec;
+    this.gains = new Float64Array(codec.countColumn + 1);
+    this.losses = new Float64Array(codec.countColumn + 1);
+    for (const part of parts) {
+      for (let column = 0; part && column < this.gains.length; column++) {
+        this.gains[column] += part.gains[column];
+        this.losses[column] += part.losses[column];
+      }
+    }
+  }
+
+  net(column: number): number {
+    return this.gains[column] - this.losses[column];
+  }
+
+  add(values: Float64Array): void {
+    for (let column = 0; column < this.gains.length; column++) {
+      const magnitude = Math.abs(values[column]); // Signs come at random, so a branch would be guessed wrong.
+      this.gains[column] += (magnitude + values[column]) / 2;
+      this.losses[column] += (magnitude - values[column]) / 2;
+    }
+  }
+
+  /**
+   * Throws `OVERFLOW` unless there is room for `values`. New rows must keep the sum of all magnitudes
+   * under 2^53; a retraction needs room only on its own side, so that a full cube can be emptied.
+   */
+  checkRoom(values: Float64Array, retraction: boolean): void {
+    for (let column = 0; column < this.gains.length; column++) {
+      const value = values[column];
+      const gains = this.gains[column];
+      const losses = this.losses[column];
+      const used = retraction ? (value > 0 ? gains : losses) : gains + losses;
+      if (used + Math.abs(value) > Number.MAX_SAFE_INTEGER && value !== 0)
+        throw this.#overflow(column, value);
+    }
+  }
+
+  /** Throws `OVERFLOW` unless there is room for the rows of a bulk load. */
+  checkRoomForAll({ gains, losses }: Totals): void {
+    this.checkRoom(
+      Float64Array.from(gains, (gain, column) => gain + losses[column]),
+      false,
+    );
+  }
+
+  #overflow(column: number, value: number): CubeError {
+    const measure = this.#codec.measures.at(column);
+    const what = measure ? `Measure ${show(measure.name)}: ${value / measure.scale}` : `A count of ${value}`;
+    return new CubeError(
+      'OVERFLOW',
+      `${what} would take the magnitudes in the cube past 2^53 units, where sums stop being exact. ` +
+        'compact() frees the room of values that have cancelled; otherwise use fewer decimals or a larger unit.',
+    );
+  }
+}

@@ -1,0 +1,132 @@
+import { dirname, join, resolve } from 'node:path';
+import type { FileHandle, FileSystem } from '../../pager/file-system.js';
+import { CubeError, hasCode, show } from '../../util/errors.js';
+
+export const MANIFEST = 'manifest';
+export const NEXT_MANIFEST = 'manifest.tmp';
+const LOCK = 'lock';
+
+/** Data files and their scratch files. Nothing else in a cube's folder is ever removed. */
+const DATA_FILE = /^(base|log|delta|load)-\d+(-\d+\.tmp)?$/;
+
+export type Lock = Pick<FileHandle, 'close'>;
+
+/** Names a data file. A generation is used once in a cube's life; the random id seeds its checksums. */
+export interface FileRef {
+  readonly generation: number;
+  readonly id: number;
+}
+
+export function newFileId(): number {
+  return 1 + Math.floor(Math.random() * 0x7fff_fffe);
+}
+
+/** Runs a clean-up whose failure loses nothing, since the next open clears what is left. */
+export function tidily(cleanUp: () => void): void {
+  try {
+    cleanUp();
+  } catch (error) {
+    if (!(error instanceof CubeError)) throw error;
+  }
+}
+
+/** A cube's folder: the names in it, and the lock on it. */
+export class Folder {
+  readonly fs: FileSystem;
+  /** Absolute, so that a later `chdir` does not move the cube. */
+  readonly path: string;
+
+  constructor(fs: FileSystem, path: unknown) {
+    if (typeof path !== 'string' || path === '' || path.includes('\0')) {
+      throw new CubeError('NOT_FOUND', `A cube's path must be text that names a folder, not ${show(path)}.`);
+    }
+    this.fs = fs;
+    this.path = resolve(path);
+  }
+
+  get shown(): string {
+    return show(this.path, 1000);
+  }
+
+  file(name: string): string {
+    return join(this.path, name);
+  }
+
+  dataFile(kind: 'base' | 'log' | 'delta' | 'load', generation: number): string {
+    return this.file(`${kind}-${generation}`);
+  }
+
+  /** The paths of the data and scratch files that are there now. */
+  dataFiles(): string[] {
+    return this.fs
+      .list(this.path)
+      .filter((name) => DATA_FILE.test(name))
+      .map((name) => this.file(name));
+  }
+
+  lock(): Lock {
+    const lock = this.fs.lock(this.file(LOCK));
+    if (lock) return lock;
+    throw new CubeError(
+      'LOCKED',
+      `${this.shown} is open for writing elsewhere. Close it there, or open it read-only.`,
+    );
+  }
+
+  /** Makes and locks the folder of a new cube. It may exist, if it is empty or a creation was cut short. */
+  claim(): Lock {
+    try {
+      this.fs.makeFolder(this.path);
+    } catch (error) {
+      if (!hasCode(error, 'EXISTS')) throw error;
+      this.#checkUnused();
+    }
+    const lock = this.lock();
+    try {
+      this.#checkUnused(); // Another process may have made a cube here before the lock was ours.
+      this.fs.syncFolder(dirname(this.path));
+      return lock;
+    } catch (error) {
+      lock.close();
+      throw error;
+    }
+  }
+
+  sync(): void {
+    this.fs.syncFolder(this.path);
+  }
+
+  /** Removes the data and scratch files that `unwanted` picks, and any unfinished manifest. */
+  tidy(unwanted: (path: string) => boolean): void {
+    tidily(() => {
+      for (const name of this.fs.list(this.path)) {
+        const path = this.file(name);
+        if (name === NEXT_MANIFEST || (DATA_FILE.test(name) && unwanted(path))) this.fs.remove(path);
+      }
+    });
+  }
+
+  /** Removes a cube that was never finished, and releases its lock. Data without a manifest would be damage. */
+  destroy(lock: Lock): void {
+    tidily(() => {
+      for (const path of this.dataFiles()) this.fs.remove(path);
+      this.sync();
+      for (const name of [MANIFEST, NEXT_MANIFEST, LOCK]) this.fs.remove(this.file(name));
+    });
+    tidily(() => lock.close());
+    tidily(() => this.fs.removeFolder(this.path));
+  }
+
+  closedError(): CubeError {
+    return new CubeError('CLOSED', `${this.shown} has been closed. Open it again.`);
+  }
+
+  #checkUnused(): void {
+    try {
+      if (this.fs.list(this.path).every((name) => name === LOCK || name === NEXT_MANIFEST)) return;
+    } catch (error) {
+      if (!hasCode(error, 'NOT_FOUND')) throw error; // Not a folder.
+    }
+    throw new CubeError('EXISTS', `${this.shown} already exists. Open it, or choose another path.`);
+  }
+}

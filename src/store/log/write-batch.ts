@@ -1,0 +1,93 @@
+import type { CellShape, CellVisitor } from '../../cells/cells.js';
+import type { Codec } from '../../schema/codec.js';
+import { CubeError, showBytes } from '../../util/errors.js';
+import { decode, encode, ensure } from '../files/encoding.js';
+import { type LabelRun, learnLabels } from '../files/labels.js';
+
+const MAX_COMMIT_BYTES = 2 ** 29;
+const INITIAL_CELLS = 64;
+const KEPT_CELLS = 4096;
+
+/** A commit as it is stored: new labels, then the points and the values of its changes, little-endian. */
+type Payload = [labels: LabelRun[], points: Uint8Array, values: Uint8Array];
+
+/** The changes of one commit, in order. */
+export class Batch {
+  /** Lowering it drops the latest changes. */
+  size = 0;
+  #points = new Int32Array(0);
+  #values = new Float64Array(0);
+  readonly #point: Int32Array;
+  readonly #cell: Float64Array;
+
+  constructor({ dimensions, columns }: CellShape) {
+    this.#point = new Int32Array(dimensions);
+    this.#cell = new Float64Array(columns);
+  }
+
+  add(point: Int32Array, values: Float64Array): void {
+    const { size } = this;
+    if (size * point.length === this.#points.length) this.#resize(Math.max(INITIAL_CELLS, 2 * size));
+    for (let axis = 0; axis < point.length; axis++) this.#points[size * point.length + axis] = point[axis];
+    for (let column = 0; column < values.length; column++)
+      this.#values[size * values.length + column] = values[column];
+    this.size++;
+  }
+
+  forEach(visit: CellVisitor, from = 0): void {
+    const point = this.#point;
+    const cell = this.#cell;
+    for (let index = from; index < this.size; index++) {
+      for (let axis = 0; axis < point.length; axis++) point[axis] = this.#points[index * point.length + axis];
+      for (let column = 0; column < cell.length; column++)
+        cell[column] = this.#values[index * cell.length + column];
+      visit(point, cell);
+    }
+  }
+
+  clear(): void {
+    this.size = 0;
+    if (this.#points.length > KEPT_CELLS * this.#point.length) this.#resize(0);
+  }
+
+  encode(labels: LabelRun[]): Uint8Array {
+    return encode([labels, ...this.#bytes()] satisfies Payload);
+  }
+
+  /** Becomes a stored commit, and teaches `codec` its labels. */
+  decode(payload: Uint8Array, codec: Codec, path: string): void {
+    decode<Payload>(payload, path, ([labels, points, values]) => {
+      const size = points.length / this.#point.byteLength;
+      ensure(points instanceof Uint8Array && values instanceof Uint8Array, 'commit');
+      ensure(Number.isInteger(size) && values.length === size * this.#cell.byteLength, 'commit size');
+      this.size = 0;
+      if (size * this.#point.length > this.#points.length) this.#resize(size);
+      this.size = size;
+      const [ownPoints, ownValues] = this.#bytes();
+      ownPoints.set(points);
+      ownValues.set(values);
+      for (let at = 0; at < size * this.#cell.length; at++)
+        ensure(Number.isSafeInteger(this.#values[at]), 'value');
+      learnLabels(codec, labels);
+    });
+  }
+
+  #bytes(): [Buffer, Buffer] {
+    return [
+      Buffer.from(this.#points.buffer, 0, this.size * this.#point.byteLength),
+      Buffer.from(this.#values.buffer, 0, this.size * this.#cell.byteLength),
+    ];
+  }
+
+  #resize(cells: number): void {
+    if (cells * (this.#point.byteLength + this.#cell.byteLength) > MAX_COMMIT_BYTES) {
+      const most = `at most ${showBytes(MAX_COMMIT_BYTES)}, here ${this.size} rows`;
+      throw new CubeError('LIMIT', `A transaction holds ${most}. Use load() for more.`);
+    }
+    const [points, values] = [this.#points, this.#values];
+    this.#points = new Int32Array(cells * this.#point.length);
+    this.#values = new Float64Array(cells * this.#cell.length);
+    this.#points.set(points.subarray(0, this.size * this.#point.length));
+    this.#values.set(values.subarray(0, this.size * this.#cell.length));
+  }
+}

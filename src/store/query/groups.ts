@@ -1,0 +1,115 @@
+import { MISSING } from '../../cells/box.js';
+import { CellTable } from '../../cells/cell-table.js';
+import { maskOf } from '../../cubetree/lattice.js';
+import { checkFields } from '../../schema/check.js';
+import { BinnedDimension, type Dimension } from '../../schema/dimension.js';
+import type { Group } from '../../schema/types.js';
+import { CellSort } from '../../sort/radix-sort.js';
+import { CubeError, show } from '../../util/errors.js';
+import type { RollingPoint } from '../results.js';
+import type { Queries } from './queries.js';
+
+export const MAX_GROUPS = 2_000_000;
+
+export function groupBy(queries: Queries, by: unknown, where: unknown): Group[] {
+  const { codec } = queries;
+  const { measures, countColumn } = codec;
+  if (!Array.isArray(by))
+    throw new CubeError('INVALID_FILTER', `groupBy takes a list of dimensions, not ${show(by)}.`);
+  const dimensions = [...new Set(by)].map((name) => codec.dimension(name));
+  const { table, cells } = collect(queries, dimensions, where);
+  // Copying a template keeps a name such as "__proto__" an ordinary field, and gives all groups one shape.
+  const [keys, totals] = [dimensions, measures].map((fields) =>
+    Object.fromEntries(fields.map(({ name }) => [name, null])),
+  );
+  return cells.map((cell) => {
+    const at = cell * table.columns;
+    const group = {
+      key: { ...keys },
+      count: table.values[at + countColumn],
+      sum: { ...totals },
+      average: { ...totals },
+    } as unknown as Group;
+    for (let place = 0; place < dimensions.length; place++) {
+      const { name, axis } = dimensions[place];
+      group.key[name] = codec.key(axis, table.points[cell * dimensions.length + place]);
+    }
+    for (let column = 0; column < measures.length; column++) {
+      const measure = measures[column];
+      const units = table.values[at + column];
+      group.sum[measure.name] = units / measure.scale;
+      group.average[measure.name] = measure.average(
+        units,
+        group.count - table.values[at + codec.missingColumn(column)],
+      );
+    }
+    return group;
+  });
+}
+
+/** As SQL's `RANGE window - 1 PRECEDING` over the filtered rows: a point for each bin that holds some. */
+export function rolling(queries: Queries, name: string, options: unknown, where: unknown): RollingPoint[] {
+  const { codec } = queries;
+  const column = codec.measureIndex(name);
+  checkFields(options, ['along', 'window'], 'the options', 'INVALID_FILTER');
+  const { window } = options;
+  const along = codec.dimension(options.along as string);
+  if (!(along instanceof BinnedDimension)) {
+    throw new CubeError(
+      'INVALID_FILTER',
+      `${show(along.name)} is a category. Roll along a date or a number.`,
+    );
+  }
+  if (typeof window !== 'number' || !Number.isInteger(window) || window < 1) {
+    throw new CubeError(
+      'INVALID_FILTER',
+      `window must be a whole number of bins from 1 up, not ${show(window)}.`,
+    );
+  }
+  const { table, cells } = collect(queries, [along], where);
+  const measure = codec.measures[column];
+  const bins = cells.filter((cell) => table.points[cell] !== MISSING);
+  let [oldest, units, values] = [0, 0, 0];
+  const count = (cell: number, sign: number): void => {
+    const at = cell * table.columns;
+    units += sign * table.values[at + column];
+    values += sign * (table.values[at + codec.countColumn] - table.values[at + codec.missingColumn(column)]);
+  };
+  return bins.map((cell) => {
+    count(cell, 1);
+    while (table.points[bins[oldest]] <= table.points[cell] - window) count(bins[oldest++], -1);
+    const key = codec.key(along.axis, table.points[cell]) as string | number;
+    return { key, sum: units / measure.scale, average: measure.average(units, values) };
+  });
+}
+
+/** Sums the matching rows by some dimensions. Returns the cells that hold rows, in key order. */
+function collect(
+  queries: Queries,
+  by: readonly Dimension[],
+  where: unknown,
+): { table: CellTable; cells: number[] } {
+  const { codec } = queries;
+  const axes = Int32Array.from(by, ({ axis }) => axis);
+  const table = new CellTable({ dimensions: axes.length, columns: codec.shape.columns });
+  const key = new Int32Array(axes.length);
+  codec.resolve(where, queries.region);
+  queries.scan(maskOf(axes), (point, values) => {
+    for (let place = 0; place < axes.length; place++) key[place] = point[axes[place]];
+    table.add(key, values);
+    if (table.size > MAX_GROUPS) {
+      throw new CubeError(
+        'LIMIT',
+        `A result holds at most ${MAX_GROUPS} groups. Narrow the filter, or export the cube.`,
+      );
+    }
+  });
+  const { size, points, values, columns } = table;
+  const ranks = new Int32Array(size * axes.length);
+  for (let at = 0; at < ranks.length; at++) ranks[at] = by[at % axes.length].rank(points[at]);
+  const order = new CellSort().order({ dimensions: axes.length, points: ranks, size });
+  const cells: number[] = [];
+  for (let place = 0; place < size; place++)
+    if (values[order[place] * columns + codec.countColumn] !== 0) cells.push(order[place]);
+  return { table, cells };
+}

@@ -1,0 +1,30 @@
+import { BufferPool } from '../../pager/buffer-pool.js';
+import { newCounters } from '../../pager/page.js';
+import { Codec } from '../../schema/codec.js';
+import type { Schema } from '../../schema/types.js';
+import type { Folder } from '../files/folder.js';
+import type { CubeIo } from '../results.js';
+
+/** What the parts of one open cube share. */
+export interface Context {
+  readonly folder: Folder;
+  readonly codec: Codec;
+  readonly pool: BufferPool;
+  readonly io: CubeIo;
+  readonly readOnly: boolean;
+}
+
+export function createContext(
+  folder: Folder,
+  { schema, pageSize }: { schema: Schema; pageSize: number },
+  { cacheBytes, readOnly }: { cacheBytes: number; readOnly: boolean },
+  io: CubeIo = { base: newCounters(), delta: newCounters() },
+): Context {
+  return {
+    folder,
+    codec: new Codec(schema),
+    pool: new BufferPool({ cacheBytes, pageSize, fs: folder.fs }),
+    io,
+    readOnly,
+  };
+}

@@ -1,0 +1,82 @@
+import { MISSING } from '../../cells/box.js';
+import { CellTable } from '../../cells/cell-table.js';
+import type { Scratch } from '../../pager/scratch.js';
+import { compareLabels } from '../../schema/category-dimension.js';
+import { Codec } from '../../schema/codec.js';
+import type { Schema } from '../../schema/types.js';
+import { runCapacity } from '../../sort/cell-sorter.js';
+import { TableCursor } from '../../sort/radix-sort.js';
+import { RunFile, type Runs } from '../../sort/run-file.js';
+import { Tally } from '../base/magnitudes.js';
+
+/** By axis, for categories: the cube's coordinate for each of a stage's. */
+export type Renumbering = readonly (Int32Array | undefined)[];
+
+/** Cells in a scratch file, in a stage's own coordinates. */
+export interface StagedCells {
+  readonly runs: Runs;
+  readonly renumbering: Renumbering;
+}
+
+export function renumber(point: Int32Array, renumbering: Renumbering): void {
+  for (let axis = 0; axis < point.length; axis++) {
+    const coordinates = renumbering[axis];
+    if (coordinates && point[axis] !== MISSING) point[axis] = coordinates[point[axis]];
+  }
+}
+
+/**
+ * Where a bulk load gathers before any of it reaches the cube. Rows are summed into cells at once, and
+ * a full table is spilled. It numbers labels on its own, so that other writes can go on meanwhile.
+ */
+export class Stage {
+  readonly codec: Codec;
+  readonly tally: Tally;
+  /** The cells that have not been spilled. */
+  readonly table: CellTable;
+  readonly #capacity: number;
+  readonly #scratch: Scratch;
+  readonly #checkOpen: () => void;
+  #file: RunFile | undefined;
+
+  constructor(schema: Schema, scratch: Scratch, checkOpen: () => void) {
+    this.codec = new Codec(schema);
+    this.tally = new Tally(this.codec);
+    this.table = new CellTable(this.codec.shape);
+    this.#capacity = runCapacity(this.codec.shape);
+    this.#scratch = scratch;
+    this.#checkOpen = checkOpen;
+  }
+
+  get spilled(): boolean {
+    return this.#file !== undefined;
+  }
+
+  /** Adds one row, or the totals of several, encoded by `codec`. */
+  add(point: Int32Array, values: Float64Array): void {
+    this.tally.checkRoom(values, false);
+    this.tally.add(values);
+    this.table.add(point, values);
+    if (this.table.size === this.#capacity) this.spill();
+  }
+
+  spill(): Runs {
+    this.#checkOpen();
+    this.#file ??= new RunFile(this.#scratch.create(), this.codec.shape);
+    this.#file.append(new TableCursor(this.table));
+    this.table.clear();
+    return this.#file.runs;
+  }
+
+  /** Gives `cube` the labels that it lacks. They go in sorted, so that a range of them is one span. */
+  shareLabels(cube: Codec): Renumbering {
+    const renumbering: Int32Array[] = [];
+    for (const { axis, labels } of this.codec.categories) {
+      renumbering[axis] = new Int32Array(labels.length);
+      for (const own of [...labels.keys()].sort((a, b) => compareLabels(labels[a], labels[b]))) {
+        renumbering[axis][own] = cube.dimensions[axis].encode(labels[own]);
+      }
+    }
+    return renumbering;
+  }
+}

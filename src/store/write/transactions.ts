@@ -1,0 +1,227 @@
+import { types } from 'node:util';
+import { type Point, readPoint } from '../../cells/box.js';
+import { isZero } from '../../cells/cells.js';
+import type { DeltaTree } from '../../deltatree/delta-tree.js';
+import { MemoryFile } from '../../pager/memory-file.js';
+import type { Codec } from '../../schema/codec.js';
+import { CubeError, show } from '../../util/errors.js';
+import { Tally, type Totals } from '../base/magnitudes.js';
+import { countLabels, forgetLabelsSince, type LabelRun, labelsSince } from '../files/labels.js';
+import { Batch } from '../log/write-batch.js';
+import type { Queries } from '../query/queries.js';
+import { createTree } from '../state/log-segment.js';
+import type { Contents } from '../state/snapshot.js';
+import type { Journal } from './committer.js';
+
+/**
+ * Turns rows into changes and gathers them into commits. The Δ-tree gets a change only once the log
+ * has it, so undoing a transaction is just forgetting it. A read within one sees its changes through
+ * a second tree, in memory, that is filled only if there is such a read.
+ */
+export class Writer {
+  /** How many transactions are open. */
+  depth = 0;
+  /** Called after each commit, with the Δ-tree accesses that it took. */
+  onCommit: (accesses: number) => void = () => {};
+  readonly #contents: Contents;
+  readonly #queries: Queries;
+  readonly #journal: Journal;
+  readonly #codec: Codec;
+  readonly #batch: Batch;
+  readonly #point: Int32Array;
+  readonly #values: Float64Array;
+  /** Of the stored terms, the batch, and any bulk load on its way into a base. */
+  #tally: Tally;
+  /** How many labels of each category are on disk, and how many there were before the running row. */
+  #storedLabels: number[];
+  readonly #rowLabels: number[];
+  #preview: DeltaTree | undefined;
+  #previewed = 0;
+
+  constructor(contents: Contents, queries: Queries, journal: Journal) {
+    const { codec } = contents.context;
+    this.#contents = contents;
+    this.#queries = queries;
+    this.#journal = journal;
+    this.#codec = codec;
+    this.#batch = new Batch(codec.shape);
+    this.#point = new Int32Array(codec.shape.dimensions);
+    this.#values = new Float64Array(codec.shape.columns);
+    this.#tally = contents.tally();
+    this.#storedLabels = countLabels(codec);
+    this.#rowLabels = countLabels(codec);
+  }
+
+  write(kind: 'add' | 'remove' | 'set', row: unknown): void {
+    const { categories } = this.#codec;
+    for (let at = 0; at < categories.length; at++) this.#rowLabels[at] = categories[at].labels.length;
+    try {
+      this.#codec.encodeRow(row, this.#point, this.#values);
+      if (kind !== 'add') this.#turnIntoChange(kind);
+      this.#stage(this.#point, this.#values, kind !== 'add');
+    } catch (error) {
+      forgetLabelsSince(this.#codec, this.#rowLabels);
+      throw error;
+    }
+    if (this.depth === 0) this.#commit();
+  }
+
+  gridAdd(point: Point, value: unknown): void {
+    const codec = this.#codec;
+    const { dimensions, measures } = codec;
+    readPoint(point, this.#point);
+    for (let axis = 0; axis < dimensions.length; axis++) {
+      if (dimensions[axis].holds(point[axis])) continue;
+      throw new CubeError(
+        'INVALID_ROW',
+        `Dimension ${show(dimensions[axis].name)} has no coordinate ${point[axis]}.`,
+      );
+    }
+    const list = typeof value === 'object' && value !== null ? (value as ArrayLike<unknown>) : undefined;
+    if ((list ? list.length : Number(value !== undefined)) !== measures.length) {
+      throw new CubeError(
+        'INVALID_ROW',
+        `Expected ${measures.length} value(s), one a measure, not ${show(value)}.`,
+      );
+    }
+    for (let at = 0; at < measures.length; at++)
+      codec.encodeMeasure(at, list ? list[at] : value, this.#values);
+    this.#values[codec.countColumn] = 1;
+    this.addCell(this.#point, this.#values);
+  }
+
+  addCell(point: Int32Array, values: Float64Array): void {
+    this.#stage(point, values, false);
+    if (this.depth === 0) this.#commit();
+  }
+
+  /** One inside another undoes only its own part, and commits with the outermost. */
+  transaction<T>(work: () => T): T {
+    if (typeof work !== 'function' || types.isAsyncFunction(work)) throw notSynchronous();
+    const [size, labels, tally] = [
+      this.#batch.size,
+      countLabels(this.#codec),
+      new Tally(this.#codec, this.#tally),
+    ];
+    let result: T;
+    this.depth++;
+    try {
+      result = work();
+      if (types.isPromise(result)) throw notSynchronous();
+    } catch (error) {
+      if (this.#previewed > size) this.#dropPreview();
+      this.#batch.size = size;
+      this.#tally = tally;
+      forgetLabelsSince(this.#codec, labels);
+      throw error;
+    } finally {
+      if (--this.depth === 0) this.#dropPreview();
+    }
+    if (this.depth === 0) this.#commit();
+    return result;
+  }
+
+  /** Lets queries see the changes of the open transaction. */
+  preview(): void {
+    if (this.#previewed === this.#batch.size) return;
+    const { context, trees } = this.#contents;
+    if (!this.#preview) {
+      this.#preview = createTree(context, new MemoryFile(context.folder.file('transaction')), 1);
+      trees.push(this.#preview);
+    }
+    const tree = this.#preview;
+    try {
+      this.#batch.forEach(tree.insert.bind(tree), this.#previewed);
+      tree.settle();
+      this.#previewed = this.#batch.size;
+    } catch (error) {
+      this.#dropPreview();
+      throw error;
+    }
+  }
+
+  /** Keeps room under 2^53 for a bulk load until `settle`. */
+  reserve(load: Totals): void {
+    this.#tally.checkRoomForAll(load);
+    this.#tally = new Tally(this.#codec, this.#tally, load);
+  }
+
+  /** The labels that no file holds yet: those of a bulk load. Any commit takes them along. */
+  unstoredLabels(): LabelRun[] {
+    return labelsSince(this.#codec, this.#storedLabels);
+  }
+
+  /** After a compaction or a load. If it succeeded, its base holds every label that no commit does. */
+  settle(succeeded: boolean): void {
+    if (succeeded) this.#storedLabels = countLabels(this.#codec);
+    else if (this.#journal.failure === undefined) forgetLabelsSince(this.#codec, this.#storedLabels);
+    this.#tally = this.#contents.tally();
+  }
+
+  /** Replaces the encoded row with what `remove` or `set` must add to its cell. */
+  #turnIntoChange(kind: 'remove' | 'set'): void {
+    const values = this.#values;
+    this.preview();
+    const held = this.#queries.cell(this.#point);
+    if (kind === 'remove') this.#checkHolds(held, values);
+    for (let column = 0; column < values.length; column++) {
+      values[column] = kind === 'set' ? values[column] - held[column] : 0 - values[column];
+    }
+  }
+
+  /** A cell keeps only totals, so this refuses what they rule out, and trusts the caller for the rest. */
+  #checkHolds(held: Float64Array, row: Float64Array): void {
+    const codec = this.#codec;
+    const rows = held[codec.countColumn] - 1;
+    const cell = (): string =>
+      codec.dimensions
+        .map(({ name, axis }) => `${show(name)} = ${show(codec.key(axis, this.#point[axis]))}`)
+        .join(', ');
+    if (rows < 0) throw new CubeError('INVALID_ROW', `There is no row to remove at ${cell()}.`);
+    for (let column = 0; column < codec.measures.length; column++) {
+      const missing = held[codec.missingColumn(column)] - row[codec.missingColumn(column)];
+      if (missing >= 0 && (missing < rows || (missing === rows && held[column] === row[column]))) continue;
+      const { name, scale } = codec.measures[column];
+      const value = row[codec.missingColumn(column)] === 1 ? null : row[column] / scale;
+      throw new CubeError(
+        'INVALID_ROW',
+        `There is no row with ${show(name)} = ${value} to remove at ${cell()}.`,
+      );
+    }
+  }
+
+  #stage(point: Int32Array, values: Float64Array, retraction: boolean): void {
+    if (retraction && isZero(values)) return;
+    this.#tally.checkRoom(values, retraction);
+    this.#batch.add(point, values);
+    this.#tally.add(values);
+  }
+
+  #commit(): void {
+    if (this.#batch.size === 0) return;
+    const { delta } = this.#contents.context.io;
+    const before = delta.accesses;
+    try {
+      this.#journal.checkSound();
+      this.#journal.commit(this.#batch, this.unstoredLabels());
+    } finally {
+      this.#batch.clear();
+    }
+    this.#storedLabels = countLabels(this.#codec);
+    this.onCommit(delta.accesses - before);
+  }
+
+  #dropPreview(): void {
+    if (this.#preview) this.#contents.trees.pop();
+    this.#preview?.file.discard();
+    this.#preview = undefined;
+    this.#previewed = 0;
+  }
+}
+
+function notSynchronous(): CubeError {
+  return new CubeError(
+    'INVALID_ROW',
+    'A transaction takes a function that does not await. Use load() for async rows.',
+  );
+}
