@@ -56,13 +56,13 @@ export function mergePack(
   return withScratch(target.fs, target.path, (scratch) => {
     const started = performance.now();
     const spool = new RunFile(scratch.create(), old);
-    const survey: Survey = new Survey(
+    const bounds: BoundsCursor = new BoundsCursor(
       increment,
       old,
-      ticker('read', () => survey.cells),
+      ticker('read', () => bounds.cells),
     );
-    spool.append(survey);
-    const asItIs = (tree: TreePlan): boolean => survey.sorted && holdsOnlyCells(tree, old.dimensions);
+    spool.append(bounds);
+    const asItIs = (tree: TreePlan): boolean => bounds.sorted && holdsOnlyCells(tree, old.dimensions);
     const projected = old.trees.filter((tree) => !asItIs(tree));
     const projections = projected.map((tree) => ({
       input: spool.runs,
@@ -87,7 +87,7 @@ export function mergePack(
       tick();
       return pack(target, tree, points, tick);
     });
-    const state = { ...old, trees, lo: [...survey.lo], hi: [...survey.hi] };
+    const state = { ...old, trees, lo: [...bounds.lo], hi: [...bounds.hi] };
     return { state, times: { sortMs, mergeMs: performance.now() - started - sortMs } };
   });
 }
@@ -100,7 +100,7 @@ function holdsOnlyCells({ order, groupBys }: TreePlan, dimensions: number): bool
 }
 
 /** Passes cells through, and notes their extent and whether they come sorted already. */
-class Survey implements CellCursor {
+class BoundsCursor implements CellCursor {
   readonly point: Int32Array;
   readonly values: Float64Array;
   readonly lo: Int32Array;

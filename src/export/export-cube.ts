@@ -7,7 +7,7 @@ import { createGzip } from 'node:zlib';
 import { fileError } from '../pager/node-file-system.js';
 import { checkChoice, checkFields } from '../schema/check.js';
 import type { Schema } from '../schema/types.js';
-import { Cube, checkCube, storeOf } from '../store/cube.js';
+import { Cube, checkCube, connectionOf } from '../store/cube.js';
 import { newFileId } from '../store/files/folder.js';
 import { checkJobOptions } from '../store/options.js';
 import { CubeError, show } from '../util/errors.js';
@@ -55,14 +55,16 @@ export async function exportCube<S extends Schema>(
   checkJobOptions(job);
   const format = formatOf(target, given);
   const source = checkCube(cube);
-  if (typeof source !== 'string') storeOf(source).read(); // Refuses a closed handle.
+  if (typeof source !== 'string') connectionOf(source).read(); // Refuses a closed handle.
   // A handle of its own keeps one commit in view while the caller's goes on writing and compacting.
-  const snapshot = Cube.open(typeof source === 'string' ? source : storeOf(source).path, { readOnly: true });
+  const snapshot = Cube.open(typeof source === 'string' ? source : connectionOf(source).path, {
+    readOnly: true,
+  });
   try {
-    const table = new ExportTable(storeOf(snapshot), job);
+    const table = new ExportTable(connectionOf(snapshot), job);
     const content: Content =
       format === 'csv' ? csvOf(table) : (await import('./parquet.js')).parquetOf(table);
-    if (typeof target === 'string') await writeFile(target, content, storeOf(snapshot).path);
+    if (typeof target === 'string') await writeFile(target, content, connectionOf(snapshot).path);
     else await pipeline(content, target as Writable, { end: false });
     return { cells: table.cells, rows: table.rows, flags: ['--count', table.note.count] };
   } catch (error) {

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { Codec } from '../schema/codec.js';
 import { foldName } from '../schema/names.js';
 import type { Schema } from '../schema/types.js';
-import type { Store } from '../store/connection.js';
+import type { Connection } from '../store/connection.js';
 import type { JobOptions } from '../util/progress.js';
 import { type ExportNote, valueCountName } from './note.js';
 
@@ -19,11 +19,11 @@ export class ExportTable {
   readonly names: readonly string[];
   cells = 0;
   rows = 0;
-  readonly #store: Store;
+  readonly #connection: Connection;
   readonly #options: JobOptions;
 
-  constructor(store: Store, options: JobOptions) {
-    this.codec = store.codec;
+  constructor(connection: Connection, options: JobOptions) {
+    this.codec = connection.codec;
     const { schema } = this.codec;
     const fields = [...schema.dimensions, ...schema.measures].map(({ name }) => name);
     const taken = new Set(fields.map(foldName));
@@ -31,14 +31,14 @@ export class ExportTable {
     while (countNames(schema, count).some((name) => taken.has(foldName(name)))) count += '_';
     this.note = { schema, count };
     this.names = [...fields, ...countNames(schema, count)];
-    this.#store = store;
+    this.#connection = connection;
     this.#options = options;
   }
 
   async *blocks(size: number): AsyncGenerator<Block> {
     const { codec } = this;
     const { countColumn } = codec;
-    const cursor = this.#store.cells();
+    const cursor = this.#connection.cells();
     const { point, values } = cursor;
     for (let more = cursor.next(); more; ) {
       const block: Block = this.names.map(() => []);

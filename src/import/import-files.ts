@@ -1,11 +1,11 @@
 import type { Schema } from '../schema/types.js';
-import { Cube, checkCube, storeOf } from '../store/cube.js';
+import { Cube, checkCube, connectionOf } from '../store/cube.js';
 import { CubeError, hasCode } from '../util/errors.js';
 import { isCompressed } from './formats/chunks.js';
 import { ImportJob } from './import-job.js';
 import { type ImportSource, Inputs } from './inputs.js';
 import { checkOptions, type ImportOptions, type ImportResult } from './options.js';
-import { Crew } from './passes/worker-pool.js';
+import { WorkerPool } from './passes/worker-pool.js';
 
 /** Less text than this is read before a worker thread would have started. */
 const PARALLEL_BYTES = 4 * 2 ** 20;
@@ -33,19 +33,19 @@ export async function importFiles<S extends Schema>(
   if (list.length === 0) throw new CubeError('INVALID_ROW', 'There are no files to import.');
   const target = typeof given === 'string' ? openIfThere(given) : given;
   const inputs = new Inputs();
-  let crew: Crew | undefined;
+  let workers: WorkerPool | undefined;
   try {
-    if (typeof target !== 'string') storeOf(target).write(); // Refuses a closed or read-only handle.
+    if (typeof target !== 'string') connectionOf(target).write(); // Refuses a closed or read-only handle.
     for (const source of list) await inputs.add(source, options.signal);
     const bytes = inputs.files.reduce(
       (sum, file) => sum + file.size * (isCompressed(file) ? USUAL_COMPRESSION : 1),
       0,
     );
-    crew = new Crew(bytes > PARALLEL_BYTES);
-    const result = await new ImportJob(target, inputs, options, crew).run();
+    workers = new WorkerPool(bytes > PARALLEL_BYTES);
+    const result = await new ImportJob(target, inputs, options, workers).run();
     return { ...result, warnings: [...inputs.warnings, ...result.warnings] };
   } finally {
-    crew?.dismiss();
+    workers?.dismiss();
     if (typeof target !== 'string' && target !== given) target.close();
     await inputs.close();
   }

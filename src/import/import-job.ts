@@ -1,12 +1,12 @@
 import type { Schema } from '../schema/types.js';
-import { Cube, discardCube, storeOf } from '../store/cube.js';
-import type { Stage } from '../store/write/load-buffer.js';
+import { Cube, connectionOf, discardCube } from '../store/cube.js';
+import type { LoadBuffer } from '../store/write/load-buffer.js';
 import { CubeError, hasCode, show } from '../util/errors.js';
 import type { Inputs } from './inputs.js';
 import type { ImportOptions, ImportResult } from './options.js';
 import { Pass, type Reading } from './passes/pass.js';
 import { findTotalsLabel } from './passes/totals-row.js';
-import type { Crew } from './passes/worker-pool.js';
+import type { WorkerPool } from './passes/worker-pool.js';
 import { flagsOf } from './plan/flags.js';
 import { needsOf } from './plan/needs.js';
 import { Planner } from './plan/planner.js';
@@ -31,10 +31,10 @@ export class ImportJob {
   readonly #stored: Schema | undefined;
   readonly #reading: Reading;
 
-  constructor(target: Cube | string, inputs: Inputs, options: ImportOptions, crew: Crew) {
+  constructor(target: Cube | string, inputs: Inputs, options: ImportOptions, workers: WorkerPool) {
     this.#target = target;
-    this.#stored = typeof target === 'string' ? undefined : storeOf(target).codec.schema;
-    this.#reading = { inputs: inputs.files, options, needs: needsOf(options, this.#stored), crew };
+    this.#stored = typeof target === 'string' ? undefined : connectionOf(target).codec.schema;
+    this.#reading = { inputs: inputs.files, options, needs: needsOf(options, this.#stored), workers };
   }
 
   async run(): Promise<ImportResult> {
@@ -73,11 +73,11 @@ export class ImportJob {
     const cube = typeof target === 'string' ? Cube.create(target, planner.plan.schema, { layout }) : target;
     let result: ImportResult | undefined;
     try {
-      const fill = async (stage: Stage): Promise<void> => {
-        result = await this.#fill(stage, planner, guessed);
-        this.#reading.crew.dismiss();
+      const fill = async (buffer: LoadBuffer): Promise<void> => {
+        result = await this.#fill(buffer, planner, guessed);
+        this.#reading.workers.dismiss();
       };
-      await storeOf(cube).load(fill, { onProgress, signal });
+      await connectionOf(cube).load(fill, { onProgress, signal });
     } catch (error) {
       if (cube !== target) discardCube(cube);
       throw error;
@@ -86,7 +86,7 @@ export class ImportJob {
     return result as ImportResult;
   }
 
-  async #fill(stage: Stage, planner: Planner, guessed: boolean): Promise<ImportResult> {
+  async #fill(buffer: LoadBuffer, planner: Planner, guessed: boolean): Promise<ImportResult> {
     const { plan } = planner;
     const agrees = (other: Planner): boolean => JSON.stringify(other.plan) === JSON.stringify(plan);
     let refusal: CubeError | undefined;
@@ -95,12 +95,12 @@ export class ImportJob {
         throw error;
       refusal = error;
     };
-    const pass: Pass = new Pass(this.#reading, guessed, { plan, stage, onRefusal });
+    const pass: Pass = new Pass(this.#reading, guessed, { plan, buffer, onRefusal });
     await pass.run();
     const final = guessed ? this.#plan(pass.findings) : planner;
     if (!agrees(final)) throw new WrongGuess(pass.findings);
     if (refusal) throw refusal;
-    return this.#resultOf(final, pass, stage);
+    return this.#resultOf(final, pass, buffer);
   }
 
   /** With every kind given, later rows cannot excuse a value that the plan so far refuses. */
@@ -113,7 +113,7 @@ export class ImportJob {
     }
   }
 
-  #resultOf({ plan, inferred, warnings: planned }: Planner, pass: Pass, stage: Stage): ImportResult {
+  #resultOf({ plan, inferred, warnings: planned }: Planner, pass: Pass, buffer: LoadBuffer): ImportResult {
     const { options } = this.#reading;
     const { skippedRows, firstSkipped, rounded, findings } = pass;
     const warnings = [...pass.warnings, ...planned];
@@ -127,13 +127,13 @@ export class ImportJob {
     }
     for (const { axis, labels } of options.totalsRow === 'keep' || findings.note
       ? []
-      : stage.codec.categories) {
+      : buffer.codec.categories) {
       const label = findTotalsLabel(labels);
       const where = `Column ${show(plan.dimensions[axis].column)} has the label ${show(label)}.`;
       if (label) warnings.push(`${where} If its rows add up others, the cube counts those twice.`);
     }
     if (this.#stored && options.layout) warnings.push('The cube exists, so --layout has no effect.');
-    const rows = stage.tally.net(stage.codec.countColumn);
+    const rows = buffer.magnitudes.net(buffer.codec.countColumn);
     return { rows, skippedRows, created: !this.#stored, flags: flagsOf(plan, options), inferred, warnings };
   }
 }

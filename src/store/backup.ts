@@ -4,7 +4,7 @@ import { type FileHandle, writeFully } from '../pager/file-system.js';
 import { newCounters, PageBatch } from '../pager/page.js';
 import type { JobOptions } from '../util/progress.js';
 import { attachBase, type BaseRecord } from './base/base-file.js';
-import { type Folder, tidily } from './files/folder.js';
+import { bestEffort, type Folder } from './files/folder.js';
 import type { LogPosition } from './log/log-format.js';
 import { LogReader } from './log/log-reader.js';
 import { type Manifest, type SegmentRecord, withManifest, writeManifest } from './state/manifest.js';
@@ -30,7 +30,7 @@ export async function backUp(
     return handles[handles.length - 1];
   };
   const closeAll = (): void => {
-    for (const handle of handles) tidily(() => handle.close());
+    for (const handle of handles) bestEffort(() => handle.close());
   };
   const lock = target.claim();
   try {

@@ -26,51 +26,52 @@ import {
   withManifest,
   writeManifest,
 } from './state/manifest.js';
-import { createContext } from './state/resources.js';
-import { Contents } from './state/snapshot.js';
-import type { Stage } from './write/load-buffer.js';
-import type { Writer } from './write/transactions.js';
-import { WriteSide } from './write/write-coordinator.js';
+import { createResources } from './state/resources.js';
+import { Snapshot } from './state/snapshot.js';
+import type { LoadBuffer } from './write/load-buffer.js';
+import type { Transactions } from './write/transactions.js';
+import { WriteCoordinator } from './write/write-coordinator.js';
 
 /** An open cube, untyped: its life from open to close, and who may do what. `Cube` is its public face. */
-export class Store {
+export class Connection {
   readonly #folder: Folder;
   readonly #settings: Settings;
-  #contents: Contents;
+  #snapshot: Snapshot;
   /** Undefined once closed. */
   #queries: Queries | undefined;
   /** Undefined on a read-only handle. */
-  readonly #writeSide: WriteSide | undefined;
+  readonly #coordinator: WriteCoordinator | undefined;
 
   private constructor(folder: Folder, settings: Settings, host: Host, lock?: Lock) {
     this.#folder = folder;
     this.#settings = settings;
-    this.#contents = withManifest(
+    this.#snapshot = withManifest(
       folder,
-      (manifest) => new Contents(createContext(folder, manifest, settings), manifest),
+      (manifest) => new Snapshot(createResources(folder, manifest, settings), manifest),
     );
-    this.#queries = new Queries(this.#contents);
-    this.#writeSide = lock && new WriteSide(this.#contents, this.#queries, lock, settings, host.startJob);
+    this.#queries = new Queries(this.#snapshot);
+    this.#coordinator =
+      lock && new WriteCoordinator(this.#snapshot, this.#queries, lock, settings, host.startJob);
   }
 
-  static create(path: string, given: unknown, options: CreateOptions = {}, host = nodeHost): Store {
+  static create(path: string, given: unknown, options: CreateOptions = {}, host = nodeHost): Connection {
     const schema = normalizeSchema(given);
     const { pageSize, layout, ...settings } = checkCreateOptions(options, schema);
     const folder = new Folder(host.fs, path);
     const lock = folder.claim();
     try {
       writeManifest(folder, { schema, pageSize, layout, generation: 0, folded: 0, base: null, segments: [] });
-      return new Store(folder, settings, host, lock);
+      return new Connection(folder, settings, host, lock);
     } catch (error) {
       folder.destroy(lock);
       throw error;
     }
   }
 
-  static open(path: string, options: OpenOptions = {}, host = nodeHost): Store {
+  static open(path: string, options: OpenOptions = {}, host = nodeHost): Connection {
     const settings = checkOpenOptions(options);
     const folder = new Folder(host.fs, path);
-    if (settings.readOnly) return new Store(folder, settings, host);
+    if (settings.readOnly) return new Connection(folder, settings, host);
     readManifest(folder); // A folder that is no cube must not get a lock file.
     const lock = folder.lock();
     try {
@@ -81,8 +82,8 @@ export class Store {
       // it is. A clean close needs no such care: the manifest before it names the same files.
       if (strays.length > 0 || named.length === 0 || manifest.segments.some(({ tree }) => !tree))
         folder.sync();
-      const store = new Store(folder, settings, host, lock);
-      folder.tidy((file) => strays.includes(file));
+      const store = new Connection(folder, settings, host, lock);
+      folder.removeFiles((file) => strays.includes(file));
       return store;
     } catch (error) {
       lock.close();
@@ -95,22 +96,22 @@ export class Store {
   }
 
   get codec(): Codec {
-    return this.#contents.context.codec;
+    return this.#snapshot.resources.codec;
   }
 
   /** For one query. */
   read(): Queries {
     const queries = this.#checkOpen();
-    this.#writeSide?.beforeQuery();
+    this.#coordinator?.beforeQuery();
     return queries;
   }
 
   /** For one write. */
-  write(): Writer {
-    return this.#checkWritable().writer;
+  write(): Transactions {
+    return this.#checkWritable().transactions;
   }
 
-  async load(fill: (stage: Stage) => Promise<void>, options: JobOptions = {}): Promise<void> {
+  async load(fill: (buffer: LoadBuffer) => Promise<void>, options: JobOptions = {}): Promise<void> {
     checkJobOptions(options);
     await this.#checkWritable().load(fill, options);
   }
@@ -123,14 +124,14 @@ export class Store {
   async backup(path: string, options: JobOptions = {}): Promise<void> {
     checkJobOptions(options);
     this.#checkOpen();
-    this.#writeSide?.journal.checkSound();
-    const last = this.#writeSide ? this.#contents.sequence : Number.POSITIVE_INFINITY;
+    this.#coordinator?.committer.checkSound();
+    const last = this.#coordinator ? this.#snapshot.sequence : Number.POSITIVE_INFINITY;
     await backUp(this.#folder, new Folder(this.#folder.fs, path), last, options);
   }
 
   cells(): CellCursor {
     this.read();
-    return this.#contents.cells();
+    return this.#snapshot.cells();
   }
 
   trace<T>(work: () => T): { result: T; io: CubeIo } {
@@ -138,25 +139,25 @@ export class Store {
     if (typeof work !== 'function' || types.isAsyncFunction(work)) {
       throw new CubeError('INVALID_FILTER', `trace takes a function that does not await.`);
     }
-    const { io } = this.#contents.context;
+    const { io } = this.#snapshot.resources;
     const before = { base: { ...io.base }, delta: { ...io.delta } };
-    if (this.#writeSide) this.#writeSide.tracing++;
+    if (this.#coordinator) this.#coordinator.tracing++;
     try {
       return {
         result: work(),
         io: { base: since(before.base, io.base), delta: since(before.delta, io.delta) },
       };
     } finally {
-      if (this.#writeSide) this.#writeSide.tracing--;
+      if (this.#coordinator) this.#coordinator.tracing--;
     }
   }
 
   info(): CubeInfo {
     const rows = this.read().count(undefined);
-    const { manifest, trees, logBytes } = this.#contents;
+    const { manifest, trees, logBytes } = this.#snapshot;
     const { schema, pageSize, base, layout } = manifest;
     const pages = trees.reduce((sum, { file }) => sum + file.pages, base?.pages ?? 0);
-    const error = this.#writeSide?.policy.lastError;
+    const error = this.#coordinator?.policy.lastError;
     return {
       schema,
       layout: base?.structure?.layout ?? (layout === 'auto' ? 'prefix' : layout),
@@ -167,28 +168,28 @@ export class Store {
       bytes: encodeManifest(manifest).length + pages * pageSize + logBytes,
       formatVersion: FORMAT_VERSION,
       readOnly: this.#settings.readOnly,
-      compacting: this.#writeSide?.compactor.running ?? false,
+      compacting: this.#coordinator?.compactor.running ?? false,
       ...(error instanceof Error && { compactionError: error.message }),
     };
   }
 
   verify(): void {
     this.read();
-    this.#contents.verify();
+    this.#snapshot.verify();
   }
 
   refresh(): void {
     this.#checkOpen();
-    if (this.#writeSide) return;
-    const old = this.#contents;
+    if (this.#coordinator) return;
+    const old = this.#snapshot;
     withManifest(this.#folder, (manifest) => {
       const last = manifest.segments.at(-1);
       if (old.hasFilesOf(manifest)) return last && old.segments.at(-1)?.catchUp(last.end, false);
-      this.#contents = new Contents(
-        createContext(this.#folder, manifest, this.#settings, old.context.io),
+      this.#snapshot = new Snapshot(
+        createResources(this.#folder, manifest, this.#settings, old.resources.io),
         manifest,
       );
-      this.#queries = new Queries(this.#contents);
+      this.#queries = new Queries(this.#snapshot);
       old.close();
     });
   }
@@ -196,16 +197,16 @@ export class Store {
   /** With `destroy`, also removes the cube. */
   close(destroy = false): void {
     if (!this.#queries) return;
-    if (this.#writeSide && this.#writeSide.writer.depth > 0) {
+    if (this.#coordinator && this.#coordinator.transactions.depth > 0) {
       throw new CubeError('LOCKED', 'A cube cannot be closed inside one of its transactions.');
     }
     this.#queries = undefined;
     try {
-      this.#writeSide?.finish();
+      this.#coordinator?.finish();
     } finally {
-      this.#contents.close();
-      if (destroy && this.#writeSide) this.#folder.destroy(this.#writeSide.lock);
-      else this.#writeSide?.lock.close();
+      this.#snapshot.close();
+      if (destroy && this.#coordinator) this.#folder.destroy(this.#coordinator.lock);
+      else this.#coordinator?.lock.close();
     }
   }
 
@@ -214,12 +215,12 @@ export class Store {
     return this.#queries;
   }
 
-  #checkWritable(): WriteSide {
+  #checkWritable(): WriteCoordinator {
     this.#checkOpen();
-    if (!this.#writeSide)
+    if (!this.#coordinator)
       throw new CubeError('READ_ONLY', `${this.#folder.shown} is open read-only. Open it without readOnly.`);
-    this.#writeSide.journal.checkSound();
-    return this.#writeSide;
+    this.#coordinator.committer.checkSound();
+    return this.#coordinator;
   }
 }
 

@@ -2,7 +2,7 @@ import type { Estimate, EstimateOptions } from '../deltatree/estimator.js';
 import type { DimensionName, Group, Key, MeasureName, Row, Schema, Where } from '../schema/types.js';
 import { CubeError, show } from '../util/errors.js';
 import type { JobOptions } from '../util/progress.js';
-import { Store } from './connection.js';
+import { Connection } from './connection.js';
 import type { CreateOptions, OpenOptions } from './options.js';
 import { groupBy, rolling } from './query/groups.js';
 import type { CubeInfo, CubeIo, RollingPoint } from './results.js';
@@ -16,10 +16,10 @@ export interface Grid {
   add(point: ArrayLike<number>, value?: number | null | ArrayLike<number | null>): void;
 }
 
-/** @internal The store behind a cube. */
-export let storeOf: (cube: Cube<Schema>) => Store;
-/** @internal The public face of a store. */
-export let cubeOver: (store: Store) => Cube<Schema>;
+/** @internal The connection behind a cube. */
+export let connectionOf: (cube: Cube<Schema>) => Connection;
+/** @internal The public face of a connection. */
+export let cubeOver: (connection: Connection) => Cube<Schema>;
 
 /**
  * A persistent cube. An answer equals what SQL gives on the original rows with DECIMAL measures, or it
@@ -35,69 +35,69 @@ export let cubeOver: (store: Store) => Cube<Schema>;
  */
 export class Cube<S extends Schema = Schema> {
   readonly grid: Grid;
-  readonly #store: Store;
+  readonly #connection: Connection;
 
   static {
-    storeOf = (cube) => cube.#store;
-    cubeOver = (store) => new Cube(store);
+    connectionOf = (cube) => cube.#connection;
+    cubeOver = (connection) => new Cube(connection);
   }
 
-  private constructor(store: Store) {
-    this.#store = store;
-    this.grid = new StoreGrid(store);
+  private constructor(connection: Connection) {
+    this.#connection = connection;
+    this.grid = new CubeGrid(connection);
   }
 
   /** Makes a cube in a new or empty folder, and opens it for writing. */
   static create<const S extends Schema>(path: string, schema: S, options?: CreateOptions): Cube<S> {
-    return new Cube(Store.create(path, schema, options));
+    return new Cube(Connection.create(path, schema, options));
   }
 
   /** Opens a cube, recovering it if its last writer crashed. Pass its schema's type for typed rows. */
   static open<S extends Schema = Schema>(path: string, options?: OpenOptions): Cube<S> {
-    return new Cube(Store.open(path, options));
+    return new Cube(Connection.open(path, options));
   }
 
   add(row: Row<S>): void {
-    this.#store.write().write('add', row);
+    this.#connection.write().write('add', row);
   }
 
   /** Retracts a row added before. Refused if its cell's totals show that there is no such row. */
   remove(row: Row<S>): void {
-    this.#store.write().write('remove', row);
+    this.#connection.write().write('remove', row);
   }
 
   /** Makes the row's cell hold this row alone. */
   set(row: Row<S>): void {
-    this.#store.write().write('set', row);
+    this.#connection.write().write('set', row);
   }
 
   /** Makes the writes of `work` one commit. A throw undoes all of them, and reads within it see them. */
   transaction<T>(work: () => T): T {
-    return this.#store.write().transaction(work);
+    return this.#connection.write().transaction(work);
   }
 
   /** Adds any number of rows in flat memory: all of them, or none. Other reads and writes go on meanwhile. */
   load(rows: Iterable<Row<S>> | AsyncIterable<Row<S>>, options: JobOptions = {}): Promise<void> {
-    return this.#store.load((stage) => loadRows(stage, rows, options), options);
+    return this.#connection.load((buffer) => loadRows(buffer, rows, options), options);
   }
 
   /** 0 where no row matches. */
   sum(measure: MeasureName<S>, where?: Where<S>): number {
-    return this.#store.read().sum(measure, where);
+    return this.#connection.read().sum(measure, where);
   }
 
   count(where?: Where<S>): number {
-    return this.#store.read().count(where);
+    return this.#connection.read().count(where);
   }
 
   /** Null where no matching row has a value. */
   average(measure: MeasureName<S>, where?: Where<S>): number | null {
-    return this.#store.read().average(measure, where);
+    return this.#connection.read().average(measure, where);
   }
 
   /** The groups that hold rows, in key order, with `null` last. */
   groupBy<const By extends DimensionName<S>>(by: readonly By[], where?: Where<S>): Group<S, By>[] {
-    return groupBy(this.#store.read(), by, where) as Group<S, By>[];
+    return groupBy(this.#connection.read(), by, where) as Group<S, By>[];
   }
 
   /** For each bin of `along` that holds matching rows, the totals of the `window` bins that end with it. */
@@ -106,46 +106,46 @@ export class Cube<S extends Schema = Schema> {
     options: { readonly along: Along; readonly window: number },
     where?: Where<S>,
   ): RollingPoint<Key<S, Along>>[] {
-    return rolling(this.#store.read(), measure, options, where) as RollingPoint<Key<S, Along>>[];
+    return rolling(this.#connection.read(), measure, options, where) as RollingPoint<Key<S, Along>>[];
   }
 
   /** A sum that reads only part of the Δ-tree, with bounds that always hold the exact one. */
   estimate(measure: MeasureName<S>, where?: Where<S>, options: EstimateOptions = {}): Estimate {
-    return this.#store.read().estimate(measure, where, options);
+    return this.#connection.read().estimate(measure, where, options);
   }
 
   /** Runs `work`, and counts the pages that it touches before it returns. */
   trace<T>(work: () => T): { result: T; io: CubeIo } {
-    return this.#store.trace(work);
+    return this.#connection.trace(work);
   }
 
   /** Folds the pending updates into a new base, on a worker thread. Reads and writes go on meanwhile. */
   compact(options?: JobOptions): Promise<void> {
-    return this.#store.compact(options);
+    return this.#connection.compact(options);
   }
 
   info(): CubeInfo<S> {
-    return this.#store.info() as CubeInfo<S>;
+    return this.#connection.info() as CubeInfo<S>;
   }
 
   /** Reads and checks every page, commit and invariant. Throws `CORRUPT` if one fails. */
   verify(): void {
-    this.#store.verify();
+    this.#connection.verify();
   }
 
   /** Copies the latest commit to a new cube at `path`. Reads and writes go on meanwhile. */
   backup(path: string, options?: JobOptions): Promise<void> {
-    return this.#store.backup(path, options);
+    return this.#connection.backup(path, options);
   }
 
   /** Brings a read-only handle up to the latest commit. A writer is always there. */
   refresh(): void {
-    this.#store.refresh();
+    this.#connection.refresh();
   }
 
   /** Closing twice does nothing. A running `compact` or `load` rejects with `CLOSED`. */
   close(): void {
-    this.#store.close();
+    this.#connection.close();
   }
 
   [Symbol.dispose](): void {
@@ -161,21 +161,21 @@ export function checkCube(cube: unknown): string | Cube<Schema> {
 
 /** @internal Closes and removes a cube that has just been created. */
 export function discardCube(cube: Cube<Schema>): void {
-  storeOf(cube).close(true);
+  connectionOf(cube).close(true);
 }
 
-class StoreGrid implements Grid {
-  readonly #store: Store;
+class CubeGrid implements Grid {
+  readonly #connection: Connection;
 
-  constructor(store: Store) {
-    this.#store = store;
+  constructor(connection: Connection) {
+    this.#connection = connection;
   }
 
   sum(lo: ArrayLike<number>, hi: ArrayLike<number>, measureIndex = 0): number {
-    return this.#store.read().gridSum(lo, hi, measureIndex);
+    return this.#connection.read().gridSum(lo, hi, measureIndex);
   }
 
   add(point: ArrayLike<number>, value?: number | null | ArrayLike<number | null>): void {
-    this.#store.write().gridAdd(point, value);
+    this.#connection.write().gridAdd(point, value);
   }
 }

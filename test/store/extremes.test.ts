@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../bench/support/random.js';
 import { MAX_COORDINATE, MIN_COORDINATE } from '../../src/cells/box.js';
-import { Store } from '../../src/store/connection.js';
+import { Connection } from '../../src/store/connection.js';
 import { cubeOver } from '../../src/store/cube.js';
 import { inlineJobs } from '../support/inline-job.js';
 import { SimulatedDisk } from '../support/simulated-disk.js';
@@ -24,7 +24,7 @@ test.each([
   const measures = random.list(width, (at) => ({ name: `m${at}` }));
   const fs = new SimulatedDisk();
   const host = { fs, startJob: inlineJobs(fs) };
-  const cube = cubeOver(Store.create('/cube', { dimensions, measures }, { layout, ...options }, host));
+  const cube = cubeOver(Connection.create('/cube', { dimensions, measures }, { layout, ...options }, host));
   const rows = [];
   const total = (matches) =>
     rows.filter(matches).reduce((sum, row) => sum + (width ? (row[last] ?? 0) : 1), 0);

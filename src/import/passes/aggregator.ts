@@ -32,7 +32,7 @@ interface ReadColumn extends Lookup {
 }
 
 /** Sums batches into cells by a plan. */
-export class Summer {
+export class Aggregator {
   readonly #plan: Plan;
   readonly #codec: Codec;
 

@@ -1,5 +1,5 @@
 import { MISSING } from '../../cells/box.js';
-import type { Stage } from '../../store/write/load-buffer.js';
+import type { LoadBuffer } from '../../store/write/load-buffer.js';
 import { CubeError, show } from '../../util/errors.js';
 import { unwrap } from '../../util/threads.js';
 import type { Flaw } from '../batch.js';
@@ -12,20 +12,20 @@ import { type FileFindings, Findings } from '../profile/findings.js';
 import type { Cells } from './aggregator.js';
 import type { Task, TaskResult } from './task.js';
 import { summedColumn } from './totals-row.js';
-import type { Crew, Ticket } from './worker-pool.js';
+import type { PendingTask, WorkerPool } from './worker-pool.js';
 
 /** What all the passes of one import share. */
 export interface Reading {
   readonly inputs: readonly Input[];
   readonly options: ImportOptions;
   readonly needs: Needs;
-  readonly crew: Crew;
+  readonly workers: WorkerPool;
 }
 
 /** Where a pass puts its cells. */
 export interface Target {
   readonly plan: Plan;
-  readonly stage: Stage;
+  readonly buffer: LoadBuffer;
   /** Called with the first value that the plan refuses. If it returns, the pass goes on without summing. */
   onRefusal(error: CubeError): void;
 }
@@ -33,7 +33,7 @@ export interface Target {
 interface Pending {
   readonly input: Input;
   readonly chunk: Pick<Chunk, 'format' | 'last'> & { readonly delimiter?: string };
-  readonly ticket: Ticket;
+  readonly pendingTask: PendingTask;
   readonly bytesDone: number;
 }
 
@@ -63,13 +63,13 @@ export class Pass {
 
   /** With `sample`, reads only the start of the first file. */
   async run(sample = false): Promise<this> {
-    const { inputs, options, crew } = this.#reading;
+    const { inputs, options, workers } = this.#reading;
     const total = inputs.reduce((sum, { size }) => sum + size, 0);
     const queue: Pending[] = [];
     const drain = async (most: number): Promise<void> => {
-      while (queue.length > most || queue[0]?.ticket.outcome) {
+      while (queue.length > most || queue[0]?.pendingTask.outcome) {
         const pending = queue.shift() as Pending;
-        this.#take(pending, await pending.ticket.done);
+        this.#take(pending, await pending.pendingTask.done);
         if (!sample)
           options.onProgress?.({ phase: this.#target ? 'read' : 'scan', done: pending.bytesDone, total });
         options.signal?.throwIfAborted();
@@ -79,10 +79,10 @@ export class Pass {
     let before = 0;
     for (const input of inputs) {
       for await (const { chunk, position } of chunksOf(input, options, (text) => this.warnings.add(text))) {
-        const ticket = await crew.start(this.#taskFor(input, chunk), sample);
+        const pendingTask = await workers.start(this.#taskFor(input, chunk), sample);
         const delimiter = chunk.format === 'csv' ? chunk.dialect.delimiter : undefined;
         const { format, last } = chunk;
-        queue.push({ input, chunk: { format, last, delimiter }, ticket, bytesDone: before + position });
+        queue.push({ input, chunk: { format, last, delimiter }, pendingTask, bytesDone: before + position });
         await drain(MOST_PENDING);
         if (sample) return this;
       }
@@ -109,7 +109,7 @@ export class Pass {
     };
   }
 
-  #take({ input, chunk }: Pending, outcome: Awaited<Ticket['done']>): void {
+  #take({ input, chunk }: Pending, outcome: Awaited<PendingTask['done']>): void {
     const { files } = this.findings;
     if (input !== this.#input) {
       const { format, delimiter } = chunk;
@@ -128,7 +128,7 @@ export class Pass {
       this.warnings.add(`${show(file.name, 1000)} repeats its header. Left those lines out.`);
     if (chunk.last) this.#takeFooter(file, result);
     this.#takeFlaws(file, result);
-    if (this.#target && result.cells) this.#takeCells(this.#target.stage, result.cells);
+    if (this.#target && result.cells) this.#takeCells(this.#target.buffer, result.cells);
     this.#lines += result.span;
   }
 
@@ -177,11 +177,11 @@ export class Pass {
     this.#target = undefined;
   }
 
-  #takeCells(stage: Stage, { size, points, values, labels, rounded }: Cells): void {
+  #takeCells(buffer: LoadBuffer, { size, points, values, labels, rounded }: Cells): void {
     for (const [measure, count] of rounded.entries())
       this.rounded[measure] = (this.rounded[measure] ?? 0) + count;
-    const { dimensions, columns } = stage.codec.shape;
-    for (const category of stage.codec.categories) {
+    const { dimensions, columns } = buffer.codec.shape;
+    for (const category of buffer.codec.categories) {
       const own = labels[category.axis] ?? [];
       // A label is encoded when a cell has it, so that those of skipped rows stay out of the cube.
       const coordinates = new Int32Array(own.length).fill(MISSING);
@@ -197,7 +197,7 @@ export class Pass {
     for (let cell = 0; cell < size; cell++) {
       for (let axis = 0; axis < dimensions; axis++) point[axis] = points[cell * dimensions + axis];
       for (let column = 0; column < columns; column++) sums[column] = values[cell * columns + column];
-      stage.add(point, sums);
+      buffer.add(point, sums);
     }
   }
 

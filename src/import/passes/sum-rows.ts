@@ -34,7 +34,7 @@ const LEFT_OUT = -1;
 /**
  * Sums a batch a column at a time, in loops small enough to compile well. Rows that lie close together
  * find their cells by position in their bounding box, with no hashing. Scattered ones stay a cell each,
- * since few would meet, and the stage sums those that do.
+ * since few would meet, and the load buffer sums those that do.
  */
 export function sumRows(rows: number, lookups: Lookups): SummedRows {
   const { axes, amounts, valueCounts, count } = lookups;

@@ -9,7 +9,7 @@ import type { Needs } from '../plan/needs.js';
 import type { Plan } from '../plan/plan.js';
 import { type ColumnProfile, emptyProfile } from '../profile/column-profile.js';
 import { profileColumn } from '../profile/profile-column.js';
-import { type Cells, Summer } from './aggregator.js';
+import { Aggregator, type Cells } from './aggregator.js';
 import { type Footer, findFooter } from './totals-row.js';
 
 /** The work on one chunk, as plain data for any thread. */
@@ -41,7 +41,7 @@ export interface TaskResult {
 /** Runs tasks on the calling thread. */
 export class TaskRunner {
   /** Kept while the plan stays the same, for its tables and its time zones' offsets. */
-  #summer: { readonly plan: string; readonly summer: Summer } | undefined;
+  #aggregator: { readonly plan: string; readonly aggregator: Aggregator } | undefined;
 
   async run(task: Task): Promise<TaskResult | { fatal: Flaw }> {
     try {
@@ -83,14 +83,14 @@ export class TaskRunner {
       note,
       footer: footer && { ...footer, dropped },
       profiles,
-      cells: plan && this.#summerFor(plan).sum(batch, toLabel),
+      cells: plan && this.#aggregatorFor(plan).sum(batch, toLabel),
     };
   }
 
-  #summerFor(plan: Plan): Summer {
+  #aggregatorFor(plan: Plan): Aggregator {
     const key = JSON.stringify(plan);
-    if (this.#summer?.plan !== key) this.#summer = { plan: key, summer: new Summer(plan) };
-    return this.#summer.summer;
+    if (this.#aggregator?.plan !== key) this.#aggregator = { plan: key, aggregator: new Aggregator(plan) };
+    return this.#aggregator.aggregator;
   }
 }
 

@@ -7,7 +7,7 @@ import { type Task, TaskRunner } from './task.js';
 export type TaskOutcome = Outcome<Awaited<ReturnType<TaskRunner['run']>>>;
 
 /** A task that has been started. */
-export interface Ticket {
+export interface PendingTask {
   outcome?: TaskOutcome;
   readonly done: Promise<TaskOutcome>;
 }
@@ -18,31 +18,31 @@ const MOST_WORKERS = 3;
 const TASKS_AHEAD = 2;
 
 /** Shares tasks between worker threads and, when they all have enough, the calling thread. */
-export class Crew {
+export class WorkerPool {
   readonly #runner = new TaskRunner();
-  readonly #helpers: Helper[];
+  readonly #workers: PoolWorker[];
 
   constructor(parallel: boolean) {
     const length = parallel ? Math.min(MOST_WORKERS, availableParallelism() - 1) : 0;
-    this.#helpers = Array.from({ length }, () => new Helper());
+    this.#workers = Array.from({ length }, () => new PoolWorker());
   }
 
   /** Returns at once if a worker takes the task, and otherwise when it is done. */
-  async start(task: Task, here = false): Promise<Ticket> {
+  async start(task: Task, here = false): Promise<PendingTask> {
     await setImmediate(); // Lets in results, timers and aborts.
-    const helper = here ? undefined : this.#helpers.find(({ waiting }) => waiting.length < TASKS_AHEAD);
-    if (helper) return helper.start(task);
+    const worker = here ? undefined : this.#workers.find(({ waiting }) => waiting.length < TASKS_AHEAD);
+    if (worker) return worker.start(task);
     const outcome = await this.#runner.run(task).then((value) => ({ value }), failureOf);
     return { outcome, done: Promise.resolve(outcome) };
   }
 
   /** Does not wait for the threads, which hold nothing that needs to be put away. */
   dismiss(): void {
-    for (const helper of this.#helpers.splice(0)) helper.dismiss();
+    for (const worker of this.#workers.splice(0)) worker.dismiss();
   }
 }
 
-class Helper {
+class PoolWorker {
   readonly waiting: ((outcome: TaskOutcome) => void)[] = [];
   readonly #port: MessagePort;
   readonly #worker: Worker;
@@ -57,12 +57,12 @@ class Helper {
     this.#worker.ref();
   }
 
-  start(task: Task): Ticket {
+  start(task: Task): PendingTask {
     if (this.#failure) return { outcome: this.#failure, done: Promise.resolve(this.#failure) };
-    const ticket: Ticket = {
+    const pendingTask: PendingTask = {
       done: new Promise((resolve) => {
         this.waiting.push((outcome) => {
-          ticket.outcome = outcome;
+          pendingTask.outcome = outcome;
           resolve(outcome);
         });
       }),
@@ -75,7 +75,7 @@ class Helper {
       const bytes = new Uint8Array(chunk.bytes);
       this.#port.postMessage({ ...task, chunk: { ...chunk, bytes } }, [bytes.buffer]);
     }
-    return ticket;
+    return pendingTask;
   }
 
   dismiss(): void {

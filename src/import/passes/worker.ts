@@ -6,7 +6,7 @@ const port: MessagePort = workerData;
 const runner = new TaskRunner();
 let previous = Promise.resolve();
 
-// Results go back in the order of their tasks, which is how the crew tells them apart.
+// Results go back in the order of their tasks, which is how the pool tells them apart.
 port.on('message', (task: Task) => {
   previous = previous
     .then(() => runner.run(task))

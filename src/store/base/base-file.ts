@@ -9,18 +9,18 @@ import type { Codec } from '../../schema/codec.js';
 import type { Schema } from '../../schema/types.js';
 import { corrupt } from '../../util/errors.js';
 import { areCounts, decode, encode, ensure, isCoordinate, isListOf } from '../files/encoding.js';
-import { type FileRef, tidily } from '../files/folder.js';
+import { bestEffort, type FileRef } from '../files/folder.js';
 import { type LabelRun, labelsSince, learnLabels } from '../files/labels.js';
-import type { Context } from '../state/resources.js';
+import type { Resources } from '../state/resources.js';
 import type { Base } from './base.js';
 import { checkStructure, openStructure, type Structure } from './layouts.js';
-import { type Survey, surveyCells } from './statistics.js';
+import { type Statistics, statisticsOf } from './statistics.js';
 
 /** A base's file holds its structure's pages, and then pages of every label known when it was written. */
 export interface BaseRecord extends FileRef {
   readonly pages: number;
   readonly labelBytes: number;
-  readonly survey: Survey;
+  readonly survey: Statistics;
   /** Null if there are no cells. */
   readonly structure: Structure | null;
 }
@@ -67,7 +67,7 @@ export function writeLabels(file: PageFile, codec: Codec): number {
 
 /** Takes over a base's open file, and checks that it is all there. */
 export function attachBase(
-  { pool, io }: Pick<Context, 'pool' | 'io'>,
+  { pool, io }: Pick<Resources, 'pool' | 'io'>,
   handle: FileHandle,
   record: BaseRecord,
 ): PageFile {
@@ -89,13 +89,13 @@ export class BaseFile {
   readonly #file: PageFile;
   readonly #codec: Codec;
 
-  /** With `withLabels`, teaches the context's codec the stored labels. */
-  constructor(context: Context, record: BaseRecord, withLabels: boolean) {
-    const { folder } = context;
+  /** With `withLabels`, teaches the cube's codec the stored labels. */
+  constructor(resources: Resources, record: BaseRecord, withLabels: boolean) {
+    const { folder } = resources;
     this.record = record;
-    this.#codec = context.codec;
+    this.#codec = resources.codec;
     this.#file = attachBase(
-      context,
+      resources,
       folder.fs.open(folder.dataFile('base', record.generation), 'read'),
       record,
     );
@@ -118,13 +118,13 @@ export class BaseFile {
     checkPages(this.#file);
     if (!this.base) return;
     this.base.verify();
-    if (!isDeepStrictEqual(surveyCells(this.#codec, this.base.cells(scratch)), this.record.survey)) {
+    if (!isDeepStrictEqual(statisticsOf(this.#codec, this.base.cells(scratch)), this.record.survey)) {
       throw corrupt(this.#file.path, 'its cells are not those that the manifest describes');
     }
   }
 
   close(): void {
-    tidily(() => this.#file.discard());
+    bestEffort(() => this.#file.discard());
   }
 
   #readLabels(): void {

@@ -3,7 +3,7 @@ import type { PageFile } from '../../pager/page-file.js';
 import type { Scratch } from '../../pager/scratch.js';
 import type { QuickSum } from '../../pc/corner-kernel.js';
 import type { Progress } from '../../util/progress.js';
-import type { Survey } from './statistics.js';
+import type { Statistics } from './statistics.js';
 
 /** Anything that a query adds up: a base or a Δ-tree. Boxes are in the schema's coordinates, and not empty. */
 export interface Source {
@@ -27,7 +27,7 @@ export interface Base extends Source {
 /** What a layout builds a new base from. */
 export interface BuildInput {
   readonly file: PageFile;
-  readonly survey: Survey;
+  readonly survey: Statistics;
   readonly previous: Base | undefined;
   /** The changes to `previous`, and all cells of the new base, both in row-major order. */
   readonly increment: () => CellCursor;

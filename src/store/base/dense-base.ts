@@ -5,7 +5,7 @@ import { noQuickSum, type QuickSum } from '../../pc/corner-kernel.js';
 import type { DenseCube } from '../../pc/dense-cube.js';
 import { type BlockFiller, fillerOf } from '../../pc/dense-stream.js';
 import type { Base, BuildInput } from './base.js';
-import { type Extent, type Survey, sidesOf } from './statistics.js';
+import { type Extent, type Statistics, sidesOf } from './statistics.js';
 
 /** A prefix-sum cube or a relative one, laid over the part of the open domains that holds rows. */
 export class DenseBase implements Base {
@@ -24,7 +24,7 @@ export class DenseBase implements Base {
   readonly #point: Int32Array;
   readonly #values: Float64Array;
 
-  constructor(cube: DenseCube, { extents, gains }: Survey) {
+  constructor(cube: DenseCube, { extents, gains }: Statistics) {
     this.mostBoxes = product(cube.sides);
     this.#cube = cube;
     this.#extents = extents;

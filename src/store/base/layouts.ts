@@ -13,7 +13,7 @@ import type { Layout } from '../options.js';
 import type { Base, BuildInput } from './base.js';
 import { buildCubetrees, CubetreeBase } from './cubetree-base.js';
 import { DenseBase, denseSource } from './dense-base.js';
-import { type Survey, sidesOf } from './statistics.js';
+import { type Statistics, sidesOf } from './statistics.js';
 
 /** A base's layout, and what that layout needs to open it. Nothing outside this file branches on it. */
 export type Structure =
@@ -33,7 +33,7 @@ function affordableBytes(cells: number): number {
 
 export function chooseLayout(
   wanted: Layout | 'auto',
-  survey: Survey,
+  survey: Statistics,
   pageSize: number,
   freeBytes: number,
 ): Layout {
@@ -65,7 +65,7 @@ export function buildStructure(layout: Layout, input: BuildInput): Structure {
   return { layout, boxSide };
 }
 
-export function openStructure(file: PageFile, structure: Structure, survey: Survey): Base {
+export function openStructure(file: PageFile, structure: Structure, survey: Statistics): Base {
   if (structure.layout === 'cubetree') return new CubetreeBase(file, structure.state);
   const shape = { sides: sidesOf(survey.extents), columns: survey.columns };
   const cube =
@@ -76,7 +76,12 @@ export function openStructure(file: PageFile, structure: Structure, survey: Surv
 }
 
 /** Checks a stored structure against the number of pages that it takes. */
-export function checkStructure(structure: Structure, survey: Survey, pages: number, pageSize: number): void {
+export function checkStructure(
+  structure: Structure,
+  survey: Statistics,
+  pages: number,
+  pageSize: number,
+): void {
   const dimensions = survey.extents.length;
   if (structure.layout !== 'cubetree') {
     const boxSide = structure.layout === 'prefix' ? undefined : structure.boxSide;
@@ -110,13 +115,13 @@ export function checkStructure(structure: Structure, survey: Survey, pages: numb
   }
 }
 
-function relativeBox({ extents, columns }: Survey): number[] {
+function relativeBox({ extents, columns }: Statistics): number[] {
   const sides = sidesOf(extents);
   const [first, ...rest] = defaultBox(Int32Array.from(sides));
   return [Math.max(1, Math.min(first, Math.floor(BAND_BYTES / (8 * columns * product(sides, 1))))), ...rest];
 }
 
-function densePages({ extents, columns }: Survey, pageSize: number, boxSide?: readonly number[]): number {
+function densePages({ extents, columns }: Statistics, pageSize: number, boxSide?: readonly number[]): number {
   const sides = sidesOf(extents);
   const perPage = cellsPerPage(pageSize, columns);
   const overlayCells = boxSide ? new BoxGrid(Int32Array.from(sides), boxSide, perPage).overlayCells : 0;

@@ -12,7 +12,7 @@ export interface Totals {
  * cells and its updates, so it lies between minus the losses and the gains. While both are under
  * 2^53, a double holds it exactly.
  */
-export class Tally implements Totals {
+export class Magnitudes implements Totals {
   readonly gains: Float64Array;
   readonly losses: Float64Array;
   readonly #codec: Codec;

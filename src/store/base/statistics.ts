@@ -1,7 +1,7 @@
 import { MAX_COORDINATE, MIN_COORDINATE, MISSING } from '../../cells/box.js';
 import type { CellCursor } from '../../cells/cells.js';
 import type { Codec } from '../../schema/codec.js';
-import { Tally } from './magnitudes.js';
+import { Magnitudes } from './magnitudes.js';
 
 /** The coordinates in use on one axis: `length` of them from `origin`, and perhaps the missing one. */
 export interface Extent {
@@ -11,7 +11,7 @@ export interface Extent {
 }
 
 /** What one pass over a cube's cells finds. A layout is chosen from it before anything is allocated. */
-export interface Survey {
+export interface Statistics {
   readonly cells: number;
   /** How many columns a base must store. */
   readonly columns: number;
@@ -25,9 +25,9 @@ export function sidesOf(extents: readonly Extent[]): number[] {
   return extents.map(({ length, missing }) => length + Number(missing));
 }
 
-export function surveyCells(codec: Codec, cursor: CellCursor, tick?: (cells: number) => void): Survey {
+export function statisticsOf(codec: Codec, cursor: CellCursor, tick?: (cells: number) => void): Statistics {
   const { point, values } = cursor;
-  const tally = new Tally(codec);
+  const magnitudes = new Magnitudes(codec);
   const lo = new Int32Array(point.length).fill(MAX_COORDINATE);
   const hi = new Int32Array(point.length).fill(MIN_COORDINATE);
   let missing = 0;
@@ -43,7 +43,7 @@ export function surveyCells(codec: Codec, cursor: CellCursor, tick?: (cells: num
     }
     for (let column = columns; column < values.length; column++)
       if (values[column] !== 0) columns = column + 1;
-    tally.add(values);
+    magnitudes.add(values);
     if (++cells % 16_384 === 0) tick?.(cells);
   }
   const extents = Array.from(lo, (origin, axis) => ({
@@ -51,5 +51,5 @@ export function surveyCells(codec: Codec, cursor: CellCursor, tick?: (cells: num
     length: Math.max(0, hi[axis] - origin + 1),
     missing: ((missing >> axis) & 1) === 1,
   }));
-  return { cells, columns, extents, gains: [...tally.gains], losses: [...tally.losses] };
+  return { cells, columns, extents, gains: [...magnitudes.gains], losses: [...magnitudes.losses] };
 }

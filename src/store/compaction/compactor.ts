@@ -1,10 +1,10 @@
 import type { JobOptions } from '../../util/progress.js';
 import { type Outcome, unwrap } from '../../util/threads.js';
 import type { BaseRecord } from '../base/base-file.js';
-import type { Contents } from '../state/snapshot.js';
-import type { Journal } from '../write/committer.js';
-import type { StagedCells } from '../write/load-buffer.js';
-import type { Writer } from '../write/transactions.js';
+import type { Snapshot } from '../state/snapshot.js';
+import type { Committer } from '../write/committer.js';
+import type { LoadedCells } from '../write/load-buffer.js';
+import type { Transactions } from '../write/transactions.js';
 import type { Job } from './job.js';
 import type { JobStarter, RunningJob } from './job-thread.js';
 
@@ -22,16 +22,16 @@ interface Run {
 export class Compactor {
   /** Called as each compaction ends, with its error if it failed. */
   onEnd: (failure: { readonly reason: unknown } | undefined, automatic: boolean) => void = () => {};
-  readonly #contents: Contents;
-  readonly #journal: Journal;
-  readonly #writer: Writer;
+  readonly #snapshot: Snapshot;
+  readonly #committer: Committer;
+  readonly #transactions: Transactions;
   readonly #startJob: JobStarter;
   #run: Run | undefined;
 
-  constructor(contents: Contents, journal: Journal, writer: Writer, startJob: JobStarter) {
-    this.#contents = contents;
-    this.#journal = journal;
-    this.#writer = writer;
+  constructor(snapshot: Snapshot, committer: Committer, transactions: Transactions, startJob: JobStarter) {
+    this.#snapshot = snapshot;
+    this.#committer = committer;
+    this.#transactions = transactions;
     this.#startJob = startJob;
   }
 
@@ -53,10 +53,10 @@ export class Compactor {
     this.#start(true, undefined, {});
   }
 
-  /** Compacts, with `staged` as more rows. None may be running. */
-  async run(staged: StagedCells | undefined, options: JobOptions): Promise<void> {
+  /** Compacts, with `loaded` as more rows. None may be running. */
+  async run(loaded: LoadedCells | undefined, options: JobOptions): Promise<void> {
     const { signal } = options;
-    const run = this.#start(false, staged, options);
+    const run = this.#start(false, loaded, options);
     const abort = (): void => this.#cancel(run, signal?.reason);
     run.job.keepAlive();
     signal?.addEventListener('abort', abort);
@@ -78,14 +78,14 @@ export class Compactor {
     run.job.cancel();
   }
 
-  #start(automatic: boolean, staged: StagedCells | undefined, { onProgress }: JobOptions): Run {
-    const { context, manifest, segments } = this.#contents;
-    const target = this.#journal.newFile();
+  #start(automatic: boolean, loaded: LoadedCells | undefined, { onProgress }: JobOptions): Run {
+    const { resources, manifest, segments } = this.#snapshot;
+    const target = this.#committer.newFile();
     const job = {
-      path: context.folder.path,
+      path: resources.folder.path,
       manifest: { ...manifest, segments: segments.map(({ ref, end }) => ({ ...ref, end })) },
-      labels: this.#writer.unstoredLabels(),
-      staged,
+      labels: this.#transactions.unstoredLabels(),
+      loaded,
       target,
     };
     let resolve = (): void => {};
@@ -108,26 +108,26 @@ export class Compactor {
         },
       }),
     };
-    this.#journal.sealed = true;
+    this.#committer.sealed = true;
     this.#run = run;
     return run;
   }
 
-  #finish(run: Run, { manifest, staged, target }: Job, outcome: Outcome<BaseRecord>): void {
-    const journal = this.#journal;
-    const { folder } = this.#contents.context;
+  #finish(run: Run, { manifest, loaded, target }: Job, outcome: Outcome<BaseRecord>): void {
+    const committer = this.#committer;
+    const { folder } = this.#snapshot.resources;
     this.#run = undefined;
     try {
       if (run.failure) throw run.failure.reason;
-      journal.checkSound();
-      journal.install(unwrap(outcome), manifest.segments.length, staged !== undefined);
+      committer.checkSound();
+      committer.install(unwrap(outcome), manifest.segments.length, loaded !== undefined);
     } catch (reason) {
       run.failure = { reason };
       const ofThisJob = new RegExp(`(base|delta)-${target.generation}(-\\d+\\.tmp)?$`);
-      if (journal.failure === undefined) folder.tidy((path) => ofThisJob.test(path));
+      if (committer.failure === undefined) folder.removeFiles((path) => ofThisJob.test(path));
     }
-    journal.sealed = false;
-    this.#writer.settle(!run.failure);
+    committer.sealed = false;
+    this.#transactions.settle(!run.failure);
     this.onEnd(run.failure, run.automatic);
   }
 }

@@ -6,21 +6,21 @@ import { RunFile } from '../../sort/run-file.js';
 import type { Progress } from '../../util/progress.js';
 import { BaseFile, type BaseRecord, writeLabels } from '../base/base-file.js';
 import { buildStructure, chooseLayout } from '../base/layouts.js';
-import { surveyCells } from '../base/statistics.js';
+import { statisticsOf } from '../base/statistics.js';
 import { type FileRef, Folder } from '../files/folder.js';
 import { type LabelRun, learnLabels } from '../files/labels.js';
 import { LogReader } from '../log/log-reader.js';
 import { commitsOf } from '../log/replay.js';
 import type { Manifest } from '../state/manifest.js';
-import { type Context, createContext } from '../state/resources.js';
-import { renumber, type StagedCells } from '../write/load-buffer.js';
+import { createResources, type Resources } from '../state/resources.js';
+import { type LoadedCells, renumber } from '../write/load-buffer.js';
 
-/** A compaction, as plain data for another thread: fold a manifest's logs and any staged cells into `target`. */
+/** A compaction, as plain data for another thread: fold a manifest's logs and any loaded cells into `target`. */
 export interface Job {
   readonly path: string;
   readonly manifest: Manifest;
   readonly labels: readonly LabelRun[];
-  readonly staged: StagedCells | undefined;
+  readonly loaded: LoadedCells | undefined;
   readonly target: FileRef;
 }
 
@@ -31,17 +31,17 @@ const SYNC_EVERY_BYTES = 2 ** 20;
 export function runJob(fs: FileSystem, job: Job, onProgress: (progress: Progress) => void): BaseRecord {
   const { manifest, target } = job;
   const folder = new Folder(fs, job.path);
-  const context = createContext(folder, manifest, { cacheBytes: 0, readOnly: true });
-  const { codec, pool } = context;
+  const resources = createResources(folder, manifest, { cacheBytes: 0, readOnly: true });
+  const { codec, pool } = resources;
   const path = folder.dataFile('base', target.generation);
-  const previous = manifest.base ? new BaseFile(context, manifest.base, true) : undefined;
+  const previous = manifest.base ? new BaseFile(resources, manifest.base, true) : undefined;
   try {
     // The structures name their own scratch files after the base, so these take another name.
     return withScratch(fs, folder.dataFile('delta', target.generation), (scratch) => {
-      const sorter = sortIncrement(context, job, scratch, onProgress);
+      const sorter = sortIncrement(resources, job, scratch, onProgress);
       const cells = (): CellCursor =>
         new MergedCells(codec.shape, [...(previous?.cursors(scratch) ?? []), ...sorter.runs()]);
-      const survey = surveyCells(codec, cells(), (done) => onProgress({ phase: 'survey', done }));
+      const survey = statisticsOf(codec, cells(), (done) => onProgress({ phase: 'survey', done }));
       const layout = chooseLayout(manifest.layout, survey, pool.pageSize, fs.freeBytes(folder.path));
       return withFile(fs, path, 'create', (handle) => {
         const file = pool.attach(handle, target.id, 0);
@@ -67,8 +67,8 @@ export function runJob(fs: FileSystem, job: Job, onProgress: (progress: Progress
 
 /** Reads the changes from the logs, not from the Δ-trees, which belong to the other thread. */
 function sortIncrement(
-  { folder, codec }: Context,
-  { manifest, labels, staged }: Job,
+  { folder, codec }: Resources,
+  { manifest, labels, loaded }: Job,
   scratch: Scratch,
   onProgress: (progress: Progress) => void,
 ): CellSorter {
@@ -87,9 +87,9 @@ function sortIncrement(
     sequence = segment.end.sequence;
   }
   learnLabels(codec, labels);
-  if (!staged) return sorter;
-  for (const cursor = RunFile.open(scratch, staged.runs).everything(); cursor.next(); ) {
-    renumber(cursor.point, staged.renumbering);
+  if (!loaded) return sorter;
+  for (const cursor = RunFile.open(scratch, loaded.runs).everything(); cursor.next(); ) {
+    renumber(cursor.point, loaded.renumbering);
     add(cursor.point, cursor.values);
   }
   return sorter;

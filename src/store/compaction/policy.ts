@@ -1,4 +1,4 @@
-import type { Contents } from '../state/snapshot.js';
+import type { Snapshot } from '../state/snapshot.js';
 
 /** A log of this length starts a compaction. Recovering it takes a fraction of a second. */
 export const LOG_BOUND_BYTES = 4 * 2 ** 20;
@@ -8,27 +8,27 @@ const START_COST = 200_000;
 const PAGE_COST = 32;
 
 /** Says when to compact: once the log is long, or queries have walked enough to have paid for the rewrite. */
-export class Policy {
+export class CompactionPolicy {
   /** The error of the last automatic compaction, until a later compaction succeeds. */
   lastError: unknown;
-  readonly #contents: Contents;
-  /** The Δ-tree's access count, less those of queries since the last compaction. */
+  readonly #snapshot: Snapshot;
+  /** Δ-tree accesses that do not count toward the next compaction: those before the last one, and those of commits. */
   #unwalked: number;
   /** Doubles with each failure, so that a full disk is not tried again at every commit. */
   #patience = 1;
 
-  constructor(contents: Contents) {
-    this.#contents = contents;
-    this.#unwalked = contents.context.io.delta.accesses;
+  constructor(snapshot: Snapshot) {
+    this.#snapshot = snapshot;
+    this.#unwalked = snapshot.resources.io.delta.accesses;
   }
 
   get logIsLong(): boolean {
-    return this.#contents.logBytes >= LOG_BOUND_BYTES * this.#patience;
+    return this.#snapshot.logBytes >= LOG_BOUND_BYTES * this.#patience;
   }
 
   get walksHavePaid(): boolean {
-    const { context, manifest } = this.#contents;
-    const walked = context.io.delta.accesses - this.#unwalked;
+    const { resources, manifest } = this.#snapshot;
+    const walked = resources.io.delta.accesses - this.#unwalked;
     return walked >= (START_COST + PAGE_COST * (manifest.base?.pages ?? 0)) * this.#patience;
   }
 
@@ -39,7 +39,7 @@ export class Policy {
 
   compactionEnded(failure: { readonly reason: unknown } | undefined, automatic: boolean): void {
     if (failure && !automatic) return;
-    this.#unwalked = this.#contents.context.io.delta.accesses;
+    this.#unwalked = this.#snapshot.resources.io.delta.accesses;
     this.#patience = failure ? 2 * this.#patience : 1;
     this.lastError = failure?.reason;
   }

@@ -22,7 +22,7 @@ export function newFileId(): number {
 }
 
 /** Runs a clean-up whose failure loses nothing, since the next open clears what is left. */
-export function tidily(cleanUp: () => void): void {
+export function bestEffort(cleanUp: () => void): void {
   try {
     cleanUp();
   } catch (error) {
@@ -97,8 +97,8 @@ export class Folder {
   }
 
   /** Removes the data and scratch files that `unwanted` picks, and any unfinished manifest. */
-  tidy(unwanted: (path: string) => boolean): void {
-    tidily(() => {
+  removeFiles(unwanted: (path: string) => boolean): void {
+    bestEffort(() => {
       for (const name of this.fs.list(this.path)) {
         const path = this.file(name);
         if (name === NEXT_MANIFEST || (DATA_FILE.test(name) && unwanted(path))) this.fs.remove(path);
@@ -108,13 +108,13 @@ export class Folder {
 
   /** Removes a cube that was never finished, and releases its lock. Data without a manifest would be damage. */
   destroy(lock: Lock): void {
-    tidily(() => {
+    bestEffort(() => {
       for (const path of this.dataFiles()) this.fs.remove(path);
       this.sync();
       for (const name of [MANIFEST, NEXT_MANIFEST, LOCK]) this.fs.remove(this.file(name));
     });
-    tidily(() => lock.close());
-    tidily(() => this.fs.removeFolder(this.path));
+    bestEffort(() => lock.close());
+    bestEffort(() => this.fs.removeFolder(this.path));
   }
 
   closedError(): CubeError {

@@ -12,7 +12,7 @@ const KEPT_CELLS = 4096;
 type Payload = [labels: LabelRun[], points: Uint8Array, values: Uint8Array];
 
 /** The changes of one commit, in order. */
-export class Batch {
+export class WriteBatch {
   /** Lowering it drops the latest changes. */
   size = 0;
   #points = new Int32Array(0);

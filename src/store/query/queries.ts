@@ -6,7 +6,7 @@ import { checkFields } from '../../schema/check.js';
 import type { Codec } from '../../schema/codec.js';
 import type { Source } from '../base/base.js';
 import { treeLayout } from '../state/saved-tree.js';
-import type { Contents } from '../state/snapshot.js';
+import type { Snapshot } from '../state/snapshot.js';
 
 /** Past this many boxes, one walk of a Δ-tree with a test on each piece is cheaper than a walk for each. */
 const MOST_TREE_BOXES = 32;
@@ -14,7 +14,7 @@ const MOST_TREE_BOXES = 32;
 /** Sum(Q) = base(Q) + Δ(Q), for filters and for boxes. It reuses its arrays, so a query allocates nothing. */
 export class Queries {
   readonly codec: Codec;
-  readonly #contents: Contents;
+  readonly #snapshot: Snapshot;
   /** The running query's region, and one of its boxes. */
   readonly region: Region;
   readonly #lo: Int32Array;
@@ -24,10 +24,10 @@ export class Queries {
   readonly #scales: readonly number[];
   #estimator: Estimator | undefined;
 
-  constructor(contents: Contents) {
-    const { codec } = contents.context;
+  constructor(snapshot: Snapshot) {
+    const { codec } = snapshot.resources;
     this.codec = codec;
-    this.#contents = contents;
+    this.#snapshot = snapshot;
     this.region = new Region(codec.shape.dimensions);
     this.#lo = new Int32Array(codec.shape.dimensions);
     this.#hi = new Int32Array(codec.shape.dimensions);
@@ -59,18 +59,18 @@ export class Queries {
   gridSum(lo: Point, hi: Point, column: number): number {
     const scales = this.#scales;
     checkColumn(column, scales.length, 'measureIndex');
-    const { base, trees } = this.#contents;
+    const { base, trees } = this.#snapshot;
     const units = base === undefined || trees.length > 0 ? Number.NaN : base.quickSum.sum(lo, hi, column);
     return (Number.isNaN(units) ? this.#sumGiven(lo, hi, column) : units) / scales[column];
   }
 
   estimate(measure: string, where: unknown, options: EstimateOptions): Estimate {
     const { codec, region } = this;
-    const { base, trees, context } = this.#contents;
+    const { base, trees, resources } = this.#snapshot;
     const column = codec.measureIndex(measure);
     checkFields(options, ['level', 'maxPages', 'resize'], 'the options', 'INVALID_FILTER');
     codec.resolve(where, region);
-    this.#estimator ??= new Estimator(treeLayout(codec, context.pool.pageSize));
+    this.#estimator ??= new Estimator(treeLayout(codec, resources.pool.pageSize));
     const { value, low, high } = this.#estimator.estimate(trees, region, column, options);
     this.#clearTotals();
     if (base) this.#scanSource(base, base.mostBoxes, 0, this.#addToTotals);
@@ -88,7 +88,7 @@ export class Queries {
 
   /** Visits the contents of `region` in pieces, each with one coordinate on every axis in the bit set `axes`. */
   scan(axes: number, visit: CellVisitor): void {
-    const { base, trees } = this.#contents;
+    const { base, trees } = this.#snapshot;
     if (base) this.#scanSource(base, base.mostBoxes, axes, visit);
     for (let at = 0; at < trees.length; at++) this.#scanSource(trees[at], MOST_TREE_BOXES, axes, visit);
   }
@@ -104,7 +104,7 @@ export class Queries {
   }
 
   #sumBox(lo: Int32Array, hi: Int32Array, column: number): number {
-    const { base, trees } = this.#contents;
+    const { base, trees } = this.#snapshot;
     let total = base === undefined ? 0 : base.sumBox(lo, hi, column);
     for (let at = 0; at < trees.length; at++) total += trees[at].sumBox(lo, hi, column);
     return total;

@@ -10,22 +10,22 @@ import { checkPages } from '../../pager/page-stream.js';
 import type { TreeRoot } from '../../rtree/check-tree.js';
 import { runCapacity } from '../../sort/cell-sorter.js';
 import { corrupt } from '../../util/errors.js';
-import { Tally } from '../base/magnitudes.js';
-import { type FileRef, tidily } from '../files/folder.js';
+import { Magnitudes } from '../base/magnitudes.js';
+import { bestEffort, type FileRef } from '../files/folder.js';
 import type { LogPosition } from '../log/log-format.js';
 import { LogReader } from '../log/log-reader.js';
 import { LogWriter } from '../log/log-writer.js';
 import { commitsOf } from '../log/replay.js';
-import type { Batch } from '../log/write-batch.js';
+import type { WriteBatch } from '../log/write-batch.js';
 import type { SegmentRecord } from './manifest.js';
-import type { Context } from './resources.js';
+import type { Resources } from './resources.js';
 import { readSavedTree, saveTree, treeLayout, treeShape } from './saved-tree.js';
 
 /** A rebuild packs the cells that fit this much memory, and inserts any more one by one. */
 const REBUILD_BYTES = 128 * 2 ** 20;
 
-export function createTree(context: Context, file: FileHandle, id: number): DeltaTree {
-  const { codec, pool, io } = context;
+export function createTree(resources: Resources, file: FileHandle, id: number): DeltaTree {
+  const { codec, pool, io } = resources;
   return new DeltaTree(pool.attach(file, id, 0, io.delta), treeShape(codec));
 }
 
@@ -34,15 +34,15 @@ export function createTree(context: Context, file: FileHandle, id: number): Delt
  * trusted: unless it is exactly as a clean close left it, it is rebuilt from the log. A read-only
  * handle keeps its own copy in memory.
  */
-export class Segment {
+export class LogSegment {
   readonly ref: FileRef;
   readonly tree: DeltaTree;
-  readonly tally: Tally;
+  readonly magnitudes: Magnitudes;
   /** After the last commit in the tree. */
   end: LogPosition;
   /** Undefined on a read-only handle. */
   writer: LogWriter | undefined;
-  readonly #context: Context;
+  readonly #resources: Resources;
   readonly #log: FileHandle;
   readonly #start: LogPosition;
   /** Where the saved tree ends, if it could be used. */
@@ -52,24 +52,24 @@ export class Segment {
 
   /** Takes over `log`, which holds the commits after `previous`. */
   private constructor(
-    context: Context,
+    resources: Resources,
     record: SegmentRecord,
     previous: number,
     sealed: boolean,
     log: FileHandle,
   ) {
-    const { folder, codec, pool, io, readOnly } = context;
+    const { folder, codec, pool, io, readOnly } = resources;
     this.ref = { generation: record.generation, id: record.id };
-    this.tally = new Tally(codec);
+    this.magnitudes = new Magnitudes(codec);
     this.end = { bytes: 0, sequence: previous };
-    this.#context = context;
+    this.#resources = resources;
     this.#log = log;
     this.#start = this.end;
     let file: PageFile | undefined;
     try {
       const path = folder.dataFile('delta', record.generation);
       const saved = log.size() === record.end.bytes ? record.tree : undefined;
-      const bytes = saved && readSavedTree(context, path, saved);
+      const bytes = saved && readSavedTree(resources, path, saved);
       const handle = readOnly
         ? new MemoryFile(path, bytes)
         : folder.fs.open(path, bytes ? 'update' : 'create');
@@ -83,23 +83,23 @@ export class Segment {
       const unsyncedFrom = Math.max(record.end.bytes, this.#unsyncedFrom);
       this.writer = LogWriter.recover(log, record, record.end, unsyncedFrom, this.end);
     } catch (error) {
-      tidily(() => file?.discard());
-      tidily(() => log.close());
+      bestEffort(() => file?.discard());
+      bestEffort(() => log.close());
       throw error;
     }
   }
 
   /** Starts an empty segment after commit `previous`. */
-  static create(context: Context, ref: FileRef, previous: number): Segment {
-    const log = context.folder.fs.open(context.folder.dataFile('log', ref.generation), 'create');
-    return new Segment(context, { ...ref, end: { bytes: 0, sequence: previous } }, previous, false, log);
+  static create(resources: Resources, ref: FileRef, previous: number): LogSegment {
+    const log = resources.folder.fs.open(resources.folder.dataFile('log', ref.generation), 'create');
+    return new LogSegment(resources, { ...ref, end: { bytes: 0, sequence: previous } }, previous, false, log);
   }
 
   /** Opens a segment that follows commit `previous`. A `sealed` one ends where its record says. */
-  static open(context: Context, record: SegmentRecord, previous: number, sealed: boolean): Segment {
-    const { folder, readOnly } = context;
+  static open(resources: Resources, record: SegmentRecord, previous: number, sealed: boolean): LogSegment {
+    const { folder, readOnly } = resources;
     const log = folder.fs.open(folder.dataFile('log', record.generation), readOnly ? 'read' : 'update');
-    return new Segment(context, record, previous, sealed, log);
+    return new LogSegment(resources, record, previous, sealed, log);
   }
 
   /** Whether the manifest that it was opened from still describes it in full. */
@@ -118,7 +118,7 @@ export class Segment {
   }
 
   /** Indexes a commit that the log holds up to `end`. */
-  apply(commit: Batch, end: LogPosition): void {
+  apply(commit: WriteBatch, end: LogPosition): void {
     commit.forEach(this.#insert);
     this.tree.settle();
     this.end = end;
@@ -137,8 +137,8 @@ export class Segment {
 
   /** Reads the log and the tree from their files, and checks each and that they agree. */
   verify(): void {
-    const { codec } = this.#context;
-    const logged = new Tally(codec);
+    const { codec } = this.#resources;
+    const logged = new Magnitudes(codec);
     const reader = new LogReader(this.#log, this.ref, this.#start, this.end, true);
     const count: CellVisitor = (_, values) => logged.add(values);
     for (const commit of commitsOf(reader, codec)) commit.forEach(count);
@@ -153,14 +153,14 @@ export class Segment {
   }
 
   close(): void {
-    tidily(() => this.tree.file.discard());
-    tidily(() => this.#log.close());
+    bestEffort(() => this.tree.file.discard());
+    bestEffort(() => this.#log.close());
   }
 
   /** Hands `visit` the changes of the commits after `end`, until there are no more or `enough` holds. */
   #read(known: LogPosition, sealed: boolean, visit: CellVisitor, enough?: () => boolean): void {
     const reader = new LogReader(this.#log, this.ref, this.end, known, sealed);
-    for (const commit of commitsOf(reader, this.#context.codec)) {
+    for (const commit of commitsOf(reader, this.#resources.codec)) {
       if (reader.followsSync) this.#unsyncedFrom = this.end.bytes;
       commit.forEach(visit);
       this.end = reader.position;
@@ -169,21 +169,21 @@ export class Segment {
   }
 
   #rebuild(file: PageFile, known: LogPosition, sealed: boolean): TreeRoot {
-    const { codec } = this.#context;
+    const { codec } = this.#resources;
     const cells = new CellTable(codec.shape);
     const most = runCapacity(codec.shape, REBUILD_BYTES);
     const gather: CellVisitor = (point, values) => {
       cells.add(point, values);
-      this.tally.add(values);
+      this.magnitudes.add(values);
     };
     this.#read(known, sealed, gather, () => cells.size >= most);
     return packTree(file, treeLayout(codec, file.pageSize), cells);
   }
 
-  readonly #count: CellVisitor = (_, values) => this.tally.add(values);
+  readonly #count: CellVisitor = (_, values) => this.magnitudes.add(values);
 
   readonly #insert: CellVisitor = (point, values) => {
     this.tree.insert(point, values);
-    this.tally.add(values);
+    this.magnitudes.add(values);
   };
 }

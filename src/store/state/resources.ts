@@ -6,7 +6,7 @@ import type { Folder } from '../files/folder.js';
 import type { CubeIo } from '../results.js';
 
 /** What the parts of one open cube share. */
-export interface Context {
+export interface Resources {
   readonly folder: Folder;
   readonly codec: Codec;
   readonly pool: BufferPool;
@@ -14,12 +14,12 @@ export interface Context {
   readonly readOnly: boolean;
 }
 
-export function createContext(
+export function createResources(
   folder: Folder,
   { schema, pageSize }: { schema: Schema; pageSize: number },
   { cacheBytes, readOnly }: { cacheBytes: number; readOnly: boolean },
   io: CubeIo = { base: newCounters(), delta: newCounters() },
-): Context {
+): Resources {
   return {
     folder,
     codec: new Codec(schema),

@@ -8,7 +8,7 @@ import type { TreeRoot } from '../../rtree/check-tree.js';
 import { countOf, levelOf, NodeLayout } from '../../rtree/node-layout.js';
 import type { Codec } from '../../schema/codec.js';
 import { hasCode } from '../../util/errors.js';
-import type { Context } from './resources.js';
+import type { Resources } from './resources.js';
 
 /** A Δ-tree as a clean close left it. Its file is good while the CRC-32 of its first `pages` is `digest`. */
 export interface SavedTree extends TreeRoot {
@@ -41,8 +41,8 @@ export function saveTree({ file, state }: DeltaTree): SavedTree | undefined {
 }
 
 /** The bytes of a saved tree, if it is whole. A writer may be changing it, or have crashed doing so. */
-export function readSavedTree(context: Context, path: string, saved: SavedTree): Uint8Array | undefined {
-  const { folder, codec, pool, io } = context;
+export function readSavedTree(resources: Resources, path: string, saved: SavedTree): Uint8Array | undefined {
+  const { folder, codec, pool, io } = resources;
   const length = saved.pages * pool.pageSize;
   try {
     return withFile(folder.fs, path, 'read', (file) => {

@@ -8,11 +8,11 @@ import { Scratch, withScratch } from '../../pager/scratch.js';
 import { CellSort, TableCursor } from '../../sort/radix-sort.js';
 import type { Base } from '../base/base.js';
 import { BaseFile } from '../base/base-file.js';
-import { Tally } from '../base/magnitudes.js';
-import { newFileId, tidily } from '../files/folder.js';
-import { Segment } from './log-segment.js';
+import { Magnitudes } from '../base/magnitudes.js';
+import { bestEffort, newFileId } from '../files/folder.js';
+import { LogSegment } from './log-segment.js';
 import { type Manifest, readManifest } from './manifest.js';
-import type { Context } from './resources.js';
+import type { Resources } from './resources.js';
 
 /** For reading back a base too wide for memory. It is outside the folder, which may be read-only. */
 function scratchPrefix(): string {
@@ -23,24 +23,26 @@ function scratchPrefix(): string {
  * The open files that a manifest names: one base, and the segments whose commits it does not hold.
  * There is more than one segment only while a compaction runs, or after one has failed.
  */
-export class Contents {
-  readonly context: Context;
+export class Snapshot {
+  readonly resources: Resources;
   manifest: Manifest;
   baseFile: BaseFile | undefined;
-  segments: Segment[] = [];
+  segments: LogSegment[] = [];
   /** What queries add up. During a transaction, its own changes are one more tree. */
   base: Base | undefined;
   trees: DeltaTree[] = [];
   readonly #scratch: Scratch;
 
-  constructor(context: Context, manifest: Manifest) {
-    this.context = context;
+  constructor(resources: Resources, manifest: Manifest) {
+    this.resources = resources;
     this.manifest = manifest;
-    this.#scratch = new Scratch(context.folder.fs, scratchPrefix());
+    this.#scratch = new Scratch(resources.folder.fs, scratchPrefix());
     try {
-      this.baseFile = manifest.base ? new BaseFile(context, manifest.base, true) : undefined;
+      this.baseFile = manifest.base ? new BaseFile(resources, manifest.base, true) : undefined;
       for (const record of manifest.segments) {
-        this.segments.push(Segment.open(context, record, this.sequence, record !== manifest.segments.at(-1)));
+        this.segments.push(
+          LogSegment.open(resources, record, this.sequence, record !== manifest.segments.at(-1)),
+        );
       }
     } catch (error) {
       this.close();
@@ -58,16 +60,16 @@ export class Contents {
     return this.segments.reduce((bytes, { end }) => bytes + end.bytes, 0);
   }
 
-  tally(): Tally {
-    return new Tally(
-      this.context.codec,
+  magnitudes(): Magnitudes {
+    return new Magnitudes(
+      this.resources.codec,
       this.baseFile?.record.survey,
-      ...this.segments.map(({ tally }) => tally),
+      ...this.segments.map(({ magnitudes }) => magnitudes),
     );
   }
 
   /** Follows a new manifest. The caller closes what has dropped out. */
-  replace(manifest: Manifest, baseFile: BaseFile | undefined, segments: Segment[]): void {
+  replace(manifest: Manifest, baseFile: BaseFile | undefined, segments: LogSegment[]): void {
     this.manifest = manifest;
     this.baseFile = baseFile;
     this.segments = segments;
@@ -82,9 +84,9 @@ export class Contents {
     return same && (base !== null || segments.length > 0);
   }
 
-  /** Every non-empty cell in row-major order. The cursor holds only until the contents change. */
+  /** Every non-empty cell in row-major order. The cursor holds only until the next write. */
   cells(): CellCursor {
-    const { shape } = this.context.codec;
+    const { shape } = this.resources.codec;
     const pending = new CellTable(shape);
     const { lo, hi } = new Region(shape.dimensions);
     for (const tree of this.trees)
@@ -94,14 +96,14 @@ export class Contents {
   }
 
   verify(): void {
-    readManifest(this.context.folder);
-    withScratch(this.context.folder.fs, scratchPrefix(), (scratch) => this.baseFile?.verify(scratch));
+    readManifest(this.resources.folder);
+    withScratch(this.resources.folder.fs, scratchPrefix(), (scratch) => this.baseFile?.verify(scratch));
     for (const segment of this.segments) segment.verify();
   }
 
   close(): void {
     this.baseFile?.close();
     for (const segment of this.segments) segment.close();
-    tidily(() => this.#scratch.clear());
+    bestEffort(() => this.#scratch.clear());
   }
 }

@@ -1,11 +1,11 @@
 import { CubeError } from '../../util/errors.js';
 import { BaseFile, type BaseRecord, checkBaseRecord } from '../base/base-file.js';
 import { orDamaged } from '../files/encoding.js';
-import { type FileRef, newFileId, tidily } from '../files/folder.js';
+import { bestEffort, type FileRef, newFileId } from '../files/folder.js';
 import type { LabelRun } from '../files/labels.js';
 import type { LogWriter } from '../log/log-writer.js';
-import type { Batch } from '../log/write-batch.js';
-import { Segment } from '../state/log-segment.js';
+import type { WriteBatch } from '../log/write-batch.js';
+import { LogSegment } from '../state/log-segment.js';
 import {
   filesOf,
   type Manifest,
@@ -13,7 +13,7 @@ import {
   publishManifest,
   writeManifest,
 } from '../state/manifest.js';
-import type { Contents } from '../state/snapshot.js';
+import type { Snapshot } from '../state/snapshot.js';
 
 /**
  * Every durable change to a cube: a commit, a new segment, a new base, a clean close.
@@ -24,27 +24,27 @@ import type { Contents } from '../state/snapshot.js';
  * 4. A log is on disk to its end before the next one is named, so a crash keeps a prefix of the commits.
  * 5. After a failure whose outcome is unknown, no log or manifest is written and no file is removed.
  */
-export class Journal {
+export class Committer {
   /** Why writes are refused until the cube is reopened. */
   failure: unknown;
   /** Whether the failure left the Δ-tree half changed, so that reads are refused too. */
   torn = false;
   /** While set, the next commit starts a new segment, and leaves the present ones to a compaction. */
   sealed = false;
-  readonly #contents: Contents;
+  readonly #snapshot: Snapshot;
   readonly #sync: boolean;
   #generation: number;
 
-  constructor(contents: Contents, sync: boolean) {
-    this.#contents = contents;
+  constructor(snapshot: Snapshot, sync: boolean) {
+    this.#snapshot = snapshot;
     this.#sync = sync;
-    this.#generation = contents.manifest.generation;
+    this.#generation = snapshot.manifest.generation;
   }
 
   checkSound(): void {
     if (this.failure === undefined) return;
     const cause = this.failure;
-    const message = `An earlier write to ${this.#contents.context.folder.shown} failed, so its state is unknown.`;
+    const message = `An earlier write to ${this.#snapshot.resources.folder.shown} failed, so its state is unknown.`;
     throw new CubeError('IO', `${message} Close the cube and open it again. (${(cause as Error).message})`, {
       cause,
     });
@@ -54,10 +54,10 @@ export class Journal {
     return { generation: ++this.#generation, id: newFileId() };
   }
 
-  commit(batch: Batch, labels: LabelRun[]): void {
+  commit(batch: WriteBatch, labels: LabelRun[]): void {
     const payload = batch.encode(labels);
     try {
-      const last = this.#contents.segments.at(-1);
+      const last = this.#snapshot.segments.at(-1);
       const segment = last && !this.sealed ? last : this.#startSegment();
       const log = segment.writer as LogWriter;
       log.append(payload, this.#sync);
@@ -75,19 +75,19 @@ export class Journal {
    * that fails and `failure` is not set, nothing changed.
    */
   install(record: BaseRecord, count: number, loaded: boolean): void {
-    const contents = this.#contents;
-    const { folder, codec, pool } = contents.context;
+    const snapshot = this.#snapshot;
+    const { folder, codec, pool } = snapshot.resources;
     orDamaged(folder.path, () => checkBaseRecord(record, codec.schema, pool.pageSize));
     // Someone who still reads by the old manifest must not find commits that came after the load.
-    if (loaded && contents.segments.length > count) this.#orFail(() => this.#startSegment());
-    const oldBase = contents.baseFile;
-    const [folded, kept] = [contents.segments.slice(0, count), contents.segments.slice(count)];
+    if (loaded && snapshot.segments.length > count) this.#orFail(() => this.#startSegment());
+    const oldBase = snapshot.baseFile;
+    const [folded, kept] = [snapshot.segments.slice(0, count), snapshot.segments.slice(count)];
     const manifest = {
       ...this.#manifest(kept),
       base: record,
-      folded: folded.at(-1)?.end.sequence ?? contents.manifest.folded,
+      folded: folded.at(-1)?.end.sequence ?? snapshot.manifest.folded,
     };
-    const base = new BaseFile(contents.context, record, false);
+    const base = new BaseFile(snapshot.resources, record, false);
     try {
       prepareManifest(folder, manifest);
       this.#orFail(() => publishManifest(folder));
@@ -95,23 +95,23 @@ export class Journal {
       base.close();
       throw error;
     }
-    const before = filesOf(folder, contents.manifest);
+    const before = filesOf(folder, snapshot.manifest);
     const after = filesOf(folder, manifest);
-    contents.replace(manifest, base, kept);
+    snapshot.replace(manifest, base, kept);
     oldBase?.close();
     for (const segment of folded) segment.close();
-    folder.tidy((path) => before.includes(path) && !after.includes(path));
+    folder.removeFiles((path) => before.includes(path) && !after.includes(path));
   }
 
   /** Syncs the log. Then records where it ends and saves its Δ-tree, so that the next open need not rebuild it. */
   checkpoint(): void {
-    const { segments, context } = this.#contents;
+    const { segments, resources } = this.#snapshot;
     segments.at(-1)?.writer?.sync();
     if (this.failure !== undefined || segments.every(({ unchanged }) => unchanged)) return;
     // Every commit is safe by now, so a full disk only makes the next open a recovery.
-    tidily(() => {
+    bestEffort(() => {
       const saved = segments.map((segment) => segment.save());
-      writeManifest(context.folder, { ...this.#manifest([]), segments: saved });
+      writeManifest(resources.folder, { ...this.#manifest([]), segments: saved });
     });
   }
 
@@ -125,20 +125,20 @@ export class Journal {
     }
   }
 
-  #startSegment(): Segment {
-    const contents = this.#contents;
-    contents.segments.at(-1)?.writer?.sync();
-    const segment = Segment.create(contents.context, this.newFile(), contents.sequence);
-    const segments = [...contents.segments, segment];
+  #startSegment(): LogSegment {
+    const snapshot = this.#snapshot;
+    snapshot.segments.at(-1)?.writer?.sync();
+    const segment = LogSegment.create(snapshot.resources, this.newFile(), snapshot.sequence);
+    const segments = [...snapshot.segments, segment];
     const manifest = this.#manifest(segments);
-    contents.replace(manifest, contents.baseFile, segments);
-    writeManifest(contents.context.folder, manifest);
+    snapshot.replace(manifest, snapshot.baseFile, segments);
+    writeManifest(snapshot.resources.folder, manifest);
     this.sealed = false;
     return segment;
   }
 
-  #manifest(segments: readonly Segment[]): Manifest {
+  #manifest(segments: readonly LogSegment[]): Manifest {
     const records = segments.map((segment) => segment.record());
-    return { ...this.#contents.manifest, generation: this.#generation, segments: records };
+    return { ...this.#snapshot.manifest, generation: this.#generation, segments: records };
   }
 }

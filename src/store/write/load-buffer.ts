@@ -7,13 +7,13 @@ import type { Schema } from '../../schema/types.js';
 import { runCapacity } from '../../sort/cell-sorter.js';
 import { TableCursor } from '../../sort/radix-sort.js';
 import { RunFile, type Runs } from '../../sort/run-file.js';
-import { Tally } from '../base/magnitudes.js';
+import { Magnitudes } from '../base/magnitudes.js';
 
-/** By axis, for categories: the cube's coordinate for each of a stage's. */
+/** By axis, for categories: the cube's coordinate for each of a load buffer's. */
 export type Renumbering = readonly (Int32Array | undefined)[];
 
-/** Cells in a scratch file, in a stage's own coordinates. */
-export interface StagedCells {
+/** Cells in a scratch file, in a load buffer's own coordinates. */
+export interface LoadedCells {
   readonly runs: Runs;
   readonly renumbering: Renumbering;
 }
@@ -29,9 +29,9 @@ export function renumber(point: Int32Array, renumbering: Renumbering): void {
  * Where a bulk load gathers before any of it reaches the cube. Rows are summed into cells at once, and
  * a full table is spilled. It numbers labels on its own, so that other writes can go on meanwhile.
  */
-export class Stage {
+export class LoadBuffer {
   readonly codec: Codec;
-  readonly tally: Tally;
+  readonly magnitudes: Magnitudes;
   /** The cells that have not been spilled. */
   readonly table: CellTable;
   readonly #capacity: number;
@@ -41,7 +41,7 @@ export class Stage {
 
   constructor(schema: Schema, scratch: Scratch, checkOpen: () => void) {
     this.codec = new Codec(schema);
-    this.tally = new Tally(this.codec);
+    this.magnitudes = new Magnitudes(this.codec);
     this.table = new CellTable(this.codec.shape);
     this.#capacity = runCapacity(this.codec.shape);
     this.#scratch = scratch;
@@ -54,8 +54,8 @@ export class Stage {
 
   /** Adds one row, or the totals of several, encoded by `codec`. */
   add(point: Int32Array, values: Float64Array): void {
-    this.tally.checkRoom(values, false);
-    this.tally.add(values);
+    this.magnitudes.checkRoom(values, false);
+    this.magnitudes.add(values);
     this.table.add(point, values);
     if (this.table.size === this.#capacity) this.spill();
   }

@@ -1,18 +1,18 @@
 import { setImmediate } from 'node:timers/promises';
 import { CubeError, show } from '../../util/errors.js';
 import type { JobOptions } from '../../util/progress.js';
-import type { Stage } from './load-buffer.js';
+import type { LoadBuffer } from './load-buffer.js';
 
 /** Rows between turns of the event loop, so that timers, aborts and other callers get theirs. */
 const ROWS_PER_TURN = 16_384;
 
-/** Encodes rows into a stage. A refused row's error says which it was. */
+/** Encodes rows into a load buffer. A refused row's error says which it was. */
 export async function loadRows(
-  stage: Stage,
+  buffer: LoadBuffer,
   rows: unknown,
   { onProgress, signal }: JobOptions,
 ): Promise<void> {
-  const { codec } = stage;
+  const { codec } = buffer;
   const point = new Int32Array(codec.shape.dimensions);
   const values = new Float64Array(codec.shape.columns);
   let done = 0;
@@ -20,7 +20,7 @@ export async function loadRows(
   const add = (row: unknown): boolean => {
     try {
       codec.encodeRow(row, point, values);
-      stage.add(point, values);
+      buffer.add(point, values);
     } catch (error) {
       throw error instanceof CubeError
         ? new CubeError(error.code, `Row ${done + 1}: ${error.message}`)

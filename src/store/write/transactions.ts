@@ -5,49 +5,49 @@ import type { DeltaTree } from '../../deltatree/delta-tree.js';
 import { MemoryFile } from '../../pager/memory-file.js';
 import type { Codec } from '../../schema/codec.js';
 import { CubeError, show } from '../../util/errors.js';
-import { Tally, type Totals } from '../base/magnitudes.js';
+import { Magnitudes, type Totals } from '../base/magnitudes.js';
 import { countLabels, forgetLabelsSince, type LabelRun, labelsSince } from '../files/labels.js';
-import { Batch } from '../log/write-batch.js';
+import { WriteBatch } from '../log/write-batch.js';
 import type { Queries } from '../query/queries.js';
 import { createTree } from '../state/log-segment.js';
-import type { Contents } from '../state/snapshot.js';
-import type { Journal } from './committer.js';
+import type { Snapshot } from '../state/snapshot.js';
+import type { Committer } from './committer.js';
 
 /**
  * Turns rows into changes and gathers them into commits. The Δ-tree gets a change only once the log
  * has it, so undoing a transaction is just forgetting it. A read within one sees its changes through
  * a second tree, in memory, that is filled only if there is such a read.
  */
-export class Writer {
+export class Transactions {
   /** How many transactions are open. */
   depth = 0;
   /** Called after each commit, with the Δ-tree accesses that it took. */
   onCommit: (accesses: number) => void = () => {};
-  readonly #contents: Contents;
+  readonly #snapshot: Snapshot;
   readonly #queries: Queries;
-  readonly #journal: Journal;
+  readonly #committer: Committer;
   readonly #codec: Codec;
-  readonly #batch: Batch;
+  readonly #batch: WriteBatch;
   readonly #point: Int32Array;
   readonly #values: Float64Array;
   /** Of the stored terms, the batch, and any bulk load on its way into a base. */
-  #tally: Tally;
+  #magnitudes: Magnitudes;
   /** How many labels of each category are on disk, and how many there were before the running row. */
   #storedLabels: number[];
   readonly #rowLabels: number[];
   #preview: DeltaTree | undefined;
   #previewed = 0;
 
-  constructor(contents: Contents, queries: Queries, journal: Journal) {
-    const { codec } = contents.context;
-    this.#contents = contents;
+  constructor(snapshot: Snapshot, queries: Queries, committer: Committer) {
+    const { codec } = snapshot.resources;
+    this.#snapshot = snapshot;
     this.#queries = queries;
-    this.#journal = journal;
+    this.#committer = committer;
     this.#codec = codec;
-    this.#batch = new Batch(codec.shape);
+    this.#batch = new WriteBatch(codec.shape);
     this.#point = new Int32Array(codec.shape.dimensions);
     this.#values = new Float64Array(codec.shape.columns);
-    this.#tally = contents.tally();
+    this.#magnitudes = snapshot.magnitudes();
     this.#storedLabels = countLabels(codec);
     this.#rowLabels = countLabels(codec);
   }
@@ -58,7 +58,7 @@ export class Writer {
     try {
       this.#codec.encodeRow(row, this.#point, this.#values);
       if (kind !== 'add') this.#turnIntoChange(kind);
-      this.#stage(this.#point, this.#values, kind !== 'add');
+      this.#append(this.#point, this.#values, kind !== 'add');
     } catch (error) {
       forgetLabelsSince(this.#codec, this.#rowLabels);
       throw error;
@@ -91,17 +91,17 @@ export class Writer {
   }
 
   addCell(point: Int32Array, values: Float64Array): void {
-    this.#stage(point, values, false);
+    this.#append(point, values, false);
     if (this.depth === 0) this.#commit();
   }
 
   /** One inside another undoes only its own part, and commits with the outermost. */
   transaction<T>(work: () => T): T {
     if (typeof work !== 'function' || types.isAsyncFunction(work)) throw notSynchronous();
-    const [size, labels, tally] = [
+    const [size, labels, magnitudes] = [
       this.#batch.size,
       countLabels(this.#codec),
-      new Tally(this.#codec, this.#tally),
+      new Magnitudes(this.#codec, this.#magnitudes),
     ];
     let result: T;
     this.depth++;
@@ -111,7 +111,7 @@ export class Writer {
     } catch (error) {
       if (this.#previewed > size) this.#dropPreview();
       this.#batch.size = size;
-      this.#tally = tally;
+      this.#magnitudes = magnitudes;
       forgetLabelsSince(this.#codec, labels);
       throw error;
     } finally {
@@ -124,9 +124,9 @@ export class Writer {
   /** Lets queries see the changes of the open transaction. */
   preview(): void {
     if (this.#previewed === this.#batch.size) return;
-    const { context, trees } = this.#contents;
+    const { resources, trees } = this.#snapshot;
     if (!this.#preview) {
-      this.#preview = createTree(context, new MemoryFile(context.folder.file('transaction')), 1);
+      this.#preview = createTree(resources, new MemoryFile(resources.folder.file('transaction')), 1);
       trees.push(this.#preview);
     }
     const tree = this.#preview;
@@ -142,8 +142,8 @@ export class Writer {
 
   /** Keeps room under 2^53 for a bulk load until `settle`. */
   reserve(load: Totals): void {
-    this.#tally.checkRoomForAll(load);
-    this.#tally = new Tally(this.#codec, this.#tally, load);
+    this.#magnitudes.checkRoomForAll(load);
+    this.#magnitudes = new Magnitudes(this.#codec, this.#magnitudes, load);
   }
 
   /** The labels that no file holds yet: those of a bulk load. Any commit takes them along. */
@@ -154,8 +154,8 @@ export class Writer {
   /** After a compaction or a load. If it succeeded, its base holds every label that no commit does. */
   settle(succeeded: boolean): void {
     if (succeeded) this.#storedLabels = countLabels(this.#codec);
-    else if (this.#journal.failure === undefined) forgetLabelsSince(this.#codec, this.#storedLabels);
-    this.#tally = this.#contents.tally();
+    else if (this.#committer.failure === undefined) forgetLabelsSince(this.#codec, this.#storedLabels);
+    this.#magnitudes = this.#snapshot.magnitudes();
   }
 
   /** Replaces the encoded row with what `remove` or `set` must add to its cell. */
@@ -190,20 +190,20 @@ export class Writer {
     }
   }
 
-  #stage(point: Int32Array, values: Float64Array, retraction: boolean): void {
+  #append(point: Int32Array, values: Float64Array, retraction: boolean): void {
     if (retraction && isZero(values)) return;
-    this.#tally.checkRoom(values, retraction);
+    this.#magnitudes.checkRoom(values, retraction);
     this.#batch.add(point, values);
-    this.#tally.add(values);
+    this.#magnitudes.add(values);
   }
 
   #commit(): void {
     if (this.#batch.size === 0) return;
-    const { delta } = this.#contents.context.io;
+    const { delta } = this.#snapshot.resources.io;
     const before = delta.accesses;
     try {
-      this.#journal.checkSound();
-      this.#journal.commit(this.#batch, this.unstoredLabels());
+      this.#committer.checkSound();
+      this.#committer.commit(this.#batch, this.unstoredLabels());
     } finally {
       this.#batch.clear();
     }
@@ -212,7 +212,7 @@ export class Writer {
   }
 
   #dropPreview(): void {
-    if (this.#preview) this.#contents.trees.pop();
+    if (this.#preview) this.#snapshot.trees.pop();
     this.#preview?.file.discard();
     this.#preview = undefined;
     this.#previewed = 0;

@@ -2,45 +2,45 @@ import { Scratch } from '../../pager/scratch.js';
 import type { JobOptions } from '../../util/progress.js';
 import { Compactor } from '../compaction/compactor.js';
 import type { JobStarter } from '../compaction/job-thread.js';
-import { Policy } from '../compaction/policy.js';
-import { type Lock, newFileId, tidily } from '../files/folder.js';
+import { CompactionPolicy } from '../compaction/policy.js';
+import { bestEffort, type Lock, newFileId } from '../files/folder.js';
 import type { Settings } from '../options.js';
 import type { Queries } from '../query/queries.js';
-import type { Contents } from '../state/snapshot.js';
-import { Journal } from './committer.js';
-import { renumber, Stage } from './load-buffer.js';
-import { Writer } from './transactions.js';
+import type { Snapshot } from '../state/snapshot.js';
+import { Committer } from './committer.js';
+import { LoadBuffer, renumber } from './load-buffer.js';
+import { Transactions } from './transactions.js';
 
 /** A load of at most so many cells, and at most this share of the base's, is an ordinary commit. */
 const SMALL_LOAD_CELLS = 10_000;
 const SMALL_LOAD_SHARE = 1 / 8;
 
 /** All that only the one writer of a cube has: its lock, its commits, its loads and its compactions. */
-export class WriteSide {
+export class WriteCoordinator {
   readonly lock: Lock;
-  readonly journal: Journal;
-  readonly writer: Writer;
-  readonly policy: Policy;
+  readonly committer: Committer;
+  readonly transactions: Transactions;
+  readonly policy: CompactionPolicy;
   readonly compactor: Compactor;
   /** While above 0, no compaction starts or ends, so that a trace counts only its own pages. */
   tracing = 0;
-  readonly #contents: Contents;
+  readonly #snapshot: Snapshot;
   readonly #autoCompact: boolean;
   /** Compactions and loads that were asked for. They go before automatic ones, which could else starve them. */
   readonly #waiting = new Set<() => void>();
   #closed = false;
 
-  constructor(contents: Contents, queries: Queries, lock: Lock, settings: Settings, startJob: JobStarter) {
+  constructor(snapshot: Snapshot, queries: Queries, lock: Lock, settings: Settings, startJob: JobStarter) {
     this.lock = lock;
-    this.journal = new Journal(contents, settings.sync);
-    this.writer = new Writer(contents, queries, this.journal);
-    this.policy = new Policy(contents);
-    this.compactor = new Compactor(contents, this.journal, this.writer, startJob);
-    this.#contents = contents;
+    this.committer = new Committer(snapshot, settings.sync);
+    this.transactions = new Transactions(snapshot, queries, this.committer);
+    this.policy = new CompactionPolicy(snapshot);
+    this.compactor = new Compactor(snapshot, this.committer, this.transactions, startJob);
+    this.#snapshot = snapshot;
     this.#autoCompact = settings.autoCompact;
-    this.writer.onCommit = (accesses) => {
+    this.transactions.onCommit = (accesses) => {
       this.policy.discount(accesses);
-      this.#tend(true);
+      this.#maybeCompact(true);
     };
     this.compactor.onEnd = (failure, automatic) => {
       this.policy.compactionEnded(failure, automatic);
@@ -49,60 +49,60 @@ export class WriteSide {
   }
 
   beforeQuery(): void {
-    if (this.journal.torn) this.journal.checkSound();
-    if (this.writer.depth > 0) this.writer.preview();
-    else if (this.#contents.trees.length > 0) this.#tend(false);
+    if (this.committer.torn) this.committer.checkSound();
+    if (this.transactions.depth > 0) this.transactions.preview();
+    else if (this.#snapshot.trees.length > 0) this.#maybeCompact(false);
   }
 
   async compact(options: JobOptions): Promise<void> {
     await this.#whenIdle(options, () =>
-      this.#contents.segments.length > 0 ? this.compactor.run(undefined, options) : undefined,
+      this.#snapshot.segments.length > 0 ? this.compactor.run(undefined, options) : undefined,
     );
   }
 
-  /** All or nothing: the cube gets what `fill` puts on the stage only after it has returned. */
-  async load(fill: (stage: Stage) => Promise<void>, options: JobOptions): Promise<void> {
-    const { folder, codec } = this.#contents.context;
+  /** All or nothing: the cube gets what `fill` puts in the buffer only after it has returned. */
+  async load(fill: (buffer: LoadBuffer) => Promise<void>, options: JobOptions): Promise<void> {
+    const { folder, codec } = this.#snapshot.resources;
     const scratch = new Scratch(folder.fs, folder.dataFile('load', newFileId()));
     try {
-      const stage = new Stage(codec.schema, scratch, () => this.#checkUsable());
-      await fill(stage);
-      const baseCells = this.#contents.manifest.base?.survey.cells ?? 0;
-      if (stage.spilled || stage.table.size > Math.min(SMALL_LOAD_CELLS, SMALL_LOAD_SHARE * baseCells)) {
-        await this.#loadIntoBase(stage, options);
+      const buffer = new LoadBuffer(codec.schema, scratch, () => this.#checkUsable());
+      await fill(buffer);
+      const baseCells = this.#snapshot.manifest.base?.survey.cells ?? 0;
+      if (buffer.spilled || buffer.table.size > Math.min(SMALL_LOAD_CELLS, SMALL_LOAD_SHARE * baseCells)) {
+        await this.#loadIntoBase(buffer, options);
         return;
       }
       this.#checkUsable(options);
-      this.writer.transaction(() => {
-        const renumbering = stage.shareLabels(codec);
-        stage.table.forEach((point, values) => {
+      this.transactions.transaction(() => {
+        const renumbering = buffer.shareLabels(codec);
+        buffer.table.forEach((point, values) => {
           renumber(point, renumbering);
-          this.writer.addCell(point, values);
+          this.transactions.addCell(point, values);
         });
       });
     } finally {
-      tidily(() => scratch.clear());
+      bestEffort(() => scratch.clear());
     }
   }
 
   /** Ends the background work and records a clean close. */
   finish(): void {
-    const error = this.#contents.context.folder.closedError();
+    const error = this.#snapshot.resources.folder.closedError();
     this.#closed = true;
     // Short-lived programs would never get a compaction done, and the log would grow without bound.
     this.compactor.stop(error, this.policy.logIsLong);
-    this.journal.checkpoint();
+    this.committer.checkpoint();
   }
 
-  async #loadIntoBase(stage: Stage, options: JobOptions): Promise<void> {
-    const runs = stage.spill();
+  async #loadIntoBase(buffer: LoadBuffer, options: JobOptions): Promise<void> {
+    const runs = buffer.spill();
     await this.#whenIdle(options, async () => {
       try {
-        this.writer.reserve(stage.tally);
-        const renumbering = stage.shareLabels(this.#contents.context.codec);
+        this.transactions.reserve(buffer.magnitudes);
+        const renumbering = buffer.shareLabels(this.#snapshot.resources.codec);
         return this.compactor.run({ runs, renumbering }, options);
       } finally {
-        if (!this.compactor.running) this.writer.settle(false);
+        if (!this.compactor.running) this.transactions.settle(false);
       }
     });
   }
@@ -121,7 +121,7 @@ export class WriteSide {
       if (options.signal?.aborted) return turn();
       options.signal?.addEventListener('abort', turn);
       this.#waiting.add(turn);
-      if (this.writer.depth > 0) queueMicrotask(() => this.#startWaiting());
+      if (this.transactions.depth > 0) queueMicrotask(() => this.#startWaiting());
       else this.#startWaiting();
     });
   }
@@ -134,20 +134,20 @@ export class WriteSide {
   }
 
   #checkUsable(options?: JobOptions): void {
-    if (this.#closed) throw this.#contents.context.folder.closedError();
+    if (this.#closed) throw this.#snapshot.resources.folder.closedError();
     options?.signal?.throwIfAborted();
-    this.journal.checkSound();
+    this.committer.checkSound();
   }
 
   /** A caller in a synchronous loop never yields, so commits and queries look after compaction too. */
-  #tend(committed: boolean): void {
+  #maybeCompact(committed: boolean): void {
     const { compactor, policy } = this;
     if (this.tracing > 0) return;
     compactor.poll();
     if (!this.#autoCompact || compactor.running || !(committed ? policy.logIsLong : policy.walksHavePaid))
       return;
     try {
-      if (this.journal.failure === undefined) compactor.startAutomatic();
+      if (this.committer.failure === undefined) compactor.startAutomatic();
     } catch (reason) {
       policy.compactionEnded({ reason }, true); // The commit or query itself has not failed.
     }

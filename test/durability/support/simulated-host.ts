@@ -1,6 +1,6 @@
 import { Random } from '../../../bench/support/random.js';
 import { runJob } from '../../../src/store/compaction/job.js';
-import { Store } from '../../../src/store/connection.js';
+import { Connection } from '../../../src/store/connection.js';
 import { cubeOver } from '../../../src/store/cube.js';
 import { CubeError } from '../../../src/util/errors.js';
 import { outcomeOf } from '../../../src/util/threads.js';
@@ -73,11 +73,11 @@ export class SimulatedHost {
   };
 
   create(schema, options = {}, path = PATH) {
-    return cubeOver(Store.create(path, schema, { cacheBytes: 60_000, ...options }, this));
+    return cubeOver(Connection.create(path, schema, { cacheBytes: 60_000, ...options }, this));
   }
 
   open(options = {}, path = PATH) {
-    return cubeOver(Store.open(path, { cacheBytes: 60_000, ...options }, this));
+    return cubeOver(Connection.open(path, { cacheBytes: 60_000, ...options }, this));
   }
 
   /** Waits until `call` has started its job or has settled without one. */
