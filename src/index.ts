@@ -4,6 +4,6 @@ export type { IoCounters } from './pager/page.js';
 export type { DateUnit, DimensionSpec, Group, MeasureSpec, Row, Schema, Where } from './schema/types.js';
 export { Cube, type Grid } from './store/cube.js';
 export type { CreateOptions, Layout, OpenOptions } from './store/options.js';
-export type { CubeInfo, CubeIo, RollingPoint } from './store/results.js';
+export type { CubeInfo, CubeIo, RollingPoint, ViewInfo } from './store/results.js';
 export { CubeError, type CubeErrorCode } from './util/errors.js';
 export type { JobOptions, Progress } from './util/progress.js';

@@ -104,3 +104,10 @@ export function stepPoint(point: Int32Array, lo: Point, hi: Point, axes = point.
   }
   return false;
 }
+
+/** How many axes a bit set has. */
+export function countBits(set: number): number {
+  let count = 0;
+  for (let left = set; left !== 0; left &= left - 1) count++;
+  return count;
+}

@@ -1,11 +1,12 @@
 import { MAX_COORDINATE, MIN_COORDINATE, MISSING } from './box.js';
+import { SpanList } from './spans.js';
 
 /** A box from which some axes keep only certain spans, as a filter with lists of values does. */
 export class Region {
   readonly lo: Int32Array;
   readonly hi: Int32Array;
-  /** For each axis, the `lo, hi` pairs of its spans: ascending, and neither touching nor overlapping. */
-  readonly #spans: Int32Array[];
+  /** For each axis, its spans: ascending, and neither touching nor overlapping. */
+  readonly #spans: SpanList[];
   /** How many spans each axis has. 1 means all of `lo[axis]..hi[axis]`, and `#spans` is unused. */
   readonly #counts: Int32Array;
   /** How many boxes make up the region. 0 means that it is empty. */
@@ -15,7 +16,7 @@ export class Region {
     this.lo = new Int32Array(dimensions);
     this.hi = new Int32Array(dimensions);
     this.#counts = new Int32Array(dimensions);
-    this.#spans = Array.from({ length: dimensions }, () => new Int32Array(0));
+    this.#spans = Array.from({ length: dimensions }, () => new SpanList());
     this.reset();
   }
 
@@ -39,24 +40,21 @@ export class Region {
     this.hi[axis] = Math.min(hi, MAX_COORDINATE);
   }
 
-  /** Keeps the union of the first `count` pairs of `lo, hi` in `pairs`, which it reorders. */
-  keepSpans(axis: number, pairs: Int32Array, count: number): void {
-    sortEnds(pairs, count);
-    if (this.#spans[axis].length < 2 * count) this.#spans[axis] = new Int32Array(4 * count);
+  /** An empty list for the spans of a so far unrestricted axis. They take effect at `keepSpans`. */
+  startSpans(axis: number): SpanList {
+    this.#spans[axis].count = 0;
+    return this.#spans[axis];
+  }
+
+  /** Keeps what at least `times` of the spans since `startSpans` cover. */
+  keepSpans(axis: number, times = 1): void {
     const spans = this.#spans[axis];
-    let end = 0;
-    for (let at = 0; at < 2 * count; at += 2) {
-      if (end === 0 || pairs[at] - 1 > spans[end - 1]) {
-        spans[end] = pairs[at];
-        spans[end + 1] = pairs[at + 1];
-        end += 2;
-      } else if (pairs[at + 1] > spans[end - 1]) spans[end - 1] = pairs[at + 1];
-    }
-    this.#counts[axis] = end / 2;
-    this.boxes *= end / 2;
-    if (end === 0) return;
-    this.lo[axis] = spans[0];
-    this.hi[axis] = spans[end - 1];
+    spans.normalize(times);
+    this.#counts[axis] = spans.count;
+    this.boxes *= spans.count;
+    if (spans.count === 0) return;
+    this.lo[axis] = spans.starts[0];
+    this.hi[axis] = spans.ends[spans.count - 1];
   }
 
   spanCount(axis: number): number {
@@ -64,11 +62,11 @@ export class Region {
   }
 
   spanLo(axis: number, span: number): number {
-    return this.#counts[axis] === 1 ? this.lo[axis] : this.#spans[axis][2 * span];
+    return this.#counts[axis] === 1 ? this.lo[axis] : this.#spans[axis].starts[span];
   }
 
   spanHi(axis: number, span: number): number {
-    return this.#counts[axis] === 1 ? this.hi[axis] : this.#spans[axis][2 * span + 1];
+    return this.#counts[axis] === 1 ? this.hi[axis] : this.#spans[axis].ends[span];
   }
 
   /** Writes the corners of one of the region's boxes. */
@@ -82,31 +80,19 @@ export class Region {
     }
   }
 
-  includes(axis: number, coordinate: number): boolean {
+  /** The first span that does not end before `coordinate`, or else the last. */
+  spanFrom(axis: number, coordinate: number): number {
     let first = 0;
-    let last = this.#counts[axis] - 1;
-    while (first < last) {
+    for (let last = this.#counts[axis] - 1; first < last; ) {
       const middle = (first + last) >> 1;
-      if (this.spanHi(axis, middle) < coordinate) first = middle + 1;
+      if (this.#spans[axis].ends[middle] < coordinate) first = middle + 1;
       else last = middle;
     }
-    return this.spanLo(axis, first) <= coordinate && coordinate <= this.spanHi(axis, first);
+    return first;
   }
-}
 
-/** Sorts the starts and the ends of spans each on their own, which leaves their union as it was. */
-function sortEnds(pairs: Int32Array, count: number): void {
-  for (let side = 0; side < 2; side++) {
-    if (count > 32) {
-      const ends = Int32Array.from({ length: count }, (_, span) => pairs[2 * span + side]).sort();
-      for (let span = 0; span < count; span++) pairs[2 * span + side] = ends[span];
-      continue;
-    }
-    for (let next = side + 2; next < 2 * count; next += 2) {
-      const end = pairs[next];
-      let at = next;
-      for (; at >= 2 && pairs[at - 2] > end; at -= 2) pairs[at] = pairs[at - 2];
-      pairs[at] = end;
-    }
+  includes(axis: number, coordinate: number): boolean {
+    const span = this.spanFrom(axis, coordinate);
+    return this.spanLo(axis, span) <= coordinate && coordinate <= this.spanHi(axis, span);
   }
 }

@@ -1,6 +1,8 @@
 import { csvText } from '../export/csv-cell.js';
-import type { CubeIo, Group, MeasureSpec } from '../index.js';
+import type { CubeIo, Group, MeasureSpec, ViewInfo } from '../index.js';
+import { showBytes } from '../util/errors.js';
 import { barColumn, type Column, tableLines } from './table.js';
+import { printable } from './terminal.js';
 import { fixedNumber, MISSING_KEY, plainNumber, quote, showText } from './text.js';
 
 export const FORMATS = ['table', 'json', 'csv'] as const;
@@ -13,12 +15,18 @@ export type AnswerRow = Pick<Group, 'key'> & { count?: number } & {
   [F in Figure]?: Record<string, number | null>;
 };
 
+/** The pages that a query touched, and the views that served it. */
+export interface Cost {
+  readonly io: CubeIo;
+  readonly views: readonly ViewInfo[];
+}
+
 export interface Answer {
   readonly by: readonly string[];
   readonly measures: readonly MeasureSpec[];
   readonly estimated: boolean;
   readonly rows: readonly AnswerRow[];
-  readonly io?: CubeIo;
+  readonly cost?: Cost;
 }
 
 /** A table rounds an average to this many more decimals than its measure has. */
@@ -56,7 +64,7 @@ function numberColumns(
 }
 
 export function* answerTable(answer: Answer): Generator<string> {
-  const { by, measures, rows, io } = answer;
+  const { by, measures, rows, cost } = answer;
   const keys = by.map(
     (name): Column => ({
       title: showText(name),
@@ -73,16 +81,26 @@ export function* answerTable(answer: Answer): Generator<string> {
     numbers.splice(drawn + 1, 0, barColumn(numbers[drawn].cells.map(Number)));
   }
   yield* tableLines([...keys, ...numbers]);
-  if (io) yield* ['', ...ioTable(io)];
+  if (cost) yield* ['', ...costLines(cost)];
 }
 
-export function ioTable({ base, delta }: CubeIo): Generator<string> {
+export function* costLines({ io: { base, delta }, views }: Cost): Generator<string> {
   const counters = (['accesses', 'reads', 'writes'] as const).map((title) => ({
     title,
     cells: [String(base[title]), String(delta[title])],
     alignRight: true,
   }));
-  return tableLines([{ title: 'pages', cells: ['base', 'Δ-tree'] }, ...counters]);
+  yield* tableLines([{ title: 'pages', cells: ['base', 'Δ-tree'] }, ...counters]);
+  if (views.length > 0) yield* ['', ...viewTable(views)];
+}
+
+export function viewTable(views: readonly ViewInfo[]): Generator<string> {
+  return tableLines([
+    { title: 'view', cells: views.map(({ dimensions }) => dimensions.map(showText).join(', ')) },
+    { title: 'kind', cells: views.map(({ kind }) => kind) },
+    { title: 'points', cells: views.map(({ points }) => String(points)), alignRight: true },
+    { title: 'size', cells: views.map(({ bytes }) => showBytes(bytes)), alignRight: true },
+  ]);
 }
 
 export function* answerCsv(answer: Answer): Generator<string> {
@@ -96,7 +114,7 @@ export function* answerCsv(answer: Answer): Generator<string> {
 
 /** A row a line. `JSON.stringify` would write exponents, and let some control characters through. */
 export function* answerJson(answer: Answer): Generator<string> {
-  const { by, measures, rows, io } = answer;
+  const { by, measures, rows, cost } = answer;
   const [keyNames, measureNames] = [by.map(quote), measures.map(({ name }) => quote(name))];
   yield '{"rows":[';
   for (const [index, row] of rows.entries()) {
@@ -110,5 +128,5 @@ export function* answerJson(answer: Answer): Generator<string> {
     const count = answer.estimated ? '' : `"count":${row.count},`;
     yield `{"key":{${key}},${count}${figures}}${index < rows.length - 1 ? ',' : ''}`;
   }
-  yield io ? `],"io":${JSON.stringify(io)}}` : ']}';
+  yield cost ? `],"io":${JSON.stringify(cost.io)},"views":${printable(JSON.stringify(cost.views))}}` : ']}';
 }

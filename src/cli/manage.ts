@@ -1,5 +1,6 @@
 import type { CubeInfo, DimensionSpec } from '../index.js';
 import { showBytes } from '../util/errors.js';
+import { viewTable } from './answer.js';
 import { readRow } from './fields.js';
 import { runJob, withCube } from './job.js';
 import { tableLines } from './table.js';
@@ -75,12 +76,14 @@ function* infoLines(facts: CubeInfo): Generator<string> {
     { title: 'type', cells: dimensions.map(({ type }) => type) },
     { title: 'bins', cells: dimensions.map(binsOf) },
   ]);
-  if (measures.length === 0) return;
-  yield '';
-  yield* tableLines([
-    { title: 'measure', cells: measures.map(({ name }) => showText(name)) },
-    { title: 'decimals', cells: measures.map(({ decimals }) => String(decimals)), alignRight: true },
-  ]);
+  if (measures.length > 0) {
+    yield '';
+    yield* tableLines([
+      { title: 'measure', cells: measures.map(({ name }) => showText(name)) },
+      { title: 'decimals', cells: measures.map(({ decimals }) => String(decimals)), alignRight: true },
+    ]);
+  }
+  if (facts.views.length > 0) yield* ['', ...viewTable(facts.views)];
 }
 
 function binsOf(dimension: DimensionSpec): string {

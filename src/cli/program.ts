@@ -47,7 +47,7 @@ export function createProgram(): Command {
         .argParser(readLevel)
         .conflicts('by'),
     )
-    .option('--io', 'also print how many pages the query touched')
+    .option('--io', 'also print how many pages the query touched, and in which view')
     .addOption(formatOption(FORMATS).default('table'))
     .action(query);
   for (const kind of ['add', 'remove'] as const) {
@@ -55,7 +55,7 @@ export function createProgram(): Command {
       .argument('<NAME=VALUE...>', "the row's dimensions and measures")
       .action((path, fields) => writeRow(kind, path, fields));
   }
-  command('info', "Show a cube's schema, layout and size")
+  command('info', "Show a cube's schema, layout, views and size")
     .addOption(formatOption(['table', 'json']).default('table'))
     .action(info);
   command('compact', 'Fold the pending updates into a new base').action(compact);
@@ -79,6 +79,7 @@ function addImportFlags(command: Command): Command {
     .addOption(new Option('--no-measures', 'only count rows').conflicts('measure'))
     .option('--count <COLUMN>', 'the column that says how many rows each line stands for')
     .option('--layout <LAYOUT>', 'auto, prefix, relative or cubetree')
+    .option('--view <DIM,DIM>', 'a group-by to keep in any case (repeatable)', collect)
     .option('--time-zone <ZONE>', 'of the date dimensions, such as Europe/Berlin')
     .optionsGroup('The files:')
     .option('--encoding <NAME>', 'such as windows-1252 or shift_jis')

@@ -14,6 +14,7 @@ const PHASES: Readonly<Record<string, { readonly title: string; readonly bytes?:
   survey: { title: 'Counting' },
   sort: { title: 'Sorting' },
   pack: { title: 'Packing' },
+  views: { title: 'Grouping' },
   write: { title: 'Writing' },
 };
 

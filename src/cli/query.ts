@@ -1,4 +1,4 @@
-import type { Cube, CubeIo, MeasureSpec, Where } from '../index.js';
+import type { Cube, MeasureSpec, Where } from '../index.js';
 import { suggest } from '../schema/names.js';
 import { hasCode, show } from '../util/errors.js';
 import {
@@ -7,8 +7,9 @@ import {
   answerCsv,
   answerJson,
   answerTable,
+  type Cost,
+  costLines,
   type FORMATS,
-  ioTable,
 } from './answer.js';
 import { readConditions } from './conditions.js';
 import { UsageError } from './failure.js';
@@ -32,7 +33,7 @@ export async function query(path: string, flags: QueryFlags): Promise<void> {
   const answer = await withCube(path, 'read', (cube) => ask(cube, path, flags));
   warnOfLastDigit(answer);
   await print({ table: answerTable, json: answerJson, csv: answerCsv }[flags.format](answer));
-  if (answer.io && flags.format === 'csv') remark([...ioTable(answer.io)]);
+  if (answer.cost && flags.format === 'csv') remark([...costLines(answer.cost)]);
 }
 
 async function ask(cube: Cube, path: string, flags: QueryFlags): Promise<Answer> {
@@ -41,15 +42,15 @@ async function ask(cube: Cube, path: string, flags: QueryFlags): Promise<Answer>
   const measures = flags.measure ? pick(schema.measures, flags.measure, 'measure') : schema.measures;
   const { where, labels } = readConditions(cube, schema, flags.where ?? []);
   const { level } = flags;
-  const run = (handle: Cube): { result: AnswerRow[]; io: CubeIo } =>
+  const run = (handle: Cube): Cost & { result: AnswerRow[] } =>
     handle.trace(() =>
       level === undefined ? handle.groupBy(by, where) : [estimate(handle, measures, where, level)],
     );
   // Reading the arguments has brought pages into this handle's pool, which would hide their reads.
-  const { result, io } = flags.io ? await withCube(path, 'read', run) : run(cube);
+  const { result, ...cost } = flags.io ? await withCube(path, 'read', run) : run(cube);
   for (const [name, label] of labels) warnIfAbsent(cube, name, label);
   const rows = result.length > 0 || by.length > 0 ? result : [noRows(measures)];
-  return { by, measures, estimated: level !== undefined, rows, io: flags.io ? io : undefined };
+  return { by, measures, estimated: level !== undefined, rows, cost: flags.io ? cost : undefined };
 }
 
 /** The fields that a flag's values name, each once. A value that is no name may be a list with commas. */

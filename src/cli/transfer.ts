@@ -6,9 +6,10 @@ import { complain, print, remark } from './terminal.js';
 import { counted, shellWords, showText } from './text.js';
 
 /** The import options under the names of their flags. */
-export interface ImportFlags extends Omit<ImportOptions, 'dimensions' | 'measures'> {
+export interface ImportFlags extends Omit<ImportOptions, 'dimensions' | 'measures' | 'views'> {
   readonly dim?: readonly string[];
   readonly measure?: readonly string[];
+  readonly view?: readonly string[];
   /** False under `--no-measures`. */
   readonly measures: boolean;
 }
@@ -17,8 +18,9 @@ export async function runImport(path: string, files: readonly string[], flags: I
   if (await isFile(path)) {
     throw new UsageError(`${showText(path)} is a file. Name the cube first: deltacube import CUBE FILE...`);
   }
-  const { dim, measure, measures, ...rest } = flags;
-  const options = { ...rest, dimensions: dim, measures: measures ? measure : [] };
+  const { dim, measure, measures, view, ...rest } = flags;
+  const views = view?.map((names) => names.split(',').map((name) => name.trim()));
+  const options = { ...rest, dimensions: dim, measures: measures ? measure : [], views };
   const result = await runJob((job) => importFiles(path, files, { ...options, ...job }));
   for (const warning of result.warnings) complain('warning', warning);
   const skipped = result.skippedRows > 0 ? `, and skipped ${counted(result.skippedRows, 'bad row')}` : '';

@@ -98,28 +98,3 @@ export function planCubetrees(sides: ArrayLike<number>, organization: Organizati
       : [lattice(dimensions).slice(organization === 'full' ? 0 : 1)];
   return sets.map((groupBys) => ({ order: selectSortOrder(groupBys, sides).order, groupBys }));
 }
-
-/**
- * A tree of the finest cells in row-major order, and reduced trees of the smallest group-bys that fit
- * `budget` points in all. A group-by is reckoned at the most points that it can have.
- */
-export function planWithinBudget(
-  sides: ArrayLike<number>,
-  cells: number,
-  budget: number,
-  most: number,
-): TreePlan[] {
-  const [finest, ...coarser] = lattice(sides.length).slice(0, -1);
-  const kept = new Set<number>();
-  let left = budget;
-  for (const groupBy of coarser.reverse().sort((a, b) => cardinality(a, sides) - cardinality(b, sides))) {
-    left -= Math.min(cells, cardinality(groupBy, sides));
-    if (left < 0 || kept.size === most) break;
-    kept.add(maskOf(groupBy));
-  }
-  const reduced = allocateLattice(sides.length)
-    .trees.map((groupBys) => groupBys.filter((groupBy) => kept.has(maskOf(groupBy))))
-    .filter((groupBys) => groupBys.length > 0)
-    .map((groupBys) => ({ order: selectSortOrder(groupBys, sides).order, groupBys }));
-  return [{ order: finest, groupBys: [finest] }, ...reduced];
-}

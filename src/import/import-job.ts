@@ -1,5 +1,6 @@
 import type { Schema } from '../schema/types.js';
 import { Cube, connectionOf, discardCube } from '../store/cube.js';
+import { checkViews } from '../store/options.js';
 import type { LoadBuffer } from '../store/write/load-buffer.js';
 import { CubeError, hasCode, show } from '../util/errors.js';
 import type { Inputs } from './inputs.js';
@@ -34,6 +35,7 @@ export class ImportJob {
   constructor(target: Cube | string, inputs: Inputs, options: ImportOptions, workers: WorkerPool) {
     this.#target = target;
     this.#stored = typeof target === 'string' ? undefined : connectionOf(target).codec.schema;
+    if (this.#stored && options.views) checkViews(options.views, this.#stored);
     this.#reading = { inputs: inputs.files, options, needs: needsOf(options, this.#stored), workers };
   }
 
@@ -68,9 +70,10 @@ export class ImportJob {
   }
 
   async #load(planner: Planner, guessed: boolean): Promise<ImportResult> {
-    const { layout, onProgress, signal } = this.#reading.options;
+    const { layout, views, onProgress, signal } = this.#reading.options;
     const target = this.#target;
-    const cube = typeof target === 'string' ? Cube.create(target, planner.plan.schema, { layout }) : target;
+    const cube =
+      typeof target === 'string' ? Cube.create(target, planner.plan.schema, { layout, views }) : target;
     let result: ImportResult | undefined;
     try {
       const fill = async (buffer: LoadBuffer): Promise<void> => {
@@ -133,6 +136,7 @@ export class ImportJob {
       if (label) warnings.push(`${where} If its rows add up others, the cube counts those twice.`);
     }
     if (this.#stored && options.layout) warnings.push('The cube exists, so --layout has no effect.');
+    if (this.#stored && options.views?.length) warnings.push('The cube exists, so --view has no effect.');
     const rows = buffer.magnitudes.net(buffer.codec.countColumn);
     return { rows, skippedRows, created: !this.#stored, flags: flagsOf(plan, options), inferred, warnings };
   }

@@ -17,6 +17,8 @@ export interface ImportOptions extends JobOptions {
   readonly count?: string;
   /** The layout of a new cube. */
   readonly layout?: (typeof LAYOUTS)[number];
+  /** The group-bys that a new cube keeps in any case, each a list of its dimensions. */
+  readonly views?: readonly (readonly string[])[];
   /** The time zone of a new cube's date dimensions; UTC unless given. */
   readonly timeZone?: string;
   /** The encoding of text that has no byte-order mark, such as `'windows-1252'`; UTF-8 unless given. */
@@ -80,6 +82,10 @@ const RULES: Record<keyof ImportOptions, Rule> = {
   measures: texts,
   count: rule(isText, "a column's name"),
   layout: choice(LAYOUTS),
+  views: rule(
+    (value) => Array.isArray(value) && value.every((view) => Array.isArray(view) && view.every(isText)),
+    'a list of lists of dimensions',
+  ),
   timeZone: rule(isTimeZone, 'an IANA name, such as "Europe/Berlin"'),
   encoding: rule(isEncoding, 'a name such as "windows-1252", "shift_jis" or "utf-16le"'),
   delimiter: rule(

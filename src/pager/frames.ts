@@ -2,6 +2,8 @@ import { CubeError, showBytes } from '../util/errors.js';
 import { PageBatch, PageMemory } from './page.js';
 import { Recency } from './recency.js';
 
+const RUN_BYTES = 32_768;
+
 /** The file side of a frame. */
 export interface FrameOwner {
   /** Forgets a page, first writing it back if it is dirty. If that throws, the page stays. */
@@ -12,28 +14,25 @@ export interface FrameOwner {
  * Allocating a large slab sets off a full garbage collection, so a pool with no files left passes its own on.
  * A weak reference holds its target until the event loop turns, so slabs take turns in one holder.
  */
-let spare: WeakRef<{ memory?: PageMemory; pageSize?: number }> | undefined;
+let spare: WeakRef<{ memory?: PageMemory }> | undefined;
 
-/** Only a pool with the same page size gets a used slab, since closed files still read its page of NaN. */
-function takeSlab(pageSize: number, words: number): PageMemory {
+function takeSlab(words: number): PageMemory {
   const holder = spare?.deref();
   const used = holder?.memory;
-  if (holder?.pageSize === pageSize && used?.f64.length === words) {
+  if (holder && used?.f64.length === words) {
     holder.memory = undefined;
     return used;
   }
   try {
-    const memory = new PageMemory(words);
-    memory.f64.fill(Number.NaN, 0, pageSize >> 3);
-    return memory;
+    return new PageMemory(words);
   } catch (cause) {
     const problem = `There is no memory for a buffer pool of ${showBytes(8 * words)}`;
     throw new CubeError('LIMIT', `${problem}. Use a smaller cacheBytes.`, { cause });
   }
 }
 
-function passSlabOn(pageSize: number, memory: PageMemory): void {
-  spare = new WeakRef(Object.assign(spare?.deref() ?? {}, { memory, pageSize }));
+function passSlabOn(memory: PageMemory): void {
+  spare = new WeakRef(Object.assign(spare?.deref() ?? {}, { memory }));
 }
 
 /**
@@ -42,13 +41,15 @@ function passSlabOn(pageSize: number, memory: PageMemory): void {
  * 1. A frame is free, or holds one page of one owner.
  * 2. While all open files fit the slab, nothing is ever evicted, so no order is kept.
  * 3. Otherwise `recency` lists exactly the frames that are not free.
- * 4. The slab starts with a page of NaN, which is no frame. Offset 0 means "not in the pool", and
- *    whatever is summed from there is NaN.
+ * 4. The slab's first page is no frame, so that offset 0 can mean "not in the pool". Any reader may use it
+ *    as scratch space.
  */
 export class Frames {
   readonly pageSize: number;
   /** Holds a page while it is read or written. */
   readonly transit: PageBatch;
+  /** The most pages that one read brings in. They must not push each other out of a small pool. */
+  readonly longestRun: number;
   /** By frame: whether it has changed, its page's number, and the next offset in its page table's chain. */
   readonly dirty: Uint8Array;
   readonly pages: Int32Array;
@@ -63,19 +64,27 @@ export class Frames {
   #demand = 0;
   #files = 0;
   #memory: PageMemory | undefined;
+  #runBatch: PageBatch | undefined;
 
   constructor(pageSize: number, capacity: number) {
     this.pageSize = pageSize;
     this.transit = new PageBatch(pageSize, 1);
+    this.longestRun = Math.min(Math.floor(RUN_BYTES / pageSize), capacity >> 2);
     this.dirty = new Uint8Array(capacity);
     this.#capacity = capacity;
     this.pages = new Int32Array(capacity);
     this.chains = new Int32Array(capacity);
   }
 
+  /** Holds a run of pages while it is read. */
+  get runBatch(): PageBatch {
+    this.#runBatch ??= new PageBatch(this.pageSize, this.longestRun);
+    return this.#runBatch;
+  }
+
   /** Notes that a file has opened, and returns the slab. */
   join(): PageMemory {
-    this.#memory ??= takeSlab(this.pageSize, this.offsetOf(this.#capacity));
+    this.#memory ??= takeSlab(this.offsetOf(this.#capacity));
     this.#files++;
     return this.#memory;
   }
@@ -83,7 +92,7 @@ export class Frames {
   /** Notes that a file has closed and released its frames. */
   leave(): void {
     if (--this.#files > 0 || !this.#memory) return;
-    passSlabOn(this.pageSize, this.#memory);
+    passSlabOn(this.#memory);
     this.#memory = undefined;
   }
 

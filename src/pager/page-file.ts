@@ -65,6 +65,37 @@ export class PageFile {
     return offset > 0 ? offset : this.#fetch(page);
   }
 
+  /** @internal `access` for a page that is in the pool. For any other it returns 0, and counts nothing. */
+  accessHeld(page: number): number {
+    const offset = this.offsets?.[page] ?? this.#findAndTouch(page);
+    this.io.accesses += +(offset > 0);
+    return offset;
+  }
+
+  /**
+   * @internal `access` for a page that is not in the pool, where the `count` pages from it on are all about
+   * to be accessed. It reads as many of them as it can with one call.
+   */
+  accessRun(page: number, count: number): number {
+    const frames = this.#frames;
+    const most = Math.min(count, frames.longestRun);
+    let length = 1;
+    while (length < most && this.#table.find(page + length) === 0) length++;
+    if (length === 1) return this.access(page);
+    this.io.accesses++;
+    const batch = frames.runBatch;
+    this.readPages(batch, page, length);
+    let offset = 0;
+    // The wanted page comes last, so that making room for the others cannot evict it.
+    for (let slot = length - 1; slot >= 0; slot--) {
+      const frame = frames.claim(this, page + slot);
+      offset = frames.offsetOf(frame);
+      this.memory.i32.set(batch.wordsOf(slot), 2 * offset);
+      this.#table.add(page + slot, frame);
+    }
+    return offset;
+  }
+
   /**
    * @internal Marks as changed a page that the running operation has accessed. As with a pinned page,
    * that is no second access, unless the pool had to evict it meanwhile.
@@ -149,13 +180,16 @@ export class PageFile {
     this.#unsynced = 0;
   }
 
+  #findAndTouch(page: number): number {
+    const offset = this.#table.find(page);
+    if (offset > 0) this.#frames.touch(this.#frames.frameAt(offset));
+    return offset;
+  }
+
   #fetch(page: number): number {
     const frames = this.#frames;
-    const held = this.#table.find(page);
-    if (held > 0) {
-      frames.touch(frames.frameAt(held));
-      return held;
-    }
+    const held = this.#findAndTouch(page);
+    if (held > 0) return held;
     // A pool that all files fit has no frame to spare for a page that is in none of them.
     this.#checkHas(page, 1);
     // The frame comes first, because an eviction passes through `transit` too.

@@ -38,6 +38,8 @@ export class PageMemory {
   readonly u16: Uint16Array;
   readonly i32: Int32Array;
   readonly f64: Float64Array;
+  /** For numbers that are not aligned. */
+  readonly bytes: DataView;
 
   constructor(words: number) {
     const buffer = new ArrayBuffer(8 * words);
@@ -46,6 +48,7 @@ export class PageMemory {
     this.u16 = new Uint16Array(buffer);
     this.i32 = new Int32Array(buffer);
     this.f64 = new Float64Array(buffer);
+    this.bytes = new DataView(buffer);
   }
 }
 
@@ -54,6 +57,7 @@ export class PageBatch extends PageMemory {
   readonly #pageSize: number;
   /** Each page less its checksum, cut once because `crc32` takes no offset. */
   readonly #bodies: Uint8Array[];
+  readonly #words: Int32Array[] = [];
 
   constructor(pageSize: number, pages: number) {
     super((pages * pageSize) / 8);
@@ -61,6 +65,12 @@ export class PageBatch extends PageMemory {
     this.#bodies = Array.from({ length: pages }, (_, slot) =>
       this.u8.subarray(slot * pageSize + 4, (slot + 1) * pageSize),
     );
+  }
+
+  /** One whole page, to be copied. */
+  wordsOf(slot: number): Int32Array {
+    this.#words[slot] ??= this.i32.subarray((slot * this.#pageSize) / 4, ((slot + 1) * this.#pageSize) / 4);
+    return this.#words[slot];
   }
 
   seal(slot: number, fileId: number, page: number): void {

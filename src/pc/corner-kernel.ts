@@ -35,13 +35,13 @@ export function cornerKernel(
   origins: Point,
   lengths: Point,
 ): QuickSum {
-  const { file, perPage } = array;
+  const { file, perPage, perWord } = array;
   const dimensions = sides.length;
   if (dimensions > MOST_DIMENSIONS || product(sides) >= 2 ** 31) return noQuickSum;
-  // The kernel does not check that a page exists.
-  if (file.pages < array.endPage) return noQuickSum;
-  const sum = kernel<QuickSum['sum']>(file.memory, name, [dimensions, perPage], () =>
-    source(dimensions, perPage),
+  // The kernel counts pages from 0, and does not check that one exists.
+  if (array.firstPage > 0 || file.pages < array.endPage) return noQuickSum;
+  const sum = kernel<QuickSum['sum']>(file.memory, name, [dimensions, perPage, perWord], () =>
+    source(dimensions, perPage, perWord),
   );
   const geometry = [...sides.keys()].flatMap((axis) => [
     origins[axis],
@@ -52,14 +52,15 @@ export function cornerKernel(
   return corners;
 }
 
-function source(dimensions: number, perPage: number): string {
+function source(dimensions: number, perPage: number, perWord: number): string {
   const axes = (part: (axis: number) => string, separator?: string): string =>
     unroll(dimensions, part, separator);
   // Differencing one axis at a time keeps every intermediate a range sum, so it stays below 2^53.
   const difference = (cell: string, axis: number): string =>
     axis === dimensions
       ? `(cell = (${cell}) & ${2 ** 31 - 1}, page = (cell / ${perPage}) >>> 0,
-          f64[((offsets[page] - Math.imul(page, ${perPage})) | 0) + ((cell + first) | 0) | 0])`
+          offset = offsets[page], absent |= offset - 1,
+          ${perWord === 1 ? 'f64' : 'i32'}[((offset << ${perWord - 1}) - Math.imul(page, ${perPage}) | 0) + ((cell + first) | 0) | 0])`
       : `(${difference(cell, axis + 1)} - (back${axis} === 0 ? 0 : ${difference(`${cell} - back${axis}`, axis + 1)}))`;
   return `function (lo, hi, column) {
     const { file, geometry } = this;
@@ -69,7 +70,7 @@ function source(dimensions: number, perPage: number): string {
     ${axes((a) => `const lo${a} = lo[${a}], hi${a} = hi[${a}];`)}
     ${axes((a) => `if (typeof lo${a} !== 'number' || Math.floor(lo${a}) !== lo${a}) return NaN;`)}
     ${axes((a) => `if (typeof hi${a} !== 'number' || Math.floor(hi${a}) !== hi${a}) return NaN;`)}
-    let upper = 0, corners = 1, cell = 0, page = 0;
+    let upper = 0, corners = 1, cell = 0, page = 0, offset = 0, absent = 0;
     ${axes(
       (a) => `
       const origin${a} = geometry[${3 * a}], stride${a} = geometry[${3 * a + 2}];
@@ -82,9 +83,10 @@ function source(dimensions: number, perPage: number): string {
       }
       upper = (upper + Math.imul(last${a} - origin${a}, stride${a})) | 0;`,
     )}
-    const first = ${HEADER_WORDS} + column * ${perPage};
+    const first = ${HEADER_WORDS * perWord} + column * ${perPage};
     const sum = ${difference('upper', 0)};
-    if (sum === sum) file.io.accesses += corners;
+    if (absent < 0) return NaN;
+    file.io.accesses += corners;
     return sum;
   }`;
 }

@@ -14,6 +14,16 @@ export interface DenseShape {
   readonly columns?: number;
 }
 
+/** @internal Some prefix sums along one axis: at `count` ascending coordinates, so many columns of each. */
+export interface Line {
+  readonly coordinates: Int32Array;
+  readonly count: number;
+  readonly firstColumn: number;
+  readonly columns: number;
+  /** Takes them, coordinate after coordinate. */
+  readonly sums: Float64Array;
+}
+
 /** What the prefix-sum cube and the relative one share: a range sum from the prefix sums at its corners. */
 export abstract class DenseCube {
   readonly file: PageFile;
@@ -62,14 +72,24 @@ export abstract class DenseCube {
 
   /** @internal `sum`, for a box that is known to be inside the cube and not empty. */
   sumInside(lo: Int32Array, hi: Int32Array, column: number): number {
-    this.#difference(this.gather(lo, hi, column, 1), 1);
-    return this.corners[0];
+    const { corners } = this;
+    // Differencing one axis at a time keeps every intermediate a range sum, so it stays below 2^53.
+    for (let half = this.gather(lo, hi, column, 1) >> 1; half > 0; half >>= 1) {
+      for (let at = 0; at < half; at++) corners[at] -= corners[at + half];
+    }
+    return corners[0];
   }
 
-  /** @internal Every column of such a box, in the first places of an array that the next query reuses. */
-  totalsInside(lo: Int32Array, hi: Int32Array): Float64Array {
-    this.#difference(this.gather(lo, hi, 0, this.columns), this.columns);
-    return this.corners;
+  /** @internal Reads the prefix sums at `point`, with each of a line's coordinates in turn on `axis`. */
+  readLine(point: Int32Array, axis: number, { coordinates, count, firstColumn, columns, sums }: Line): void {
+    const { lo, hi, corners } = this;
+    lo.fill(0);
+    hi.set(point);
+    for (let at = 0; at < count; at++) {
+      hi[axis] = coordinates[at];
+      this.gather(lo, hi, firstColumn, columns);
+      for (let column = 0; column < columns; column++) sums[at * columns + column] = corners[column];
+    }
   }
 
   /** @internal A shorter way to sums, where the first `lengths` cells of each axis are the coordinates from `origins` on. */
@@ -91,13 +111,5 @@ export abstract class DenseCube {
   protected readUpdate(point: Point, change: number | ArrayLike<number>): void {
     readPoint(point, this.lo, this.sides);
     readValues(change, this.change);
-  }
-
-  // Differencing one axis at a time keeps every intermediate a range sum, so it stays below 2^53.
-  #difference(count: number, width: number): void {
-    const { corners } = this;
-    for (let half = (count >> 1) * width; half >= width; half >>= 1) {
-      for (let at = 0; at < half; at++) corners[at] -= corners[at + half];
-    }
   }
 }

@@ -1,18 +1,19 @@
-import { HEADER_WORDS } from '../pager/page.js';
+import { HEADER_WORDS, type PageMemory } from '../pager/page.js';
 import type { PageFile } from '../pager/page-file.js';
 import { PageReader, PageWriter } from '../pager/page-stream.js';
 import { CubeError } from '../util/errors.js';
 
 /** How many cells fit a page. No cell straddles two. */
-export function cellsPerPage(pageSize: number, columns: number): number {
-  const cells = Math.floor((pageSize / 8 - HEADER_WORDS) / columns);
+export function cellsPerPage(pageSize: number, columns: number, narrow = false): number {
+  const cells = Math.floor(((pageSize / 8 - HEADER_WORDS) * (narrow ? 2 : 1)) / columns);
   if (cells > 0) return cells;
   throw new CubeError('LIMIT', `A cell of ${columns} columns does not fit a page of ${pageSize} bytes.`);
 }
 
 /**
- * A flat array of cells, each `columns` doubles, cut into consecutive pages of a file. A page keeps each
- * column together, so that sums of one column fill the processor's cache with nothing else.
+ * A flat array of cells, each `columns` numbers, cut into consecutive pages of a file. A page keeps each
+ * column together, so that sums of one column fill the processor's cache with nothing else. The numbers are
+ * doubles, or in a narrow array 32-bit integers.
  */
 export class PagedArray {
   readonly file: PageFile;
@@ -20,23 +21,39 @@ export class PagedArray {
   readonly perPage: number;
   readonly firstPage: number;
   readonly endPage: number;
+  readonly narrow: boolean;
+  /** The file's memory, as this array's kind of number. */
+  readonly numbers: Float64Array | Int32Array;
+  /** Numbers in a word. */
+  readonly perWord: number;
   /** The page that the running update changed last, and its offset. */
   #heldPage = -1;
   #heldOffset = 0;
 
-  constructor(file: PageFile, firstPage: number, cells: number, columns: number) {
+  constructor(file: PageFile, firstPage: number, cells: number, columns: number, narrow = false) {
     this.file = file;
     this.columns = columns;
-    this.perPage = cellsPerPage(file.pageSize, columns);
+    this.perPage = cellsPerPage(file.pageSize, columns, narrow);
+    this.narrow = narrow;
+    this.numbers = this.numbersOf(file.memory);
+    this.perWord = narrow ? 2 : 1;
     this.firstPage = firstPage;
     this.endPage = firstPage + Math.ceil(cells / this.perPage);
   }
 
-  /** Accesses a cell's page, and returns a column's offset in the file's memory. The next is `perPage` on. */
+  numbersOf(memory: PageMemory): Float64Array | Int32Array {
+    return this.narrow ? memory.i32 : memory.f64;
+  }
+
+  /** Accesses a cell's page, and returns a column's index in `numbers`. The next is `perPage` on. */
   access(cell: number, column = 0): number {
     const page = Math.floor(cell / this.perPage);
     const slot = (cell - page * this.perPage) | 0;
-    return this.file.access((this.firstPage + page) | 0) + HEADER_WORDS + column * this.perPage + slot;
+    return (
+      (this.file.access((this.firstPage + page) | 0) + HEADER_WORDS) * this.perWord +
+      column * this.perPage +
+      slot
+    );
   }
 
   /** Starts a series of `add` calls, in which cells that follow each other on a page share one access. */
@@ -51,25 +68,26 @@ export class PagedArray {
       this.#heldOffset = this.file.modify(this.firstPage + page);
       this.#heldPage = page;
     }
-    const at = this.#heldOffset + HEADER_WORDS + cell - page * this.perPage;
+    const at = (this.#heldOffset + HEADER_WORDS) * this.perWord + cell - page * this.perPage;
     for (let column = 0; column < this.columns; column++)
-      this.file.memory.f64[at + column * this.perPage] += values[column];
+      this.numbers[at + column * this.perPage] += values[column];
   }
 
-  /** Where in a page each of its doubles lies, cell after cell. */
+  /** Where in a page each of its numbers lies, cell after cell. */
   places(): Int32Array {
     const { columns, perPage } = this;
     return Int32Array.from(
       { length: perPage * columns },
-      (_, at) => HEADER_WORDS + (at % columns) * perPage + Math.floor(at / columns),
+      (_, at) => HEADER_WORDS * this.perWord + (at % columns) * perPage + Math.floor(at / columns),
     );
   }
 }
 
-/** Writes a `PagedArray`'s doubles, cell after cell. */
+/** Writes a `PagedArray`'s numbers, cell after cell. */
 export class ArrayWriter {
   readonly #pages: PageWriter;
   readonly #places: Int32Array;
+  readonly #array: PagedArray;
   /** With one column, a whole page is one copy. */
   readonly #plain: boolean;
   #page = 0;
@@ -78,23 +96,24 @@ export class ArrayWriter {
   constructor(array: PagedArray) {
     this.#pages = new PageWriter(array.file, array.firstPage);
     this.#places = array.places();
+    this.#array = array;
     this.#plain = array.columns === 1;
     this.#used = this.#places.length;
   }
 
   write(from: Float64Array, start: number, length: number): void {
-    const to = this.#pages.memory.f64;
+    const to = this.#array.numbersOf(this.#pages.memory);
     const places = this.#places;
     for (let next = start, end = start + length; next < end; ) {
       if (this.#used === places.length) {
-        this.#page = this.#pages.append();
+        this.#page = this.#pages.append() * this.#array.perWord;
         this.#used = 0;
       }
       const page = this.#page;
       const first = this.#used;
       this.#used = Math.min(places.length, first + end - next);
       if (this.#plain && this.#used - first === places.length) {
-        to.set(from.subarray(next, next + places.length), page + HEADER_WORDS);
+        to.set(from.subarray(next, next + places.length), page + places[0]);
         next += places.length;
         continue;
       }
@@ -108,10 +127,11 @@ export class ArrayWriter {
   }
 }
 
-/** Reads a `PagedArray`'s doubles, cell after cell. */
+/** Reads a `PagedArray`'s numbers, cell after cell. */
 export class ArrayReader {
   readonly #pages: PageReader;
   readonly #places: Int32Array;
+  readonly #array: PagedArray;
   #page = 0;
   #used: number;
 
@@ -119,15 +139,16 @@ export class ArrayReader {
     array.file.flush();
     this.#pages = new PageReader(array.file, array.firstPage, array.endPage);
     this.#places = array.places();
+    this.#array = array;
     this.#used = this.#places.length;
   }
 
   read(to: Float64Array, start: number, length: number): void {
-    const from = this.#pages.memory.f64;
+    const from = this.#array.numbersOf(this.#pages.memory);
     const places = this.#places;
     for (let next = start; next < start + length; next++) {
       if (this.#used === places.length) {
-        this.#page = this.#pages.next();
+        this.#page = this.#pages.next() * this.#array.perWord;
         this.#used = 0;
       }
       to[next] = from[this.#page + places[this.#used++]];

@@ -3,10 +3,18 @@ import type { CellCursor } from '../cells/cells.js';
 import type { PageFile } from '../pager/page-file.js';
 import { type Scratch, withScratch } from '../pager/scratch.js';
 import { cornerKernel, type QuickSum } from './corner-kernel.js';
-import { DenseCube, type DenseShape } from './dense-cube.js';
+import { DenseCube, type DenseShape, type Line } from './dense-cube.js';
 import { DenseCursor, type DenseSource, fillerOf } from './dense-stream.js';
 import { ArrayReader, ArrayWriter, PagedArray } from './paged-array.js';
 import { PrefixScan } from './prefix-scan.js';
+
+/** How a store lays out a cube that shares its file. The papers' cubes start at page 0 and hold doubles. */
+interface Placement {
+  /** @internal */
+  readonly firstPage?: number;
+  /** @internal Whether the sums are kept in 32 bits, which they must fit. */
+  readonly narrow?: boolean;
+}
 
 /** Cells in a block of a build or a scan: few enough to stay in the processor's cache. */
 const BLOCK_CELLS = 2048;
@@ -26,15 +34,15 @@ export class PrefixCube extends DenseCube {
   readonly #cornerCells: Float64Array;
 
   /** Opens a cube that `build` wrote to `file` with the same shape. */
-  constructor(file: PageFile, shape: DenseShape) {
+  constructor(file: PageFile, shape: DenseShape & Placement) {
     super(file, shape);
-    this.#array = new PagedArray(file, 0, product(this.sides), this.columns);
+    this.#array = new PagedArray(file, shape.firstPage ?? 0, product(this.sides), this.columns, shape.narrow);
     this.#strides = Float64Array.from(this.sides, (_, axis) => product(this.sides, axis + 1));
     this.#cornerCells = new Float64Array(2 ** this.sides.length);
   }
 
   /** Writes a cube to an empty file in one pass, with at most 32 MiB of memory for each axis. */
-  static build(file: PageFile, shape: DenseShape, source: DenseSource): PrefixCube {
+  static build(file: PageFile, shape: DenseShape & Placement, source: DenseSource): PrefixCube {
     const cube = new PrefixCube(file, shape);
     const { sides, columns } = cube;
     const fill = fillerOf(source, sides, columns);
@@ -94,6 +102,27 @@ export class PrefixCube extends DenseCube {
     });
   }
 
+  /** @internal Cells that follow each other on a page share one access. */
+  override readLine(point: Int32Array, axis: number, line: Line): void {
+    const { coordinates, count, firstColumn, columns, sums } = line;
+    const array = this.#array;
+    const { perPage, numbers } = array;
+    const stride = this.#strides[axis];
+    const origin = this.#cellOf(point) - point[axis] * stride;
+    // The cells of the page at hand end before `end`, and cell `c` of them has its first column at `c + shift`.
+    let end = 0;
+    let shift = 0;
+    for (let at = 0, to = 0; at < count; at++) {
+      const cell = origin + coordinates[at] * stride;
+      if (cell >= end) {
+        shift = array.access(cell, firstColumn) - cell;
+        end = (Math.floor(cell / perPage) + 1) * perPage;
+      }
+      for (let column = 0, from = (cell + shift) | 0; column < columns; column++, from += perPage)
+        sums[to++] = numbers[from];
+    }
+  }
+
   /** @internal */
   protected gather(lo: Int32Array, hi: Int32Array, column: number, width: number): number {
     const cells = this.#cornerCells;
@@ -106,11 +135,10 @@ export class PrefixCube extends DenseCube {
       count *= 2;
     }
     const { corners } = this;
-    const { perPage } = this.#array;
-    const memory = this.file.memory.f64;
+    const { perPage, numbers } = this.#array;
     for (let corner = 0, to = 0; corner < count; corner++) {
       const at = this.#array.access(cells[corner], column);
-      for (let offset = 0; offset < width; offset++) corners[to++] = memory[at + offset * perPage];
+      for (let offset = 0; offset < width; offset++) corners[to++] = numbers[at + offset * perPage];
     }
     return count;
   }

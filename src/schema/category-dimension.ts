@@ -58,14 +58,14 @@ export class CategoryDimension extends Dimension {
 
   protected keepRanks(first: number, end: number, region: Region): void {
     const sorted = this.#sorted;
-    this.startSpans();
+    const spans = region.startSpans(this.axis);
     const last = Math.min(end, this.labels.length) - 1;
     for (let rank = Math.max(first, 0); rank <= last; rank++) {
       const lo = sorted[rank];
       while (rank < last && sorted[rank + 1] === sorted[rank] + 1) rank++;
-      this.addSpan(lo, sorted[rank]);
+      spans.add(lo, sorted[rank]);
     }
-    this.keepSpans(region);
+    region.keepSpans(this.axis);
   }
 
   #intern(label: unknown): number {

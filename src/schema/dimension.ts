@@ -8,9 +8,6 @@ import { suggest } from './names.js';
 export abstract class Dimension {
   readonly name: string;
   readonly axis: number;
-  /** The `lo, hi` pairs of the list that is being resolved. */
-  #pairs = new Int32Array(16);
-  #count = 0;
   /** The first and last coordinate that `locate` found. They may lie beyond the coordinates. */
   protected readonly span = new Float64Array(2);
 
@@ -51,41 +48,23 @@ export abstract class Dimension {
     }
   }
 
-  protected startSpans(): void {
-    this.#count = 0;
-  }
-
-  protected addSpan(lo: number, hi: number): void {
-    if (2 * this.#count === this.#pairs.length) {
-      const grown = new Int32Array(2 * this.#pairs.length);
-      grown.set(this.#pairs);
-      this.#pairs = grown;
-    }
-    this.#pairs[2 * this.#count] = lo;
-    this.#pairs[2 * this.#count++ + 1] = hi;
-  }
-
-  protected keepSpans(region: Region): void {
-    region.keepSpans(this.axis, this.#pairs, this.#count);
-  }
-
   protected refuse(code: CubeErrorCode, value: unknown, problem: string): CubeError {
     return new CubeError(code, `Dimension ${show(this.name)}: ${show(value)} ${problem}.`);
   }
 
   #keepList(values: readonly unknown[], region: Region): void {
-    this.startSpans();
+    const spans = region.startSpans(this.axis);
     for (let index = 0; index < values.length; index++) {
       if (values[index] === null) {
-        this.addSpan(MISSING, MISSING);
+        spans.add(MISSING, MISSING);
         continue;
       }
       this.locate(values[index]);
       const lo = Math.max(this.span[0], MIN_COORDINATE);
       const hi = Math.min(this.span[1], MAX_COORDINATE);
-      if (lo <= hi) this.addSpan(lo, hi);
+      if (lo <= hi) spans.add(lo, hi);
     }
-    this.keepSpans(region);
+    region.keepSpans(this.axis);
   }
 
   #keepBetween(bounds: object, region: Region): void {

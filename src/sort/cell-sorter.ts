@@ -1,5 +1,5 @@
 import { CellTable } from '../cells/cell-table.js';
-import { type CellCursor, type CellShape, MergedCells } from '../cells/cells.js';
+import type { CellCursor, CellShape } from '../cells/cells.js';
 import type { FileHandle } from '../pager/file-system.js';
 import { CellSort, TableCursor } from './radix-sort.js';
 import { RunFile, type Runs } from './run-file.js';
@@ -46,9 +46,5 @@ export class CellSorter {
   runs(): CellCursor[] {
     this.#order ??= this.#sort.order(this.#table);
     return [new TableCursor(this.#table, this.#order), ...(this.#file?.cursors() ?? [])];
-  }
-
-  cursor(): CellCursor {
-    return new MergedCells(this.#table, this.runs());
   }
 }

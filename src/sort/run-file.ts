@@ -1,13 +1,10 @@
+import { type BlockSource, type CellBlock, newBlock } from '../cells/blocks.js';
 import type { CellCursor, CellShape } from '../cells/cells.js';
-import { BufferPool } from '../pager/buffer-pool.js';
 import type { FileHandle } from '../pager/file-system.js';
-import { HEADER_WORDS } from '../pager/page.js';
 import type { PageFile } from '../pager/page-file.js';
 import { PageReader, PageWriter } from '../pager/page-stream.js';
 import type { Scratch } from '../pager/scratch.js';
-
-/** Scratch files are only ever streamed, so their pages are large. */
-const RUN_PAGE_SIZE = 16_384;
+import { attachScratch, cellsPerScratchPage, pageAsBlock, setCellCount } from './cell-page.js';
 
 /** What another thread needs to read a run file. */
 export interface Runs extends CellShape {
@@ -17,23 +14,17 @@ export interface Runs extends CellShape {
   readonly cells: number;
 }
 
-/** A scratch file of runs of cells. A page holds its number of cells, their values, then their points. */
+/** A scratch file of runs of cells. */
 export class RunFile {
   readonly #file: PageFile;
   readonly #shape: CellShape;
-  readonly #perPage: number;
   readonly #ends: number[];
   #cells: number;
 
   /** Starts an empty file, or continues one that holds `ends`. */
   constructor(handle: FileHandle, { dimensions, columns, ends = [], cells = 0 }: CellShape & Partial<Runs>) {
-    this.#file = new BufferPool({ pageSize: RUN_PAGE_SIZE, cacheBytes: 0 }).attach(
-      handle,
-      1,
-      ends.at(-1) ?? 0,
-    );
+    this.#file = attachScratch(handle, ends.at(-1) ?? 0);
     this.#shape = { dimensions, columns };
-    this.#perPage = Math.floor((RUN_PAGE_SIZE - 8 * HEADER_WORDS) / (8 * columns + 4 * dimensions));
     this.#ends = [...ends];
     this.#cells = cells;
   }
@@ -50,36 +41,66 @@ export class RunFile {
   append(cursor: CellCursor): void {
     const { dimensions, columns } = this.#shape;
     const { point, values } = cursor;
-    const writer = new PageWriter(this.#file);
-    const { f64, i32 } = writer.memory;
-    for (let more = cursor.next(); more; ) {
-      const page = writer.append();
-      let valueAt = page + HEADER_WORDS;
-      let pointAt = 2 * (valueAt + this.#perPage * columns);
-      let count = 0;
-      for (; more && count < this.#perPage; more = cursor.next(), count++) {
-        for (let column = 0; column < columns; column++) f64[valueAt++] = values[column];
-        for (let axis = 0; axis < dimensions; axis++) i32[pointAt++] = point[axis];
-      }
-      i32[2 * page + 1] = count;
-      this.#cells += count;
-    }
-    writer.flush();
-    this.#ends.push(this.#file.pages);
+    let more = cursor.next();
+    this.#appendPages(
+      (page, room) => {
+        let count = 0;
+        for (; more && count < room; more = cursor.next(), count++) {
+          for (let column = 0; column < columns; column++)
+            page.values[count * columns + column] = values[column];
+          for (let axis = 0; axis < dimensions; axis++) page.points[count * dimensions + axis] = point[axis];
+        }
+        return count;
+      },
+      () => more,
+    );
+  }
+
+  /** Adds a block of the file's own shape as one run. */
+  appendBlock({ size, points, values, dimensions, columns }: CellBlock): void {
+    let done = 0;
+    this.#appendPages(
+      (page, room) => {
+        const first = done;
+        done = Math.min(size, first + room);
+        page.points.set(points.subarray(first * dimensions, done * dimensions));
+        page.values.set(values.subarray(first * columns, done * columns));
+        return done - first;
+      },
+      () => done < size,
+    );
   }
 
   /** A cursor for each run. */
   cursors(): CellCursor[] {
-    return this.#ends.map((end, run) => this.#cursor(this.#ends[run - 1] ?? 0, end));
+    return this.#ends.map(
+      (end, run) => new RunCursor(this.#file, this.#ends[run - 1] ?? 0, end, this.#shape),
+    );
   }
 
   /** One cursor through all the runs, one after another. */
   everything(): CellCursor {
-    return this.#cursor(0, this.#file.pages);
+    return new RunCursor(this.#file, 0, this.#file.pages, this.#shape);
   }
 
-  #cursor(first: number, end: number): CellCursor {
-    return new RunCursor(new PageReader(this.#file, first, end), this.#shape, this.#perPage);
+  /** All the runs, a page at a time. */
+  readonly blocks: BlockSource = (visit) => {
+    const reader = new PageReader(this.#file, 0, this.#file.pages);
+    for (let page = reader.next(); page >= 0; page = reader.next())
+      visit(pageAsBlock(reader.memory, page, this.#shape));
+  };
+
+  /** `fill` returns how many cells it has put in a page. */
+  #appendPages(fill: (page: CellBlock, room: number) => number, hasMore: () => boolean): void {
+    const writer = new PageWriter(this.#file);
+    while (hasMore()) {
+      const page = writer.append();
+      const count = fill(pageAsBlock(writer.memory, page, this.#shape), cellsPerScratchPage(this.#shape));
+      setCellCount(writer.memory, page, count);
+      this.#cells += count;
+    }
+    writer.flush();
+    this.#ends.push(this.#file.pages);
   }
 }
 
@@ -87,31 +108,29 @@ class RunCursor implements CellCursor {
   readonly point: Int32Array;
   readonly values: Float64Array;
   readonly #reader: PageReader;
-  readonly #perPage: number;
-  #valueAt = 0;
-  #pointAt = 0;
-  #left = 0;
+  #page: CellBlock;
+  #cell = 0;
 
-  constructor(reader: PageReader, shape: CellShape, perPage: number) {
+  constructor(file: PageFile, first: number, end: number, shape: CellShape) {
     this.point = new Int32Array(shape.dimensions);
     this.values = new Float64Array(shape.columns);
-    this.#reader = reader;
-    this.#perPage = perPage;
+    this.#reader = new PageReader(file, first, end);
+    this.#page = newBlock(shape, 0);
   }
 
   next(): boolean {
     const { point, values } = this;
-    const { f64, i32 } = this.#reader.memory;
-    if (this.#left === 0) {
+    if (this.#cell === this.#page.size) {
       const page = this.#reader.next();
       if (page < 0) return false;
-      this.#left = i32[2 * page + 1];
-      this.#valueAt = page + HEADER_WORDS;
-      this.#pointAt = 2 * (this.#valueAt + this.#perPage * values.length);
+      this.#page = pageAsBlock(this.#reader.memory, page, this.#page);
+      this.#cell = 0;
     }
-    this.#left--;
-    for (let column = 0; column < values.length; column++) values[column] = f64[this.#valueAt++];
-    for (let axis = 0; axis < point.length; axis++) point[axis] = i32[this.#pointAt++];
+    const page = this.#page;
+    const cell = this.#cell++;
+    for (let column = 0; column < values.length; column++)
+      values[column] = page.values[cell * values.length + column];
+    for (let axis = 0; axis < point.length; axis++) point[axis] = page.points[cell * point.length + axis];
     return true;
   }
 }

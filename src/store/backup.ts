@@ -3,7 +3,8 @@ import { BufferPool } from '../pager/buffer-pool.js';
 import { type FileHandle, writeFully } from '../pager/file-system.js';
 import { newCounters, PageBatch } from '../pager/page.js';
 import type { JobOptions } from '../util/progress.js';
-import { attachBase, type BaseRecord } from './base/base-file.js';
+import { attachPart } from './base/part.js';
+import type { PartRecord } from './base/part-record.js';
 import { bestEffort, type Folder } from './files/folder.js';
 import type { LogPosition } from './log/log-format.js';
 import { LogReader } from './log/log-reader.js';
@@ -34,20 +35,17 @@ export async function backUp(
   };
   const lock = target.claim();
   try {
-    const { manifest, base, logs } = withManifest(source, (current) => ({
+    const { manifest, parts, logs } = withManifest(source, (current) => ({
       manifest: current,
-      base: current.base && open(source, 'base', current.base.generation),
+      parts: current.parts.map(({ generation }) => open(source, 'base', generation)),
       logs: current.segments.map(({ generation }) => open(source, 'log', generation)),
     }));
     const copier = new Copier(
       options,
-      [...logs, ...(base ? [base] : [])].reduce((bytes, file) => bytes + file.size(), 0),
+      [...logs, ...parts].reduce((bytes, file) => bytes + file.size(), 0),
     );
-    if (base && manifest.base) {
-      await copier.copy(
-        basePages(base, manifest.base, manifest),
-        open(target, 'base', manifest.base.generation),
-      );
+    for (const [index, record] of manifest.parts.entries()) {
+      await copier.copy(partPages(parts[index], record, manifest), open(target, 'base', record.generation));
     }
     const segments: SegmentRecord[] = [];
     for (const [index, { generation, id, end }] of manifest.segments.entries()) {
@@ -67,9 +65,9 @@ export async function backUp(
   lock.close();
 }
 
-function* basePages(handle: FileHandle, record: BaseRecord, { pageSize }: Manifest): Generator<Uint8Array> {
+function* partPages(handle: FileHandle, record: PartRecord, { pageSize }: Manifest): Generator<Uint8Array> {
   const io = { base: newCounters(), delta: newCounters() };
-  const file = attachBase({ pool: new BufferPool({ pageSize, cacheBytes: 0 }), io }, handle, record);
+  const file = attachPart({ pool: new BufferPool({ pageSize, cacheBytes: 0 }), io }, handle, record);
   const step = Math.min(file.pages, Math.ceil(STEP_BYTES / pageSize));
   const batch = new PageBatch(pageSize, step);
   for (let first = 0; first < file.pages; first += step) {

@@ -5,8 +5,11 @@ import type { Codec } from '../schema/codec.js';
 import { normalizeSchema } from '../schema/normalize.js';
 import { CubeError } from '../util/errors.js';
 import type { JobOptions } from '../util/progress.js';
+import type { View } from '../views/view.js';
 import { backUp } from './backup.js';
+import { layoutOf } from './base/part-record.js';
 import { Folder, type Lock } from './files/folder.js';
+import { createResources } from './files/resources.js';
 import { type Host, nodeHost } from './host.js';
 import {
   type CreateOptions,
@@ -17,7 +20,7 @@ import {
   type Settings,
 } from './options.js';
 import { Queries } from './query/queries.js';
-import type { CubeInfo, CubeIo } from './results.js';
+import type { CubeInfo, Trace, ViewInfo } from './results.js';
 import {
   encodeManifest,
   FORMAT_VERSION,
@@ -26,7 +29,6 @@ import {
   withManifest,
   writeManifest,
 } from './state/manifest.js';
-import { createResources } from './state/resources.js';
 import { Snapshot } from './state/snapshot.js';
 import type { LoadBuffer } from './write/load-buffer.js';
 import type { Transactions } from './write/transactions.js';
@@ -56,11 +58,21 @@ export class Connection {
 
   static create(path: string, given: unknown, options: CreateOptions = {}, host = nodeHost): Connection {
     const schema = normalizeSchema(given);
-    const { pageSize, layout, ...settings } = checkCreateOptions(options, schema);
+    const { pageSize, layout, views, ...settings } = checkCreateOptions(options, schema);
     const folder = new Folder(host.fs, path);
     const lock = folder.claim();
     try {
-      writeManifest(folder, { schema, pageSize, layout, generation: 0, folded: 0, base: null, segments: [] });
+      writeManifest(folder, {
+        version: FORMAT_VERSION,
+        schema,
+        pageSize,
+        layout,
+        views,
+        generation: 0,
+        folded: 0,
+        parts: [],
+        segments: [],
+      });
       return new Connection(folder, settings, host, lock);
     } catch (error) {
       folder.destroy(lock);
@@ -134,18 +146,22 @@ export class Connection {
     return this.#snapshot.cells();
   }
 
-  trace<T>(work: () => T): { result: T; io: CubeIo } {
+  trace<T>(work: () => T): Trace<T> {
     this.read();
     if (typeof work !== 'function' || types.isAsyncFunction(work)) {
       throw new CubeError('INVALID_FILTER', `trace takes a function that does not await.`);
     }
     const { io } = this.#snapshot.resources;
     const before = { base: { ...io.base }, delta: { ...io.delta } };
+    const uses = new Map(this.#snapshot.views.map((view) => [view, view.uses]));
     if (this.#coordinator) this.#coordinator.tracing++;
     try {
       return {
         result: work(),
         io: { base: since(before.base, io.base), delta: since(before.delta, io.delta) },
+        views: this.#snapshot.views
+          .filter((view) => view.uses > (uses.get(view) ?? 0))
+          .map((view) => this.#describe(view)),
       };
     } finally {
       if (this.#coordinator) this.#coordinator.tracing--;
@@ -154,19 +170,20 @@ export class Connection {
 
   info(): CubeInfo {
     const rows = this.read().count(undefined);
-    const { manifest, trees, logBytes } = this.#snapshot;
-    const { schema, pageSize, base, layout } = manifest;
-    const pages = trees.reduce((sum, { file }) => sum + file.pages, base?.pages ?? 0);
+    const { manifest, trees, logBytes, baseCells, basePages, views } = this.#snapshot;
+    const { schema, pageSize, parts, layout, version } = manifest;
+    const pages = trees.reduce((sum, { file }) => sum + file.pages, basePages);
     const error = this.#coordinator?.policy.lastError;
     return {
       schema,
-      layout: base?.structure?.layout ?? (layout === 'auto' ? 'prefix' : layout),
+      layout: parts.map(layoutOf).find(Boolean) ?? (layout === 'auto' ? 'prefix' : layout),
       pageSize,
       rows,
-      baseCells: base?.survey.cells ?? 0,
+      baseCells,
       pendingCells: trees.reduce((sum, { size }) => sum + size, 0),
+      views: views.map((view) => this.#describe(view)),
       bytes: encodeManifest(manifest).length + pages * pageSize + logBytes,
-      formatVersion: FORMAT_VERSION,
+      formatVersion: version,
       readOnly: this.#settings.readOnly,
       compacting: this.#coordinator?.compactor.running ?? false,
       ...(error instanceof Error && { compactionError: error.message }),
@@ -208,6 +225,12 @@ export class Connection {
       if (destroy && this.#coordinator) this.#folder.destroy(this.#coordinator.lock);
       else this.#coordinator?.lock.close();
     }
+  }
+
+  #describe({ dimensions, kind, points, pages }: View): ViewInfo {
+    const { schema, pageSize } = this.#snapshot.manifest;
+    const names = schema.dimensions.filter((_, axis) => (dimensions >> axis) & 1).map(({ name }) => name);
+    return { dimensions: names, kind, points, bytes: pages * pageSize };
   }
 
   #checkOpen(): Queries {

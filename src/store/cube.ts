@@ -5,7 +5,7 @@ import type { JobOptions } from '../util/progress.js';
 import { Connection } from './connection.js';
 import type { CreateOptions, OpenOptions } from './options.js';
 import { groupBy, rolling } from './query/groups.js';
-import type { CubeInfo, CubeIo, RollingPoint } from './results.js';
+import type { CubeInfo, RollingPoint, Trace } from './results.js';
 import { loadRows } from './write/load-rows.js';
 
 /** A cube by integer coordinates, without the work of reading labels. */
@@ -114,8 +114,8 @@ export class Cube<S extends Schema = Schema> {
     return this.#connection.read().estimate(measure, where, options);
   }
 
-  /** Runs `work`, and counts the pages that it touches before it returns. */
-  trace<T>(work: () => T): { result: T; io: CubeIo } {
+  /** Runs `work`, and counts the pages that it touches before it returns, and lists the views that served it. */
+  trace<T>(work: () => T): Trace<T> {
     return this.#connection.trace(work);
   }
 

@@ -2,9 +2,11 @@ import { checkCacheBytes, DEFAULT_CACHE_BYTES } from '../pager/buffer-pool.js';
 import { checkPageSize, DEFAULT_PAGE_SIZE } from '../pager/page.js';
 import { directoryEntryBytes, MIN_DIRECTORY_ENTRIES } from '../rtree/node-layout.js';
 import { checkChoice, checkFields } from '../schema/check.js';
+import { suggest } from '../schema/names.js';
 import type { Schema } from '../schema/types.js';
 import { CubeError, show } from '../util/errors.js';
 import type { JobOptions } from '../util/progress.js';
+import { MOST_VIEWS } from '../views/selection.js';
 
 export const LAYOUTS = ['prefix', 'relative', 'cubetree'] as const;
 
@@ -30,6 +32,8 @@ export interface CreateOptions extends HandleOptions {
   readonly pageSize?: number;
   /** `'auto'` unless given: `'prefix'` while the dense array is affordable, else `'cubetree'`. */
   readonly layout?: Layout | 'auto';
+  /** Group-bys to keep in any case, each a list of dimensions. Others are chosen from the data. */
+  readonly views?: readonly (readonly string[])[];
 }
 
 export type Settings = Required<OpenOptions>;
@@ -55,15 +59,38 @@ export function checkCreateOptions(
   options: CreateOptions,
   schema: Schema,
 ): Settings & Required<CreateOptions> {
-  checkFields(options, [...HANDLE_OPTIONS, 'pageSize', 'layout'], 'the options');
-  const { pageSize = DEFAULT_PAGE_SIZE, layout = 'auto' } = options;
+  checkFields(options, [...HANDLE_OPTIONS, 'pageSize', 'layout', 'views'], 'the options');
+  const { pageSize = DEFAULT_PAGE_SIZE, layout = 'auto', views = [] } = options;
   checkPageSize(pageSize);
   const least = leastPageSize(schema);
   return {
     ...settingsOf(options),
     layout: checkChoice(layout, ['auto', ...LAYOUTS], 'layout'),
+    views: checkViews(views, schema),
     pageSize: pageSize >= least ? pageSize : DEFAULT_PAGE_SIZE * Math.ceil(least / DEFAULT_PAGE_SIZE),
   };
+}
+
+/** Returns a copy of the declared views. */
+export function checkViews(views: unknown, { dimensions, measures }: Schema): string[][] {
+  const refuse = (message: string): CubeError => new CubeError('INVALID_SCHEMA', message);
+  if (!Array.isArray(views) || ![...views].every(Array.isArray))
+    throw refuse('views must be a list of lists of dimensions, such as [["month", "region"]].');
+  if (views.length > MOST_VIEWS)
+    throw refuse(`There are ${views.length} views, and a cube takes at most ${MOST_VIEWS}.`);
+  const known = dimensions.map(({ name }) => name);
+  return views.map((view: string[]) => {
+    if (view.length === 0) throw refuse('A view is empty. It needs at least one dimension.');
+    return Array.from(view, (name, at) => {
+      if (view.indexOf(name) < at && known.includes(name)) throw refuse(`A view names ${show(name)} twice.`);
+      if (known.includes(name)) return name;
+      if (measures.some((measure) => measure.name === name))
+        throw refuse(
+          `A view names ${show(name)}, which is a measure. Name only dimensions: every view has all measures.`,
+        );
+      throw refuse(`A view names ${show(name)}, which is not a dimension. ${suggest(name, known)}`);
+    });
+  });
 }
 
 /** The Δ-tree's directory entry is the widest thing that a page holds. */

@@ -12,6 +12,8 @@ export interface CubeInfo<S extends Schema = Schema> {
   /** The non-empty cells in the base, and the entries in the Δ-tree. */
   baseCells: number;
   pendingCells: number;
+  /** What the base stores: its finest cells, and then the group-bys that it keeps of them. */
+  views: ViewInfo[];
   /** The size of the manifest, the base, the log and the Δ-tree. */
   bytes: number;
   formatVersion: number;
@@ -19,6 +21,25 @@ export interface CubeInfo<S extends Schema = Schema> {
   compacting: boolean;
   /** Why the last automatic compaction failed. Absent unless it did. */
   compactionError?: string;
+}
+
+/** A stored group-by. It answers any query that filters and groups by its dimensions alone. */
+export interface ViewInfo {
+  /** In the schema's order. */
+  dimensions: string[];
+  /** A dense array of prefix sums or of relative ones, or a packed tree of the cells that hold rows. */
+  kind: 'prefix' | 'relative' | 'tree';
+  /** How many of its cells hold rows. */
+  points: number;
+  bytes: number;
+}
+
+/** What `trace` found. */
+export interface Trace<T> {
+  result: T;
+  io: CubeIo;
+  /** The views that served the queries, each once. */
+  views: ViewInfo[];
 }
 
 /** Page counts for the base and for the Δ-tree. */

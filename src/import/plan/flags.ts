@@ -18,6 +18,7 @@ export function flagsOf(plan: Plan, options: ImportOptions): string[] {
     'no-measures': measures.length === 0,
     count: plan.count?.column,
     layout,
+    view: options.views?.map((names) => names.join(',')),
     'time-zone': timeZone,
     encoding,
     delimiter,

@@ -1,6 +1,6 @@
 import type { JobOptions } from '../../util/progress.js';
 import { type Outcome, unwrap } from '../../util/threads.js';
-import type { BaseRecord } from '../base/base-file.js';
+import type { PartRecord } from '../base/part-record.js';
 import type { Snapshot } from '../state/snapshot.js';
 import type { Committer } from '../write/committer.js';
 import type { LoadedCells } from '../write/load-buffer.js';
@@ -113,7 +113,7 @@ export class Compactor {
     return run;
   }
 
-  #finish(run: Run, { manifest, loaded, target }: Job, outcome: Outcome<BaseRecord>): void {
+  #finish(run: Run, { manifest, loaded, target }: Job, outcome: Outcome<PartRecord>): void {
     const committer = this.#committer;
     const { folder } = this.#snapshot.resources;
     this.#run = undefined;

@@ -1,14 +1,14 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import type { Progress } from '../../util/progress.js';
 import { failureOf, type Outcome, outcomeOf, unwrap } from '../../util/threads.js';
-import type { BaseRecord } from '../base/base-file.js';
+import type { PartRecord } from '../base/part-record.js';
 import type { Job } from './job.js';
 import { returnThread, takeThread } from './spare-thread.js';
 
 export interface JobListener {
   onProgress(progress: Progress): void;
   /** Called once, when the job no longer touches any file. */
-  onDone(outcome: Outcome<BaseRecord>): void;
+  onDone(outcome: Outcome<PartRecord>): void;
 }
 
 export interface RunningJob {
@@ -34,7 +34,7 @@ export interface JobWork {
   readonly port: MessagePort;
 }
 
-export type JobMessage = { readonly progress: Progress } | { readonly outcome: Outcome<BaseRecord> };
+export type JobMessage = { readonly progress: Progress } | { readonly outcome: Outcome<PartRecord> };
 
 /** A blocked thread cannot hear that a worker has died, so it gives up after so long a silence. */
 const SILENCE_MS = 60_000;
@@ -51,7 +51,7 @@ export const startJobThread: JobStarter = (job, listener) => {
    * Ends with the worker's own outcome if it has sent one. Not for the port's `close` event, during
    * which `receiveMessageOnPort` crashes Node.js 20.
    */
-  const end = (otherwise: Outcome<BaseRecord>): void => {
+  const end = (otherwise: Outcome<PartRecord>): void => {
     if (ended) return;
     ended = true;
     let outcome = otherwise;

@@ -27,9 +27,9 @@ export class CompactionPolicy {
   }
 
   get walksHavePaid(): boolean {
-    const { resources, manifest } = this.#snapshot;
+    const { resources, basePages } = this.#snapshot;
     const walked = resources.io.delta.accesses - this.#unwalked;
-    return walked >= (START_COST + PAGE_COST * (manifest.base?.pages ?? 0)) * this.#patience;
+    return walked >= (START_COST + PAGE_COST * basePages) * this.#patience;
   }
 
   /** The accesses of a commit are no walk. */

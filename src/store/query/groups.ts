@@ -1,15 +1,10 @@
 import { MISSING } from '../../cells/box.js';
-import { CellTable } from '../../cells/cell-table.js';
-import { maskOf } from '../../cubetree/lattice.js';
 import { checkFields } from '../../schema/check.js';
-import { BinnedDimension, type Dimension } from '../../schema/dimension.js';
+import { BinnedDimension } from '../../schema/dimension.js';
 import type { Group } from '../../schema/types.js';
-import { CellSort } from '../../sort/radix-sort.js';
 import { CubeError, show } from '../../util/errors.js';
 import type { RollingPoint } from '../results.js';
 import type { Queries } from './queries.js';
-
-export const MAX_GROUPS = 2_000_000;
 
 export function groupBy(queries: Queries, by: unknown, where: unknown): Group[] {
   const { codec } = queries;
@@ -17,7 +12,8 @@ export function groupBy(queries: Queries, by: unknown, where: unknown): Group[] 
   if (!Array.isArray(by))
     throw new CubeError('INVALID_FILTER', `groupBy takes a list of dimensions, not ${show(by)}.`);
   const dimensions = [...new Set(by)].map((name) => codec.dimension(name));
-  const { table, cells } = collect(queries, dimensions, where);
+  const groups = queries.group(dimensions, where);
+  const [{ table }, cells] = [groups, Array.from(groups.sorted())];
   // Copying a template keeps a name such as "__proto__" an ordinary field, and gives all groups one shape.
   const [keys, totals] = [dimensions, measures].map((fields) =>
     Object.fromEntries(fields.map(({ name }) => [name, null])),
@@ -66,9 +62,10 @@ export function rolling(queries: Queries, name: string, options: unknown, where:
       `window must be a whole number of bins from 1 up, not ${show(window)}.`,
     );
   }
-  const { table, cells } = collect(queries, [along], where);
+  const groups = queries.group([along], where);
+  const { table } = groups;
   const measure = codec.measures[column];
-  const bins = cells.filter((cell) => table.points[cell] !== MISSING);
+  const bins = [...groups.sorted()].filter((cell) => table.points[cell] !== MISSING);
   let [oldest, units, values] = [0, 0, 0];
   const count = (cell: number, sign: number): void => {
     const at = cell * table.columns;
@@ -81,35 +78,4 @@ export function rolling(queries: Queries, name: string, options: unknown, where:
     const key = codec.key(along.axis, table.points[cell]) as string | number;
     return { key, sum: units / measure.scale, average: measure.average(units, values) };
   });
-}
-
-/** Sums the matching rows by some dimensions. Returns the cells that hold rows, in key order. */
-function collect(
-  queries: Queries,
-  by: readonly Dimension[],
-  where: unknown,
-): { table: CellTable; cells: number[] } {
-  const { codec } = queries;
-  const axes = Int32Array.from(by, ({ axis }) => axis);
-  const table = new CellTable({ dimensions: axes.length, columns: codec.shape.columns });
-  const key = new Int32Array(axes.length);
-  codec.resolve(where, queries.region);
-  queries.scan(maskOf(axes), (point, values) => {
-    for (let place = 0; place < axes.length; place++) key[place] = point[axes[place]];
-    table.add(key, values);
-    if (table.size > MAX_GROUPS) {
-      throw new CubeError(
-        'LIMIT',
-        `A result holds at most ${MAX_GROUPS} groups. Narrow the filter, or export the cube.`,
-      );
-    }
-  });
-  const { size, points, values, columns } = table;
-  const ranks = new Int32Array(size * axes.length);
-  for (let at = 0; at < ranks.length; at++) ranks[at] = by[at % axes.length].rank(points[at]);
-  const order = new CellSort().order({ dimensions: axes.length, points: ranks, size });
-  const cells: number[] = [];
-  for (let place = 0; place < size; place++)
-    if (values[order[place] * columns + codec.countColumn] !== 0) cells.push(order[place]);
-  return { table, cells };
 }

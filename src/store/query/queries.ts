@@ -2,23 +2,23 @@ import { type Point, readBox } from '../../cells/box.js';
 import { type CellVisitor, checkColumn } from '../../cells/cells.js';
 import { Region } from '../../cells/region.js';
 import { type Estimate, type EstimateOptions, Estimator } from '../../deltatree/estimator.js';
+import { RegionWalk } from '../../rtree/region-walk.js';
 import { checkFields } from '../../schema/check.js';
 import type { Codec } from '../../schema/codec.js';
-import type { Source } from '../base/base.js';
+import type { Dimension } from '../../schema/dimension.js';
 import { treeLayout } from '../state/saved-tree.js';
 import type { Snapshot } from '../state/snapshot.js';
-
-/** Past this many boxes, one walk of a Δ-tree with a test on each piece is cheaper than a walk for each. */
-const MOST_TREE_BOXES = 32;
+import { GroupTable } from './group-table.js';
 
 /** Sum(Q) = base(Q) + Δ(Q), for filters and for boxes. It reuses its arrays, so a query allocates nothing. */
 export class Queries {
   readonly codec: Codec;
   readonly #snapshot: Snapshot;
-  /** The running query's region, and one of its boxes. */
-  readonly region: Region;
-  readonly #lo: Int32Array;
-  readonly #hi: Int32Array;
+  /** The running query's region. */
+  readonly #region: Region;
+  readonly #walk: RegionWalk;
+  /** By the number of dimensions that are grouped by. */
+  readonly #groups: GroupTable[] = [];
   readonly #totals: Float64Array;
   /** Units in 1, for each column that `gridSum` can sum. */
   readonly #scales: readonly number[];
@@ -28,9 +28,8 @@ export class Queries {
     const { codec } = snapshot.resources;
     this.codec = codec;
     this.#snapshot = snapshot;
-    this.region = new Region(codec.shape.dimensions);
-    this.#lo = new Int32Array(codec.shape.dimensions);
-    this.#hi = new Int32Array(codec.shape.dimensions);
+    this.#region = new Region(codec.shape.dimensions);
+    this.#walk = new RegionWalk(codec.shape.dimensions);
     this.#totals = new Float64Array(codec.shape.columns);
     this.#scales = codec.measures.length > 0 ? codec.measures.map(({ scale }) => scale) : [1];
   }
@@ -47,7 +46,7 @@ export class Queries {
   average(measure: string, where: unknown): number | null {
     const { codec } = this;
     const column = codec.measureIndex(measure);
-    codec.resolve(where, this.region);
+    codec.resolve(where, this.#region);
     const totals = this.#regionTotals();
     return codec.measures[column].average(
       totals[column],
@@ -59,91 +58,82 @@ export class Queries {
   gridSum(lo: Point, hi: Point, column: number): number {
     const scales = this.#scales;
     checkColumn(column, scales.length, 'measureIndex');
-    const { base, trees } = this.#snapshot;
-    const units = base === undefined || trees.length > 0 ? Number.NaN : base.quickSum.sum(lo, hi, column);
+    const { parts, trees } = this.#snapshot;
+    const units = parts.length !== 1 || trees.length > 0 ? Number.NaN : parts[0].quickSum(lo, hi, column);
     return (Number.isNaN(units) ? this.#sumGiven(lo, hi, column) : units) / scales[column];
   }
 
   estimate(measure: string, where: unknown, options: EstimateOptions): Estimate {
-    const { codec, region } = this;
-    const { base, trees, resources } = this.#snapshot;
+    const { codec } = this;
+    const region = this.#region;
+    const { trees, resources } = this.#snapshot;
     const column = codec.measureIndex(measure);
     checkFields(options, ['level', 'maxPages', 'resize'], 'the options', 'INVALID_FILTER');
     codec.resolve(where, region);
     this.#estimator ??= new Estimator(treeLayout(codec, resources.pool.pageSize));
     const { value, low, high } = this.#estimator.estimate(trees, region, column, options);
-    this.#clearTotals();
-    if (base) this.#scanSource(base, base.mostBoxes, 0, this.#addToTotals);
-    const [exact, { scale }] = [this.#totals[column], codec.measures[column]];
+    const [exact, { scale }] = [this.#sumBase(column), codec.measures[column]];
     return { value: (exact + value) / scale, low: (exact + low) / scale, high: (exact + high) / scale };
   }
 
   /** Every column of one cell, in an array that the next query reuses. */
   cell(point: Int32Array): Float64Array {
-    this.region.reset();
-    this.region.lo.set(point);
-    this.region.hi.set(point);
+    this.#region.reset();
+    this.#region.lo.set(point);
+    this.#region.hi.set(point);
     return this.#regionTotals();
   }
 
-  /** Visits the contents of `region` in pieces, each with one coordinate on every axis in the bit set `axes`. */
-  scan(axes: number, visit: CellVisitor): void {
-    const { base, trees } = this.#snapshot;
-    if (base) this.#scanSource(base, base.mostBoxes, axes, visit);
-    for (let at = 0; at < trees.length; at++) this.#scanSource(trees[at], MOST_TREE_BOXES, axes, visit);
+  /** Sums the matching rows by some dimensions, in a table that the next query reuses. */
+  group(by: readonly Dimension[], where: unknown): GroupTable {
+    this.codec.resolve(where, this.#region);
+    this.#groups[by.length] ??= new GroupTable(this.codec, by.length);
+    const groups = this.#groups[by.length];
+    this.#scan(groups.start(by), groups.add);
+    return groups;
   }
 
   #sumWhere(where: unknown, column: number): number {
-    const { region } = this;
-    this.codec.resolve(where, region);
-    return region.boxes === 1 ? this.#sumBox(region.lo, region.hi, column) : this.#regionTotals()[column];
+    this.codec.resolve(where, this.#region);
+    return this.#sumRegion(column);
   }
 
   #sumGiven(lo: Point, hi: Point, column: number): number {
-    return readBox(lo, hi, this.#lo, this.#hi) ? this.#sumBox(this.#lo, this.#hi, column) : 0;
+    const region = this.#region;
+    region.reset();
+    return readBox(lo, hi, region.lo, region.hi) ? this.#sumRegion(column) : 0;
   }
 
-  #sumBox(lo: Int32Array, hi: Int32Array, column: number): number {
-    const { base, trees } = this.#snapshot;
-    let total = base === undefined ? 0 : base.sumBox(lo, hi, column);
-    for (let at = 0; at < trees.length; at++) total += trees[at].sumBox(lo, hi, column);
+  #sumRegion(column: number): number {
+    const { trees } = this.#snapshot;
+    let total = this.#sumBase(column);
+    for (let at = 0; at < trees.length; at++) total += this.#walk.sum(trees[at], this.#region, column);
     return total;
   }
 
-  #regionTotals(): Float64Array {
-    this.#clearTotals();
-    this.scan(0, this.#addToTotals);
-    return this.#totals;
+  #sumBase(column: number): number {
+    const { parts } = this.#snapshot;
+    let total = 0;
+    for (let at = 0; at < parts.length && this.#region.boxes > 0; at++)
+      total += parts[at].sum(this.#region, column);
+    return total;
   }
 
-  #clearTotals(): void {
+  /** Visits the region's contents in pieces, each with one coordinate on every dimension in the bit set `grouped`. */
+  #scan(grouped: number, visit: CellVisitor): void {
+    const { parts, trees } = this.#snapshot;
+    if (this.#region.boxes === 0) return;
+    for (let at = 0; at < parts.length; at++) parts[at].scan(this.#region, grouped, visit);
+    for (let at = 0; at < trees.length; at++) this.#walk.scan(trees[at], this.#region, grouped, visit);
+  }
+
+  #regionTotals(): Float64Array {
     for (let column = 0; column < this.#totals.length; column++) this.#totals[column] = 0;
+    this.#scan(0, this.#addToTotals);
+    return this.#totals;
   }
 
   readonly #addToTotals: CellVisitor = (_, values) => {
     for (let column = 0; column < values.length; column++) this.#totals[column] += values[column];
   };
-
-  #scanSource(source: Source, mostBoxes: number, axes: number, visit: CellVisitor): void {
-    const { region } = this;
-    if (region.boxes > mostBoxes) {
-      this.#scanAround(source, axes, visit);
-      return;
-    }
-    for (let box = 0; box < region.boxes; box++) {
-      region.box(box, this.#lo, this.#hi);
-      source.scan(this.#lo, this.#hi, axes, visit);
-    }
-  }
-
-  /** Scans the box around the region, and keeps the pieces that its lists include. */
-  #scanAround(source: Source, axes: number, visit: CellVisitor): void {
-    const { region } = this;
-    const listed = [...region.lo.keys()].filter((axis) => region.spanCount(axis) > 1);
-    const cut = listed.reduce((set, axis) => set | (1 << axis), axes);
-    source.scan(region.lo, region.hi, cut, (point, values) => {
-      for (let at = 0; at < listed.length; at++) if (!region.includes(listed[at], point[listed[at]])) return;
-      visit(point, values);
-    });
-  }
 }

@@ -12,13 +12,13 @@ import { runCapacity } from '../../sort/cell-sorter.js';
 import { corrupt } from '../../util/errors.js';
 import { Magnitudes } from '../base/magnitudes.js';
 import { bestEffort, type FileRef } from '../files/folder.js';
+import type { Resources } from '../files/resources.js';
 import type { LogPosition } from '../log/log-format.js';
 import { LogReader } from '../log/log-reader.js';
 import { LogWriter } from '../log/log-writer.js';
 import { commitsOf } from '../log/replay.js';
 import type { WriteBatch } from '../log/write-batch.js';
 import type { SegmentRecord } from './manifest.js';
-import type { Resources } from './resources.js';
 import { readSavedTree, saveTree, treeLayout, treeShape } from './saved-tree.js';
 
 /** A rebuild packs the cells that fit this much memory, and inserts any more one by one. */

@@ -6,14 +6,15 @@ import { MAX_HEIGHT } from '../../rtree/box-walk.js';
 import { normalizeSchema } from '../../schema/normalize.js';
 import type { Schema } from '../../schema/types.js';
 import { CubeError, corrupt, hasCode } from '../../util/errors.js';
-import { type BaseRecord, checkBaseRecord } from '../base/base-file.js';
+import { checkPartRecord, type PartRecord } from '../base/part-record.js';
 import { areCounts, ensure, orDamaged } from '../files/encoding.js';
 import { type FileRef, type Folder, MANIFEST, NEXT_MANIFEST } from '../files/folder.js';
 import type { LogPosition } from '../log/log-format.js';
-import { LAYOUTS, type Layout, leastPageSize } from '../options.js';
+import { checkViews, LAYOUTS, type Layout, leastPageSize } from '../options.js';
+import { type Format1Base, partOfFormat1 } from './format-1.js';
 import type { SavedTree } from './saved-tree.js';
 
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 /** Magic, checksum, version. This much stays the same in every version, so that each can tell a newer one. */
 const MAGIC = 'DLTACUBE';
@@ -29,21 +30,26 @@ export interface SegmentRecord extends FileRef {
 
 /** Says which files are the cube. Replacing it is how anything but a commit takes effect. */
 export interface Manifest {
+  /** The format that it was read in. It is always written in the latest. */
+  readonly version: number;
   readonly schema: Schema;
   readonly pageSize: number;
   readonly layout: Layout | 'auto';
+  /** The group-bys to keep in any case, by the names of their dimensions. */
+  readonly views: readonly (readonly string[])[];
   /** The last generation given to a file. */
   readonly generation: number;
   /** The sequence number of the last commit that the base holds. */
   readonly folded: number;
-  readonly base: BaseRecord | null;
+  /** The base, oldest first. */
+  readonly parts: readonly PartRecord[];
   /** Oldest first. Only the last may grow. */
   readonly segments: readonly SegmentRecord[];
 }
 
-export function encodeManifest(manifest: Manifest, version = FORMAT_VERSION): Buffer {
+export function encodeManifest({ version: _, ...manifest }: Manifest): Buffer {
   const bytes = Buffer.from(MAGIC.padEnd(HEADER_BYTES) + JSON.stringify(manifest));
-  bytes.writeUInt32LE(version, VERSION_AT);
+  bytes.writeUInt32LE(FORMAT_VERSION, VERSION_AT);
   bytes.writeUInt32LE(crc32(bytes.subarray(VERSION_AT)), CHECKSUM_AT);
   return bytes;
 }
@@ -57,11 +63,14 @@ export function readManifest(folder: Folder): Manifest {
   if (bytes.readUInt32LE(CHECKSUM_AT) !== crc32(bytes.subarray(VERSION_AT)))
     throw corrupt(path, 'it fails its checksum');
   const version = bytes.readUInt32LE(VERSION_AT);
-  if (version !== FORMAT_VERSION) {
-    const versions = `has format ${version}, and this release reads format ${FORMAT_VERSION}`;
+  if (version < 1 || version > FORMAT_VERSION) {
+    const versions = `has format ${version}, and this release reads formats 1 to ${FORMAT_VERSION}`;
     throw new CubeError('VERSION', `${folder.shown} ${versions}. Upgrade deltacube.`);
   }
-  return orDamaged(path, () => checkManifest(JSON.parse(bytes.toString('utf8', HEADER_BYTES))));
+  return orDamaged(path, () => {
+    const stored = JSON.parse(bytes.toString('utf8', HEADER_BYTES));
+    return checkManifest({ ...(version === 1 ? fromFormat1(stored) : stored), version });
+  });
 }
 
 /**
@@ -104,12 +113,12 @@ export function writeManifest(folder: Folder, manifest: Manifest): void {
 }
 
 /** The paths of the data files that a manifest names. */
-export function filesOf(folder: Folder, { base, segments }: Pick<Manifest, 'base' | 'segments'>): string[] {
+export function filesOf(folder: Folder, { parts, segments }: Pick<Manifest, 'parts' | 'segments'>): string[] {
   const logs = segments.flatMap(({ generation }) => [
     folder.dataFile('log', generation),
     folder.dataFile('delta', generation),
   ]);
-  return base ? [folder.dataFile('base', base.generation), ...logs] : logs;
+  return [...parts.map(({ generation }) => folder.dataFile('base', generation)), ...logs];
 }
 
 function readManifestFile(folder: Folder, path: string): Buffer {
@@ -136,16 +145,20 @@ function holdsData(folder: Folder): boolean {
   }
 }
 
+function fromFormat1({ base, ...rest }: Manifest & { readonly base: Format1Base | null }): Manifest {
+  return { ...rest, views: [], parts: base === null ? [] : [partOfFormat1(base, rest.pageSize)] };
+}
+
 function checkManifest(manifest: Manifest): Manifest {
-  const { pageSize, layout, generation, folded, base, segments } = manifest;
+  const { version, pageSize, layout, generation, folded, parts, segments } = manifest;
   const schema = normalizeSchema(manifest.schema);
   checkPageSize(pageSize);
   ensure(pageSize >= leastPageSize(schema), 'page size');
   ensure(layout === 'auto' || LAYOUTS.includes(layout), 'layout');
   ensure(areCounts(generation, folded) && generation < 2 ** 31 && folded < 2 ** 52, 'counters');
-  if (base !== null) checkBaseRecord(base, schema, pageSize);
-  ensure(Array.isArray(segments), 'segments');
-  const files = base ? [base, ...segments] : segments;
+  ensure(Array.isArray(parts) && Array.isArray(segments), 'files');
+  for (const part of parts) checkPartRecord(part, schema, pageSize);
+  const files = [...parts, ...segments];
   for (const file of files)
     ensure(areCounts(file.generation, file.id) && file.generation <= generation && file.id < 2 ** 31, 'file');
   ensure(new Set(files.map((file) => file.generation)).size === files.length, 'generations');
@@ -156,5 +169,15 @@ function checkManifest(manifest: Manifest): Manifest {
       'tree',
     );
   }
-  return { schema, pageSize, layout, generation, folded, base, segments };
+  return {
+    version,
+    schema,
+    pageSize,
+    layout,
+    views: checkViews(manifest.views, schema),
+    generation,
+    folded,
+    parts,
+    segments,
+  };
 }

@@ -8,7 +8,7 @@ import type { TreeRoot } from '../../rtree/check-tree.js';
 import { countOf, levelOf, NodeLayout } from '../../rtree/node-layout.js';
 import type { Codec } from '../../schema/codec.js';
 import { hasCode } from '../../util/errors.js';
-import type { Resources } from './resources.js';
+import type { Resources } from '../files/resources.js';
 
 /** A Δ-tree as a clean close left it. Its file is good while the CRC-32 of its first `pages` is `digest`. */
 export interface SavedTree extends TreeRoot {

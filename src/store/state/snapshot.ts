@@ -1,35 +1,34 @@
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { CellTable } from '../../cells/cell-table.js';
-import { type CellCursor, MergedCells } from '../../cells/cells.js';
+import { blocksOf } from '../../cells/blocks.js';
+import type { CellCursor } from '../../cells/cells.js';
 import { Region } from '../../cells/region.js';
 import type { DeltaTree } from '../../deltatree/delta-tree.js';
 import { Scratch, withScratch } from '../../pager/scratch.js';
-import { CellSort, TableCursor } from '../../sort/radix-sort.js';
-import type { Base } from '../base/base.js';
-import { BaseFile } from '../base/base-file.js';
+import type { View } from '../../views/view.js';
 import { Magnitudes } from '../base/magnitudes.js';
+import { Part } from '../base/part.js';
+import { sortCells } from '../base/sorted-cells.js';
 import { bestEffort, newFileId } from '../files/folder.js';
+import type { Resources } from '../files/resources.js';
 import { LogSegment } from './log-segment.js';
-import { type Manifest, readManifest } from './manifest.js';
-import type { Resources } from './resources.js';
+import { FORMAT_VERSION, type Manifest, readManifest } from './manifest.js';
 
-/** For reading back a base too wide for memory. It is outside the folder, which may be read-only. */
+/** For sorting more cells than fit in memory. It is outside the folder, which may be read-only. */
 function scratchPrefix(): string {
   return join(tmpdir(), `deltacube-${newFileId()}-${newFileId()}`);
 }
 
 /**
- * The open files that a manifest names: one base, and the segments whose commits it does not hold.
+ * The open files that a manifest names: the parts of the base, and the segments whose commits they do not hold.
  * There is more than one segment only while a compaction runs, or after one has failed.
  */
 export class Snapshot {
   readonly resources: Resources;
   manifest: Manifest;
-  baseFile: BaseFile | undefined;
+  parts: Part[] = [];
   segments: LogSegment[] = [];
-  /** What queries add up. During a transaction, its own changes are one more tree. */
-  base: Base | undefined;
+  /** The Δ-trees that queries add to the parts. During a transaction, its own changes are one more. */
   trees: DeltaTree[] = [];
   readonly #scratch: Scratch;
 
@@ -38,7 +37,7 @@ export class Snapshot {
     this.manifest = manifest;
     this.#scratch = new Scratch(resources.folder.fs, scratchPrefix());
     try {
-      this.baseFile = manifest.base ? new BaseFile(resources, manifest.base, true) : undefined;
+      for (const record of manifest.parts) this.parts.push(new Part(resources, record, true));
       for (const record of manifest.segments) {
         this.segments.push(
           LogSegment.open(resources, record, this.sequence, record !== manifest.segments.at(-1)),
@@ -48,12 +47,31 @@ export class Snapshot {
       this.close();
       throw error;
     }
-    this.replace(manifest, this.baseFile, this.segments);
+    this.replace(manifest, this.parts, this.segments);
   }
 
   /** The number of the last commit. */
   get sequence(): number {
     return this.segments.at(-1)?.end.sequence ?? this.manifest.folded;
+  }
+
+  /** The cells that hold anything, counted once for each part that has them. */
+  get baseCells(): number {
+    return this.manifest.parts.reduce((cells, { statistics }) => cells + statistics.cells, 0);
+  }
+
+  get views(): View[] {
+    return this.parts.flatMap(({ views }) => views);
+  }
+
+  get basePages(): number {
+    return this.manifest.parts.reduce((sum, { pages }) => sum + pages, 0);
+  }
+
+  /** Whether a compaction would change nothing. */
+  get isCompact(): boolean {
+    const { version, parts } = this.manifest;
+    return this.segments.length === 0 && parts.length <= 1 && version === FORMAT_VERSION;
   }
 
   get logBytes(): number {
@@ -63,46 +81,46 @@ export class Snapshot {
   magnitudes(): Magnitudes {
     return new Magnitudes(
       this.resources.codec,
-      this.baseFile?.record.survey,
+      ...this.manifest.parts.map(({ statistics }) => statistics),
       ...this.segments.map(({ magnitudes }) => magnitudes),
     );
   }
 
   /** Follows a new manifest. The caller closes what has dropped out. */
-  replace(manifest: Manifest, baseFile: BaseFile | undefined, segments: LogSegment[]): void {
+  replace(manifest: Manifest, parts: Part[], segments: LogSegment[]): void {
     this.manifest = manifest;
-    this.baseFile = baseFile;
+    this.parts = parts;
     this.segments = segments;
-    this.base = baseFile?.base;
     this.trees = segments.map(({ tree }) => tree);
   }
 
   /** Whether a manifest names the files that are open, so that only the last log can have changed. */
-  hasFilesOf({ base, segments }: Manifest): boolean {
-    const ids = (files: readonly ({ id: number } | null)[]): string => files.map((file) => file?.id).join();
-    const same = ids([base, ...segments]) === ids([this.manifest.base, ...this.manifest.segments]);
-    return same && (base !== null || segments.length > 0);
+  hasFilesOf({ parts, segments }: Manifest): boolean {
+    const ids = (files: readonly { id: number }[]): string => files.map((file) => file.id).join();
+    const same = ids([...parts, ...segments]) === ids([...this.manifest.parts, ...this.manifest.segments]);
+    return same && (parts.length > 0 || segments.length > 0);
   }
 
   /** Every non-empty cell in row-major order. The cursor holds only until the next write. */
   cells(): CellCursor {
     const { shape } = this.resources.codec;
-    const pending = new CellTable(shape);
     const { lo, hi } = new Region(shape.dimensions);
-    for (const tree of this.trees)
-      tree.scan(lo, hi, 2 ** shape.dimensions - 1, (point, values) => pending.add(point, values));
-    const sorted = new TableCursor(pending, new CellSort().order(pending));
-    return new MergedCells(shape, [...(this.baseFile?.cursors(this.#scratch) ?? []), sorted]);
+    const pending = blocksOf(shape, (visit) => {
+      for (const tree of this.trees) tree.scan(lo, hi, 2 ** shape.dimensions - 1, visit);
+    });
+    return sortCells(shape, this.parts, pending, this.#scratch)();
   }
 
   verify(): void {
     readManifest(this.resources.folder);
-    withScratch(this.resources.folder.fs, scratchPrefix(), (scratch) => this.baseFile?.verify(scratch));
+    withScratch(this.resources.folder.fs, scratchPrefix(), (scratch) => {
+      for (const part of this.parts) part.verify(scratch);
+    });
     for (const segment of this.segments) segment.verify();
   }
 
   close(): void {
-    this.baseFile?.close();
+    for (const part of this.parts) part.close();
     for (const segment of this.segments) segment.close();
     bestEffort(() => this.#scratch.clear());
   }

@@ -1,5 +1,6 @@
 import { CubeError } from '../../util/errors.js';
-import { BaseFile, type BaseRecord, checkBaseRecord } from '../base/base-file.js';
+import { Part } from '../base/part.js';
+import { checkPartRecord, type PartRecord } from '../base/part-record.js';
 import { orDamaged } from '../files/encoding.js';
 import { bestEffort, type FileRef, newFileId } from '../files/folder.js';
 import type { LabelRun } from '../files/labels.js';
@@ -7,6 +8,7 @@ import type { LogWriter } from '../log/log-writer.js';
 import type { WriteBatch } from '../log/write-batch.js';
 import { LogSegment } from '../state/log-segment.js';
 import {
+  FORMAT_VERSION,
   filesOf,
   type Manifest,
   prepareManifest,
@@ -74,31 +76,31 @@ export class Committer {
    * Swaps in a new base that holds the first `count` segments, and with `loaded` a bulk load too. If
    * that fails and `failure` is not set, nothing changed.
    */
-  install(record: BaseRecord, count: number, loaded: boolean): void {
+  install(record: PartRecord, count: number, loaded: boolean): void {
     const snapshot = this.#snapshot;
     const { folder, codec, pool } = snapshot.resources;
-    orDamaged(folder.path, () => checkBaseRecord(record, codec.schema, pool.pageSize));
+    orDamaged(folder.path, () => checkPartRecord(record, codec.schema, pool.pageSize));
     // Someone who still reads by the old manifest must not find commits that came after the load.
     if (loaded && snapshot.segments.length > count) this.#orFail(() => this.#startSegment());
-    const oldBase = snapshot.baseFile;
+    const oldParts = snapshot.parts;
     const [folded, kept] = [snapshot.segments.slice(0, count), snapshot.segments.slice(count)];
     const manifest = {
       ...this.#manifest(kept),
-      base: record,
+      parts: [record],
       folded: folded.at(-1)?.end.sequence ?? snapshot.manifest.folded,
     };
-    const base = new BaseFile(snapshot.resources, record, false);
+    const part = new Part(snapshot.resources, record, false);
     try {
       prepareManifest(folder, manifest);
       this.#orFail(() => publishManifest(folder));
     } catch (error) {
-      base.close();
+      part.close();
       throw error;
     }
     const before = filesOf(folder, snapshot.manifest);
     const after = filesOf(folder, manifest);
-    snapshot.replace(manifest, base, kept);
-    oldBase?.close();
+    snapshot.replace(manifest, [part], kept);
+    for (const old of oldParts) old.close();
     for (const segment of folded) segment.close();
     folder.removeFiles((path) => before.includes(path) && !after.includes(path));
   }
@@ -131,7 +133,7 @@ export class Committer {
     const segment = LogSegment.create(snapshot.resources, this.newFile(), snapshot.sequence);
     const segments = [...snapshot.segments, segment];
     const manifest = this.#manifest(segments);
-    snapshot.replace(manifest, snapshot.baseFile, segments);
+    snapshot.replace(manifest, snapshot.parts, segments);
     writeManifest(snapshot.resources.folder, manifest);
     this.sealed = false;
     return segment;
@@ -139,6 +141,11 @@ export class Committer {
 
   #manifest(segments: readonly LogSegment[]): Manifest {
     const records = segments.map((segment) => segment.record());
-    return { ...this.#snapshot.manifest, generation: this.#generation, segments: records };
+    return {
+      ...this.#snapshot.manifest,
+      version: FORMAT_VERSION,
+      generation: this.#generation,
+      segments: records,
+    };
   }
 }

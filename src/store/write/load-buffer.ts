@@ -1,3 +1,4 @@
+import type { CellBlock } from '../../cells/blocks.js';
 import { MISSING } from '../../cells/box.js';
 import { CellTable } from '../../cells/cell-table.js';
 import type { Scratch } from '../../pager/scratch.js';
@@ -5,7 +6,6 @@ import { compareLabels } from '../../schema/category-dimension.js';
 import { Codec } from '../../schema/codec.js';
 import type { Schema } from '../../schema/types.js';
 import { runCapacity } from '../../sort/cell-sorter.js';
-import { TableCursor } from '../../sort/radix-sort.js';
 import { RunFile, type Runs } from '../../sort/run-file.js';
 import { Magnitudes } from '../base/magnitudes.js';
 
@@ -18,10 +18,10 @@ export interface LoadedCells {
   readonly renumbering: Renumbering;
 }
 
-export function renumber(point: Int32Array, renumbering: Renumbering): void {
-  for (let axis = 0; axis < point.length; axis++) {
-    const coordinates = renumbering[axis];
-    if (coordinates && point[axis] !== MISSING) point[axis] = coordinates[point[axis]];
+export function renumber({ points, dimensions, size }: CellBlock, renumbering: Renumbering): void {
+  for (const [axis, coordinates] of renumbering.entries()) {
+    for (let at = axis; coordinates && at < size * dimensions; at += dimensions)
+      if (points[at] !== MISSING) points[at] = coordinates[points[at]];
   }
 }
 
@@ -63,7 +63,7 @@ export class LoadBuffer {
   spill(): Runs {
     this.#checkOpen();
     this.#file ??= new RunFile(this.#scratch.create(), this.codec.shape);
-    this.#file.append(new TableCursor(this.table));
+    this.#file.appendBlock(this.table);
     this.table.clear();
     return this.#file.runs;
   }

@@ -1,3 +1,4 @@
+import { forEachCell } from '../../cells/blocks.js';
 import { Scratch } from '../../pager/scratch.js';
 import type { JobOptions } from '../../util/progress.js';
 import { Compactor } from '../compaction/compactor.js';
@@ -56,7 +57,7 @@ export class WriteCoordinator {
 
   async compact(options: JobOptions): Promise<void> {
     await this.#whenIdle(options, () =>
-      this.#snapshot.segments.length > 0 ? this.compactor.run(undefined, options) : undefined,
+      this.#snapshot.isCompact ? undefined : this.compactor.run(undefined, options),
     );
   }
 
@@ -67,18 +68,15 @@ export class WriteCoordinator {
     try {
       const buffer = new LoadBuffer(codec.schema, scratch, () => this.#checkUsable());
       await fill(buffer);
-      const baseCells = this.#snapshot.manifest.base?.survey.cells ?? 0;
+      const baseCells = this.#snapshot.baseCells;
       if (buffer.spilled || buffer.table.size > Math.min(SMALL_LOAD_CELLS, SMALL_LOAD_SHARE * baseCells)) {
         await this.#loadIntoBase(buffer, options);
         return;
       }
       this.#checkUsable(options);
       this.transactions.transaction(() => {
-        const renumbering = buffer.shareLabels(codec);
-        buffer.table.forEach((point, values) => {
-          renumber(point, renumbering);
-          this.transactions.addCell(point, values);
-        });
+        renumber(buffer.table, buffer.shareLabels(codec));
+        forEachCell(buffer.table, (point, values) => this.transactions.addCell(point, values));
       });
     } finally {
       bestEffort(() => scratch.clear());

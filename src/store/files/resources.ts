@@ -2,8 +2,8 @@ import { BufferPool } from '../../pager/buffer-pool.js';
 import { newCounters } from '../../pager/page.js';
 import { Codec } from '../../schema/codec.js';
 import type { Schema } from '../../schema/types.js';
-import type { Folder } from '../files/folder.js';
 import type { CubeIo } from '../results.js';
+import type { Folder } from './folder.js';
 
 /** What the parts of one open cube share. */
 export interface Resources {

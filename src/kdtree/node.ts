@@ -1,0 +1,254 @@
+import type { CellBlock } from '../cells/blocks.js';
+import type { CellShape } from '../cells/cells.js';
+import { HEADER_WORDS, type PageMemory } from '../pager/page.js';
+import { corrupt } from '../util/errors.js';
+
+/**
+ * A node is one page that holds a small table, field by field. Each field is bit-packed against its own
+ * least value, its base. The bases and widths end the page, so that a 32-bit load from a field's last
+ * byte stays within it.
+ *
+ * A leaf's fields are the axes and then the columns. A directory node's are the lowest coordinates, the
+ * highest, the child's page, and then the columns' totals.
+ */
+export const [LEAF, DIRECTORY] = [0, 1];
+export const MAX_ROWS = 0xffff;
+
+/** Bytes from the start of a page. */
+const [KIND_AT, ROWS_AT, FIELDS_AT] = [4, 6, 8 * HEADER_WORDS];
+/** A 32-bit base and an 8-bit width. */
+const FOOTER_BYTES = 5;
+/** One 32-bit load holds so many bits wherever they start in a byte. Wider fields are stored plain. */
+const MOST_PACKED = 25;
+const INTEGER = 32;
+export const DOUBLE = 64;
+/** 1 GiB, in words. */
+const FAR_OFFSET = 2 ** 27;
+
+/** A directory node's rows, seen as cells: their points are the box and the child. */
+export function entryShape({ dimensions, columns }: CellShape): CellShape {
+  return { dimensions: 2 * dimensions + 1, columns };
+}
+
+export function maskOfWidth(width: number): number {
+  return width >= INTEGER ? -1 : (1 << width) - 1;
+}
+
+/** The bits of a field that is no double, in the row that starts `bit` bits after byte `start`. */
+export function bitsAt(bytes: DataView, start: number, bit: number, mask: number): number {
+  return (bytes.getInt32((start + (bit >> 3)) | 0, true) >> (bit & 7)) & mask;
+}
+
+/** Reads the nodes of one tree, one at a time. */
+export class NodeReader {
+  readonly bytes: DataView;
+  leaf = true;
+  rows = 0;
+  /** The field of the first column. */
+  firstColumn = 0;
+  /** By field: the byte at which it starts, its width in bits, and its base. */
+  readonly starts: Int32Array;
+  readonly widths: Int32Array;
+  readonly bases: Int32Array;
+  readonly #memory: PageMemory;
+  readonly #shape: CellShape;
+  readonly #pageSize: number;
+  readonly #path: string;
+
+  constructor(memory: PageMemory, shape: CellShape, { pageSize, path }: { pageSize: number; path: string }) {
+    const fields = entryShape(shape).dimensions + shape.columns;
+    this.bytes = memory.bytes;
+    this.#memory = memory;
+    this.starts = new Int32Array(fields);
+    this.widths = new Int32Array(fields);
+    this.bases = new Int32Array(fields);
+    this.#shape = shape;
+    this.#pageSize = pageSize;
+    this.#path = path;
+  }
+
+  /** Turns to the node at a word offset, and checks that its fields lie within its page. */
+  open(offset: number): void {
+    const { bytes, starts, widths, bases } = this;
+    const { dimensions, columns } = this.#shape;
+    // The loops count bytes in 32 bits, so a node deep in a very large pool is read from a copy at its start.
+    if (offset > FAR_OFFSET) this.#memory.f64.copyWithin(0, offset, offset + this.#pageSize / 8);
+    const page = offset > FAR_OFFSET ? 0 : 8 * offset;
+    const kind = bytes.getUint16(page + KIND_AT, true);
+    const rows = bytes.getUint16(page + ROWS_AT, true);
+    const firstColumn = kind === LEAF ? dimensions : 2 * dimensions + 1;
+    const fields = firstColumn + columns;
+    const footer = page + this.#pageSize - FOOTER_BYTES * fields;
+    let start = page + FIELDS_AT;
+    let sound = kind <= DIRECTORY && rows > 0;
+    for (let field = 0; field < fields; field++) {
+      const width = bytes.getUint8(footer + 4 * fields + field);
+      sound &&= width <= MOST_PACKED || width === INTEGER || (width === DOUBLE && field >= firstColumn);
+      starts[field] = start;
+      widths[field] = width;
+      bases[field] = bytes.getInt32(footer + 4 * field, true);
+      start += (rows * width + 7) >> 3;
+    }
+    if (!sound || start > footer) throw corrupt(this.#path, 'a node does not fit its page');
+    this.leaf = kind === LEAF;
+    this.rows = rows;
+    this.firstColumn = firstColumn;
+  }
+
+  /** A coordinate or a child. */
+  integer(field: number, row: number): number {
+    const width = this.widths[field];
+    return (this.bases[field] + bitsAt(this.bytes, this.starts[field], row * width, maskOfWidth(width))) | 0;
+  }
+
+  value(column: number, row: number): number {
+    const field = this.firstColumn + column;
+    return this.widths[field] === DOUBLE
+      ? this.bytes.getFloat64(this.starts[field] + 8 * row, true)
+      : this.integer(field, row);
+  }
+}
+
+/** Makes nodes of some of a block's cells: those whose numbers stand in `order` from `from` up to `to`. */
+export class NodeWriter {
+  /** By field, of the rows that were last measured. */
+  readonly least: Float64Array;
+  readonly greatest: Float64Array;
+  /** By column. */
+  readonly totals: Float64Array;
+  /** How many bits a page has for its rows, if no field ends within a byte. */
+  readonly room: number;
+  /** How many bits one of the measured rows takes. */
+  rowBits = 0;
+  readonly #widths: Int32Array;
+  readonly #kind: number;
+  readonly #pageSize: number;
+
+  constructor(kind: number, { dimensions, columns }: CellShape, pageSize: number) {
+    const fields = dimensions + columns;
+    this.least = new Float64Array(fields);
+    this.greatest = new Float64Array(fields);
+    this.totals = new Float64Array(columns);
+    this.room = 8 * (pageSize - FIELDS_AT - FOOTER_BYTES * fields);
+    this.#widths = new Int32Array(fields);
+    this.#kind = kind;
+    this.#pageSize = pageSize;
+  }
+
+  /** Finds each field's range, and returns whether the rows fit one page. */
+  measure(block: CellBlock, order: Int32Array, from: number, to: number): boolean {
+    for (let axis = 0; axis < block.dimensions; axis++) this.#measureAxis(block, axis, order, from, to);
+    for (let column = 0; column < block.columns; column++)
+      this.#measureColumn(block, column, order, from, to);
+    let bytes = 0;
+    this.rowBits = 0;
+    for (let field = 0; field < this.#widths.length; field++) {
+      const width = widthOf(this.least[field], this.greatest[field]);
+      this.#widths[field] = width;
+      this.rowBits += width;
+      bytes += Math.ceil(((to - from) * width) / 8);
+    }
+    return 8 * bytes <= this.room && to - from <= MAX_ROWS;
+  }
+
+  /** Writes the rows that were last measured to the zeroed page at a word offset. */
+  write(
+    block: CellBlock,
+    order: Int32Array,
+    from: number,
+    to: number,
+    bytes: DataView,
+    offset: number,
+  ): void {
+    const { dimensions, columns } = block;
+    const fields = dimensions + columns;
+    const footer = 8 * offset + this.#pageSize - FOOTER_BYTES * fields;
+    const rows = to - from;
+    bytes.setUint16(8 * offset + KIND_AT, this.#kind, true);
+    bytes.setUint16(8 * offset + ROWS_AT, rows, true);
+    for (let field = 0, start = 8 * offset + FIELDS_AT; field < fields; field++) {
+      const width = this.#widths[field];
+      if (field < dimensions) {
+        for (let row = 0; row < rows; row++)
+          FIELD[row] = block.points[order[from + row] * dimensions + field];
+      } else {
+        for (let row = 0; row < rows; row++) {
+          const value = block.values[order[from + row] * columns + field - dimensions];
+          if (width === DOUBLE) bytes.setFloat64(start + 8 * row, value, true);
+          else FIELD[row] = value;
+        }
+      }
+      if (width !== DOUBLE) pack(rows, this.#baseOf(field), width, bytes, start);
+      start += (rows * width + 7) >> 3;
+    }
+    for (let field = 0; field < fields; field++) {
+      bytes.setInt32(footer + 4 * field, this.#baseOf(field), true);
+      bytes.setUint8(footer + 4 * fields + field, this.#widths[field]);
+    }
+  }
+
+  #baseOf(field: number): number {
+    return this.#widths[field] <= MOST_PACKED ? this.least[field] | 0 : 0;
+  }
+
+  #measureAxis(
+    { points, dimensions }: CellBlock,
+    axis: number,
+    order: Int32Array,
+    from: number,
+    to: number,
+  ): void {
+    let least = points[order[from] * dimensions + axis];
+    let greatest = least;
+    for (let at = from + 1; at < to; at++) {
+      const coordinate = points[order[at] * dimensions + axis];
+      if (coordinate < least) least = coordinate;
+      if (coordinate > greatest) greatest = coordinate;
+    }
+    this.least[axis] = least;
+    this.greatest[axis] = greatest;
+  }
+
+  #measureColumn(block: CellBlock, column: number, order: Int32Array, from: number, to: number): void {
+    const { values, columns, dimensions } = block;
+    let least = values[order[from] * columns + column];
+    let greatest = least;
+    let total = least;
+    for (let at = from + 1; at < to; at++) {
+      const value = values[order[at] * columns + column];
+      if (value < least) least = value;
+      if (value > greatest) greatest = value;
+      total += value;
+    }
+    this.least[dimensions + column] = least;
+    this.greatest[dimensions + column] = greatest;
+    this.totals[column] = total;
+  }
+}
+
+/** The field that is being packed. */
+const FIELD = new Int32Array(MAX_ROWS);
+
+function widthOf(least: number, greatest: number): number {
+  if ((least | 0) !== least || (greatest | 0) !== greatest) return DOUBLE;
+  const width = 32 - Math.clz32(greatest - least);
+  return width <= MOST_PACKED ? width : INTEGER;
+}
+
+/** Its last store may put zeros into the three bytes after the field, which are written later. */
+function pack(rows: number, base: number, width: number, bytes: DataView, start: number): void {
+  let at = start;
+  let word = 0;
+  let used = 0;
+  for (let row = 0; row < rows; row++) {
+    const bits = (FIELD[row] - base) | 0;
+    word |= bits << used;
+    used += width;
+    if (used < 32) continue;
+    bytes.setInt32(at, word, true);
+    at += 4;
+    used -= 32;
+    word = used === 0 ? 0 : bits >>> (width - used);
+  }
+  if (used > 0) bytes.setInt32(at, word, true);
+}

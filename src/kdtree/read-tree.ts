@@ -1,0 +1,86 @@
+import { BLOCK_CELLS, type BlockSource, newBlock } from '../cells/blocks.js';
+import type { CellShape } from '../cells/cells.js';
+import type { PageFile } from '../pager/page-file.js';
+import { PageReader } from '../pager/page-stream.js';
+import { corrupt } from '../util/errors.js';
+import { unpackAxis, unpackColumn } from './leaf-loops.js';
+import { NodeReader } from './node.js';
+import type { PackedPages } from './pack.js';
+
+/** A tree's cells on some of its axes, which may repeat. It reads straight through the pages, past the pool. */
+export function leafBlocks(
+  file: PageFile,
+  shape: CellShape,
+  tree: PackedPages,
+  axes: readonly number[],
+): BlockSource {
+  const { columns } = shape;
+  return (visit) => {
+    const reader = new PageReader(file, tree.firstPage, tree.firstPage + tree.pages);
+    const node = new NodeReader(reader.memory, shape, file);
+    let capacity = BLOCK_CELLS;
+    let block = newBlock({ dimensions: axes.length, columns });
+    for (let page = reader.next(); page >= 0; page = reader.next()) {
+      node.open(page);
+      if (!node.leaf) continue;
+      if (block.size + node.rows > capacity) {
+        if (block.size > 0) visit(block);
+        block.size = 0;
+        if (node.rows > capacity) [block, capacity] = [newBlock(block, node.rows), node.rows];
+      }
+      for (let at = 0; at < axes.length; at++)
+        unpackAxis(node, axes[at], block.points, block.size * axes.length + at, axes.length);
+      for (let column = 0; column < columns; column++)
+        unpackColumn(node, column, block.values, block.size * columns + column, columns);
+      block.size += node.rows;
+    }
+    if (block.size > 0) visit(block);
+  };
+}
+
+/**
+ * Checks a tree's invariants.
+ *
+ * 1. Each node follows its children, and each page but the last is the child of one node.
+ * 2. A directory entry's box is the least that holds its child, and its totals are its child's.
+ * 3. The leaves hold `points` cells.
+ */
+export function checkTree(file: PageFile, shape: CellShape, tree: PackedPages): void {
+  const { dimensions, columns } = shape;
+  const reader = new PageReader(file, tree.firstPage, tree.firstPage + tree.pages);
+  const node = new NodeReader(reader.memory, shape, file);
+  const field = (row: number, at: number): number =>
+    at < 2 * dimensions
+      ? node.integer(node.leaf ? at % dimensions : at, row)
+      : node.value(at - 2 * dimensions, row);
+  /** By page, for the nodes whose parent has not come yet: the lowest and highest coordinates, and the totals. */
+  const orphans = new Map<number, number[]>();
+  let points = 0;
+  for (let page = tree.firstPage, offset = reader.next(); offset >= 0; page++, offset = reader.next()) {
+    node.open(offset);
+    const summary = Array.from({ length: 2 * dimensions + columns }, (_, at) => {
+      let found = field(0, at);
+      for (let row = 1; row < node.rows; row++) {
+        const next = field(row, at);
+        found =
+          at < dimensions
+            ? Math.min(found, next)
+            : at < 2 * dimensions
+              ? Math.max(found, next)
+              : found + next;
+      }
+      return found;
+    });
+    for (let row = 0; !node.leaf && row < node.rows; row++) {
+      const child = node.integer(2 * dimensions, row);
+      if (!orphans.get(child)?.every((found, at) => found === field(row, at)))
+        throw corrupt(file.path, `node ${child} differs from its entry`);
+      orphans.delete(child);
+    }
+    orphans.set(page, summary);
+    if (node.leaf) points += node.rows;
+  }
+  if (orphans.size !== 1) throw corrupt(file.path, 'a tree does not reach all of its pages');
+  if (points !== tree.points)
+    throw corrupt(file.path, `a tree holds ${points} points instead of ${tree.points}`);
+}

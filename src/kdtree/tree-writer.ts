@@ -1,0 +1,93 @@
+import { type CellBlock, newBlock } from '../cells/blocks.js';
+import type { CellShape } from '../cells/cells.js';
+import type { PageFile } from '../pager/page-file.js';
+import { PageWriter } from '../pager/page-stream.js';
+import { DIRECTORY, entryShape, LEAF, NodeWriter } from './node.js';
+
+/**
+ * Appends the nodes of a tree to a file, each after its children. Entries wait on a stack until the subtree
+ * that they belong to has too many for one page, so that a directory node never straddles a cut.
+ */
+export class TreeWriter {
+  readonly leaves: NodeWriter;
+  /** How many cells the leaves hold. */
+  points = 0;
+  readonly #directories: NodeWriter;
+  readonly #pages: PageWriter;
+  readonly #dimensions: number;
+  #stack: CellBlock;
+  #order = new Int32Array(0);
+
+  constructor(file: PageFile, shape: CellShape) {
+    this.leaves = new NodeWriter(LEAF, shape, file.pageSize);
+    this.#directories = new NodeWriter(DIRECTORY, entryShape(shape), file.pageSize);
+    this.#pages = new PageWriter(file);
+    this.#dimensions = shape.dimensions;
+    this.#stack = newBlock(entryShape(shape), 0);
+  }
+
+  /** Where on the stack the entries of the next subtree will start. */
+  get top(): number {
+    return this.#stack.size;
+  }
+
+  /** Writes the cells that `leaves` has just measured. */
+  addLeaf(cells: CellBlock, order: Int32Array, from: number, to: number): void {
+    const page = this.#pages.nextPage;
+    this.leaves.write(cells, order, from, to, this.#pages.memory.bytes, this.#pages.append());
+    this.#push(this.leaves, 0, page);
+    this.points += to - from;
+  }
+
+  /** Joins the two sides of a cut, whose entries start at `first` and at `second`. */
+  join(first: number, second: number): void {
+    const end = this.top;
+    if (end === first || this.#directories.measure(this.#stack, this.#order, first, end)) return;
+    // A side of one entry needs no node, and the first side's entry never overwrites the second's rows.
+    this.#stack.size = first;
+    this.#close(first, second);
+    this.#close(second, end);
+  }
+
+  /** Writes the root, which is the last page. */
+  finish(): void {
+    const end = this.top;
+    this.#stack.size = 0;
+    this.#close(0, end);
+    this.#pages.flush();
+  }
+
+  /** Pushes one entry that stands for those from `from` up to `to`. */
+  #close(from: number, to: number): void {
+    if (to === from) return;
+    const node = this.#directories;
+    node.measure(this.#stack, this.#order, from, to);
+    const page = to - from === 1 ? node.least[2 * this.#dimensions] : this.#pages.nextPage;
+    if (to - from > 1)
+      node.write(this.#stack, this.#order, from, to, this.#pages.memory.bytes, this.#pages.append());
+    this.#push(node, this.#dimensions, page);
+  }
+
+  /** The node's highest coordinates are in its fields from `upper` on. */
+  #push({ least, greatest, totals }: NodeWriter, upper: number, page: number): void {
+    if (this.top === this.#order.length) this.#grow();
+    const dimensions = this.#dimensions;
+    const stack = this.#stack;
+    const at = stack.size * stack.dimensions;
+    for (let axis = 0; axis < dimensions; axis++) {
+      stack.points[at + axis] = least[axis];
+      stack.points[at + dimensions + axis] = greatest[upper + axis];
+    }
+    stack.points[at + 2 * dimensions] = page;
+    stack.values.set(totals, stack.size++ * stack.columns);
+  }
+
+  #grow(): void {
+    const old = this.#stack;
+    this.#order = Int32Array.from({ length: 2 * old.size + 64 }, (_, entry) => entry);
+    this.#stack = newBlock(old, this.#order.length);
+    this.#stack.points.set(old.points);
+    this.#stack.values.set(old.values);
+    this.#stack.size = old.size;
+  }
+}

@@ -1,0 +1,134 @@
+import { MISSING } from '../../cells/box.js';
+import { type Extent, sideOf } from '../../cells/extent.js';
+import type { CubetreesState } from '../../cubetree/merge-pack.js';
+import { blobPages } from '../../pager/blob.js';
+import type { Schema } from '../../schema/types.js';
+import { MAX_PLACES } from '../../views/dependencies.js';
+import type { ViewRecord } from '../../views/view.js';
+import { areCounts, ensure, isCoordinate, isListOf } from '../files/encoding.js';
+import type { FileRef } from '../files/folder.js';
+import type { Layout } from '../options.js';
+import { checkCubetrees } from './cubetrees-view.js';
+import { densePages } from './layouts.js';
+import type { Statistics } from './statistics.js';
+
+/** What a manifest says of a part. Its file holds the pages of its views, then its lookups, then its labels. */
+export interface PartRecord extends FileRef {
+  readonly pages: number;
+  readonly labelBytes: number;
+  readonly statistics: Statistics;
+  /** The columns that the views store, and the extents that their places start from. Both hold every cell's. */
+  readonly columns: number;
+  readonly extents: readonly Extent[];
+  readonly lookups: readonly LookupRecord[];
+  /** The finest comes first. A part without cells has none. */
+  readonly views: readonly ViewRecord[];
+  /** In place of views, in a sparse part that was written in format 1. */
+  readonly cubetrees?: CubetreesState;
+}
+
+export interface LookupRecord {
+  readonly axis: number;
+  readonly dimension: number;
+  readonly length: number;
+}
+
+export function lookupBytes(lookups: readonly LookupRecord[]): number {
+  return lookups.reduce((bytes, { length }) => bytes + 4 * length, 0);
+}
+
+/** The page at which the views end. */
+export function endOfViews({ pages, labelBytes, lookups }: PartRecord, pageSize: number): number {
+  return pages - blobPages(labelBytes, pageSize) - blobPages(lookupBytes(lookups), pageSize);
+}
+
+/** Undefined for a part without cells. */
+export function layoutOf({ views, cubetrees }: PartRecord): Layout | undefined {
+  const kind = views.at(0)?.kind;
+  return cubetrees || kind === 'tree' ? 'cubetree' : kind;
+}
+
+export function checkPartRecord(
+  record: PartRecord,
+  { dimensions, measures }: Schema,
+  pageSize: number,
+): void {
+  const { pages, labelBytes, statistics, columns, extents, lookups, views, cubetrees } = record;
+  ensure(areCounts(pages, labelBytes, statistics.cells, statistics.columns, columns), 'part');
+  ensure(
+    measures.length < statistics.columns &&
+      statistics.columns <= columns &&
+      columns <= 2 * measures.length + 1,
+    'columns',
+  );
+  ensure(typeof statistics.signed === 'boolean', 'statistics');
+  for (const totals of [statistics.gains, statistics.losses])
+    ensure(
+      isListOf(totals, measures.length + 1, (total) => areCounts(total)),
+      'totals',
+    );
+  for (const list of [extents, statistics.extents]) {
+    ensure(Array.isArray(list) && list.length === dimensions.length, 'extents');
+    for (const { origin, length, missing } of list)
+      ensure(
+        isCoordinate(origin) &&
+          areCounts(length) &&
+          origin + length <= MISSING &&
+          typeof missing === 'boolean',
+        'extent',
+      );
+  }
+  const isAxis = (axis: number): boolean => areCounts(axis) && axis < dimensions.length;
+  const sides = extents.map(sideOf);
+  ensure(Array.isArray(lookups) && Array.isArray(views), 'views');
+  for (const { axis, dimension, length } of lookups) {
+    const own = lookups.find((other) => other.axis === axis && other.dimension === axis);
+    ensure(
+      isAxis(axis) &&
+        isAxis(dimension) &&
+        areCounts(length - 1) &&
+        length <= MAX_PLACES &&
+        own?.length === length,
+      'lookup',
+    );
+    sides[axis] = length;
+  }
+  const end = endOfViews(record, pageSize);
+  ensure((views.length > 0 || cubetrees !== undefined) === statistics.cells > 0 && end >= 0, 'structure');
+  if (cubetrees !== undefined) {
+    ensure(views.length === 0, 'views');
+    checkCubetrees(cubetrees, { dimensions: dimensions.length, columns }, end);
+    return;
+  }
+  let nextPage = 0;
+  for (const view of views) {
+    const { axes, points, firstPage } = view;
+    ensure(
+      axes.length > 0 && axes.every((axis, at) => isAxis(axis) && sides[axis] > 0 && !(axis <= axes[at - 1])),
+      'axes',
+    );
+    ensure(areCounts(points, view.pages - 1) && firstPage === nextPage, 'view');
+    ensure(view.kind === 'tree' || (view.kind === 'prefix' ? isPrefix(view) : isRelative(view)), 'kind');
+    const arraySides = axes.map((axis) => sides[axis]);
+    ensure(view.kind === 'tree' || densePages(arraySides, columns, pageSize, view) === view.pages, 'sides');
+    nextPage += view.pages;
+  }
+  ensure(nextPage === end, 'pages');
+  const served = (dimension: number): boolean =>
+    views[0].axes.some(
+      (axis) =>
+        axis === dimension ||
+        lookups.some((lookup) => lookup.axis === axis && lookup.dimension === dimension),
+    );
+  ensure(views.length === 0 || dimensions.every((_, dimension) => served(dimension)), 'finest view');
+}
+
+function isPrefix(view: ViewRecord): boolean {
+  return 'narrow' in view && typeof view.narrow === 'boolean' && !('boxSide' in view);
+}
+
+function isRelative(view: ViewRecord): boolean {
+  return (
+    view.kind === 'relative' && Array.isArray(view.boxSide) && view.firstPage === 0 && !('narrow' in view)
+  );
+}

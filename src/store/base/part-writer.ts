@@ -1,0 +1,234 @@
+import { type BlockSource, blocksOfCursor } from '../../cells/blocks.js';
+import { MISSING, product } from '../../cells/box.js';
+import { sideOf } from '../../cells/extent.js';
+import { Sample } from '../../cells/sample.js';
+import { maskOf } from '../../cubetree/lattice.js';
+import { packTree } from '../../kdtree/pack.js';
+import { appendBlob } from '../../pager/blob.js';
+import { bytesOf, withFile } from '../../pager/file-system.js';
+import type { PageFile } from '../../pager/page-file.js';
+import type { Scratch } from '../../pager/scratch.js';
+import { type BlockFiller, fillerOf } from '../../pc/dense-stream.js';
+import { PrefixCube } from '../../pc/prefix-cube.js';
+import { RelativeCube } from '../../rpc/relative-cube.js';
+import type { Progress } from '../../util/progress.js';
+import { MovedCells } from '../../views/dense-view.js';
+import { DependencyFinder } from '../../views/dependencies.js';
+import { Places } from '../../views/places.js';
+import { SizeEstimator } from '../../views/sizes.js';
+import { TreeView } from '../../views/tree-view.js';
+import type { ViewRecord } from '../../views/view.js';
+import { writeViews } from '../../views/view-writer.js';
+import { encode } from '../files/encoding.js';
+import type { FileRef } from '../files/folder.js';
+import { labelsSince } from '../files/labels.js';
+import type { Resources } from '../files/resources.js';
+import type { Layout } from '../options.js';
+import { checkRoom, isAffordable, relativeBox } from './layouts.js';
+import type { Part } from './part.js';
+import type { PartRecord } from './part-record.js';
+import { sortCells } from './sorted-cells.js';
+import { fitsNarrow, joinStatistics, type Statistics, statisticsOf } from './statistics.js';
+
+/** What a new part is made of: some parts, and some more cells in any order. */
+export interface PartInput {
+  readonly target: FileRef;
+  readonly parts: readonly Part[];
+  readonly increment: BlockSource;
+  readonly layout: Layout | 'auto';
+  /** The views to keep in any case, as lists of axes. */
+  readonly declared: readonly (readonly number[])[];
+  readonly scratch: Scratch;
+  /** Throws to stop the build. */
+  readonly onProgress: (progress: Progress) => void;
+}
+
+/** A large sync would hold up the syncs of commits on the same disk, so a part is synced as it grows. */
+const SYNC_EVERY_BYTES = 2 ** 20;
+/** The sizes of views are estimated from so many cells. */
+const SAMPLE_CELLS = 65_536;
+
+/**
+ * Writes and syncs a part. The layout rests on what is left once the cells are added up, which is known only
+ * after the work of one layout or the other. So `auto` starts on the one that the cells suggest as they come,
+ * and in the rare case that they prove it wrong, takes the other.
+ */
+export function writePart(resources: Resources, input: PartInput): PartRecord {
+  const { codec, pool } = resources;
+  const { parts, increment, layout } = input;
+  const writer = new PartWriter(resources, input);
+  if (layout === 'prefix' || layout === 'relative') return writer.writeDense(layout) as PartRecord;
+  const finder = new DependencyFinder(codec.shape.dimensions);
+  const bounds = parts.reduce(
+    (sum, { record }) => joinStatistics(sum, record.statistics),
+    statisticsOf(
+      codec,
+      writer.watched(increment, (block) => finder.add(block)),
+    ),
+  );
+  const dense =
+    layout === 'auto' && isAffordable(bounds, pool.pageSize) ? writer.writeDense('auto') : undefined;
+  return dense ?? writer.writeSparse(bounds, finder) ?? (writer.writeDense('prefix') as PartRecord);
+}
+
+/** A part's finest view, once it is written. */
+interface Finest {
+  readonly view: ViewRecord | undefined;
+  readonly places: Places;
+  readonly columns: number;
+  readonly statistics: Statistics;
+  readonly sample: Sample;
+}
+
+class PartWriter {
+  readonly #resources: Resources;
+  readonly #input: PartInput;
+
+  constructor(resources: Resources, input: PartInput) {
+    this.#resources = resources;
+    this.#input = input;
+  }
+
+  /** The same cells, which `watch` sees on their way, with reports of progress. */
+  watched(cells: BlockSource, watch: Parameters<BlockSource>[0]): BlockSource {
+    return (visit) => {
+      let done = 0;
+      cells((block) => {
+        this.#input.onProgress({ phase: 'survey', done });
+        done += block.size;
+        watch(block);
+        visit(block);
+      });
+    };
+  }
+
+  /** Under `auto`, returns undefined if the array is not affordable. */
+  writeDense(layout: 'prefix' | 'relative' | 'auto'): PartRecord | undefined {
+    const { codec, folder, pool } = this.#resources;
+    const { parts, increment, scratch, onProgress } = this.#input;
+    const cells = sortCells(codec.shape, parts, increment, scratch, (done) =>
+      onProgress({ phase: 'sort', done }),
+    );
+    const { statistics, sample } = this.#measure(blocksOfCursor(codec.shape, cells));
+    const { extents, columns } = statistics;
+    if (layout === 'auto' && !isAffordable(statistics, pool.pageSize)) return undefined;
+    const found = { statistics, sample, columns, places: new Places(extents) };
+    if (statistics.cells === 0)
+      return this.#withFile((file) => this.#finish(file, { ...found, view: undefined }));
+    if (layout !== 'auto') checkRoom(layout, statistics, pool.pageSize, folder.fs.freeBytes(folder.path));
+    const sides = Int32Array.from(extents, sideOf);
+    const toCell = (axis: number, coordinate: number): number =>
+      coordinate === MISSING ? extents[axis].length : coordinate - extents[axis].origin;
+    const fill = fillerOf(new MovedCells(cells(), toCell), sides, columns);
+    const source: BlockFiller = (block, first) => {
+      onProgress({ phase: 'write', done: first, total: product(sides) });
+      fill(block, first);
+    };
+    return this.#withFile((file) => {
+      const kind =
+        layout === 'relative'
+          ? ({ kind: layout, boxSide: relativeBox(statistics) } as const)
+          : ({ kind: 'prefix', narrow: fitsNarrow(statistics) } as const);
+      if (kind.kind === 'relative') RelativeCube.build(file, { sides, columns, ...kind }, source);
+      else PrefixCube.build(file, { sides, columns, ...kind }, source);
+      const view = {
+        ...kind,
+        axes: [...sides.keys()],
+        points: statistics.cells,
+        firstPage: 0,
+        pages: file.pages,
+      };
+      return this.#finish(file, { ...found, view });
+    });
+  }
+
+  /** `finder` has seen the increment. Under `auto`, returns undefined if an array is affordable after all. */
+  writeSparse(bounds: Statistics, finder: DependencyFinder): PartRecord | undefined {
+    const { codec, pool } = this.#resources;
+    const { parts, increment, layout, scratch, onProgress } = this.#input;
+    const { columns, extents } = bounds;
+    const older = parts.map((part) => part.blocks(scratch));
+    for (const cells of older) this.watched(cells, (block) => finder.add(block))(() => {});
+    const dates = codec.schema.dimensions.flatMap(({ type }, axis) => (type === 'date' ? axis : []));
+    const places = new Places(extents, finder.lookups(maskOf(dates)));
+    const axes = places.axesFor(2 ** extents.length - 1);
+    const all: BlockSource = (visit) => {
+      for (const cells of [...older, increment]) cells(visit);
+    };
+    return this.#withFile((file) => {
+      const tick = (): void => onProgress({ phase: 'pack', done: file.pages });
+      const pages = packTree(
+        file,
+        { dimensions: axes.length, columns },
+        places.toPlaces(all, axes, columns),
+        { expected: bounds.cells, scratch, tick },
+      );
+      const view: ViewRecord = { kind: 'tree', axes, ...pages };
+      const found = this.#measure(
+        new TreeView(file, view, places, columns).blocks([...extents.keys()], scratch),
+      );
+      if (layout === 'auto' && isAffordable(found.statistics, pool.pageSize)) return undefined;
+      return this.#finish(file, { ...found, places, columns, view: view.points > 0 ? view : undefined });
+    });
+  }
+
+  #measure(cells: BlockSource): Pick<Finest, 'statistics' | 'sample'> {
+    const { codec } = this.#resources;
+    const sample = new Sample(codec.shape.dimensions, SAMPLE_CELLS);
+    return {
+      sample,
+      statistics: statisticsOf(
+        codec,
+        this.watched(cells, (block) => sample.add(block)),
+      ),
+    };
+  }
+
+  #withFile<T>(write: (file: PageFile) => T): T {
+    const { folder, pool } = this.#resources;
+    const { generation, id } = this.#input.target;
+    return withFile(folder.fs, folder.dataFile('base', generation), 'create', (handle) => {
+      const file = pool.attach(handle, id, 0);
+      file.syncEvery = SYNC_EVERY_BYTES;
+      return write(file);
+    });
+  }
+
+  /** Appends all that follows the finest view. */
+  #finish(file: PageFile, { view, places, columns, statistics, sample }: Finest): PartRecord {
+    const { target, declared, scratch, onProgress } = this.#input;
+    const views: ViewRecord[] = view ? [view] : [];
+    if (view && (view.kind === 'tree' || declared.length > 0)) {
+      const sizes = new SizeEstimator(places, sample.cells, statistics.cells);
+      const facts = {
+        places,
+        finest: view,
+        sizes,
+        columns,
+        narrow: fitsNarrow(statistics),
+        pageSize: file.pageSize,
+      };
+      views.push(...writeViews({ file, scratch, onProgress }, facts, declared.map(maskOf)));
+    }
+    appendBlob(file, Buffer.concat(places.lookups.map(({ coordinates }) => bytesOf(coordinates))));
+    const runs = labelsSince(this.#resources.codec);
+    const labels = runs.length > 0 ? encode(runs) : new Uint8Array(0);
+    appendBlob(file, labels);
+    file.sync();
+    const lookups = places.lookups.map(({ axis, dimension, coordinates }) => ({
+      axis,
+      dimension,
+      length: coordinates.length,
+    }));
+    return {
+      ...target,
+      pages: file.pages,
+      labelBytes: labels.length,
+      statistics,
+      columns,
+      extents: places.extents,
+      lookups,
+      views,
+    };
+  }
+}

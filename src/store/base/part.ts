@@ -1,0 +1,193 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { BlockSource } from '../../cells/blocks.js';
+import type { Point } from '../../cells/box.js';
+import type { CellCursor, CellVisitor } from '../../cells/cells.js';
+import { greatestOf, leastOf } from '../../cells/extent.js';
+import type { Region } from '../../cells/region.js';
+import { blobPages, readBlob } from '../../pager/blob.js';
+import type { FileHandle } from '../../pager/file-system.js';
+import type { PageFile } from '../../pager/page-file.js';
+import { checkPages } from '../../pager/page-stream.js';
+import type { Scratch } from '../../pager/scratch.js';
+import { noQuickSum, type QuickSum } from '../../pc/corner-kernel.js';
+import type { Codec } from '../../schema/codec.js';
+import { corrupt } from '../../util/errors.js';
+import { checkViewsAgree } from '../../views/agreement.js';
+import { DenseView } from '../../views/dense-view.js';
+import { type Lookup, Places } from '../../views/places.js';
+import type { View } from '../../views/view.js';
+import { openView } from '../../views/view-writer.js';
+import { decode } from '../files/encoding.js';
+import { bestEffort } from '../files/folder.js';
+import { type LabelRun, learnLabels } from '../files/labels.js';
+import type { Resources } from '../files/resources.js';
+import { openCubetrees } from './cubetrees-view.js';
+import { endOfViews, lookupBytes, type PartRecord } from './part-record.js';
+import { statisticsOf } from './statistics.js';
+
+/** Takes over a part's open file, and checks that it is all there. */
+export function attachPart(
+  { pool, io }: Pick<Resources, 'pool' | 'io'>,
+  handle: FileHandle,
+  record: PartRecord,
+): PageFile {
+  try {
+    const [size, expected] = [handle.size(), record.pages * pool.pageSize];
+    if (size !== expected) throw corrupt(handle.path, `it has ${size} bytes instead of ${expected}`);
+    return pool.attach(handle, record.id, record.pages, io.base);
+  } catch (error) {
+    handle.close();
+    throw error;
+  }
+}
+
+/** An open part of the base: some cells, and views of them. It never changes. A query goes to its cheapest view. */
+export class Part {
+  readonly record: PartRecord;
+  /** The finest comes first. A part without cells has none. */
+  readonly views: readonly View[];
+  readonly #file: PageFile;
+  readonly #codec: Codec;
+  /** By dimension, the least and the greatest coordinate of any cell. */
+  readonly #lo: Int32Array;
+  readonly #hi: Int32Array;
+  /** Short ways to the sum of a box of a dense part: for a caller's box, and for a region's. */
+  #gridSum: QuickSum = noQuickSum;
+  #regionSum: QuickSum = noQuickSum;
+
+  /** With `withLabels`, teaches the cube's codec the stored labels. */
+  constructor(resources: Resources, record: PartRecord, withLabels: boolean) {
+    const { folder } = resources;
+    const { extents } = record.statistics;
+    this.record = record;
+    this.#codec = resources.codec;
+    this.#lo = Int32Array.from(extents, leastOf);
+    this.#hi = Int32Array.from(extents, greatestOf);
+    this.#file = attachPart(
+      resources,
+      folder.fs.open(folder.dataFile('base', record.generation), 'read'),
+      record,
+    );
+    try {
+      if (withLabels && record.labelBytes > 0) this.#readLabels();
+      this.views = record.cubetrees ? openCubetrees(this.#file, record.cubetrees) : this.#openViews();
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  /** The sum of a caller's box, unchecked so far, or NaN for "ask the long way". It leaves out missing coordinates. */
+  quickSum(lo: Point, hi: Point, column: number): number {
+    const sum = this.#gridSum.sum(lo, hi, column);
+    if (!Number.isNaN(sum)) this.views[0].uses++;
+    return sum;
+  }
+
+  /** The region is not empty. */
+  sum(region: Region, column: number): number {
+    const sum = region.boxes === 1 ? this.#regionSum.sum(region.lo, region.hi, column) : Number.NaN;
+    if (!Number.isNaN(sum)) {
+      this.views[0].uses++;
+      return sum;
+    }
+    const filtered = this.#filteredBy(region);
+    return filtered < 0 ? 0 : this.#choose(region, filtered, 0).sum(region, filtered, column);
+  }
+
+  /** Visits a region's contents in pieces, each with one coordinate on every dimension in the bit set `grouped`. */
+  scan(region: Region, grouped: number, visit: CellVisitor): void {
+    const filtered = this.#filteredBy(region);
+    if (filtered >= 0) this.#choose(region, filtered, grouped).scan(region, filtered, grouped, visit);
+  }
+
+  /** The cells in any order. They may lack the last columns. */
+  blocks(scratch: Scratch): BlockSource {
+    return this.views.at(0)?.blocks([...this.#lo.keys()], scratch) ?? (() => {});
+  }
+
+  /** A way to the cells in row-major order, if that is how they are stored. */
+  get sortedCells(): ((scratch: Scratch) => CellCursor) | undefined {
+    return this.views.at(0)?.sortedCells?.bind(this.views[0]);
+  }
+
+  /** Reads every page from the file, and checks the cells against what was recorded of them. */
+  verify(scratch: Scratch): void {
+    checkPages(this.#file);
+    for (const view of this.views) view.verify();
+    if (!isDeepStrictEqual(statisticsOf(this.#codec, this.blocks(scratch)), this.record.statistics))
+      throw corrupt(this.#file.path, 'its cells are not those that the manifest describes');
+    if (!this.record.cubetrees) checkViewsAgree(this.views, this.record.columns, scratch, this.#file.path);
+  }
+
+  close(): void {
+    bestEffort(() => this.#file.discard());
+  }
+
+  /** The bit set of the dimensions on which a region leaves out some of the cells, or -1 if it leaves out all. */
+  #filteredBy(region: Region): number {
+    const [lo, hi] = [this.#lo, this.#hi];
+    let filtered = this.views.length > 0 ? 0 : -1;
+    for (let axis = 0; axis < lo.length; axis++) {
+      if (region.lo[axis] > hi[axis] || region.hi[axis] < lo[axis]) return -1;
+      if (region.lo[axis] > lo[axis] || region.hi[axis] < hi[axis] || region.spanCount(axis) > 1)
+        filtered |= 1 << axis;
+    }
+    return filtered;
+  }
+
+  #choose(region: Region, filtered: number, grouped: number): View {
+    const { views } = this;
+    let best = views[0];
+    let least = Number.POSITIVE_INFINITY;
+    // Of two that cost the same, the later is the smaller.
+    for (let at = 0; at < views.length && views.length > 1; at++) {
+      if (((filtered | grouped) & ~views[at].dimensions) !== 0) continue;
+      const cost = views[at].cost(region, filtered, grouped);
+      if (cost > least) continue;
+      best = views[at];
+      least = cost;
+    }
+    best.uses++;
+    return best;
+  }
+
+  #openViews(): View[] {
+    const { extents, columns, statistics } = this.record;
+    const places = new Places(extents, this.#readLookups());
+    const views = this.record.views.map((view) =>
+      openView(this.#file, view, places, columns, statistics.signed),
+    );
+    const [finest] = views;
+    if (finest instanceof DenseView && places.lookups.length === 0) {
+      const [origins, lengths] = [extents.map(({ origin }) => origin), extents.map(({ length }) => length)];
+      this.#gridSum = finest.cube.quickSum('grid', origins, lengths);
+      // A region, unlike a caller's box, may take in the missing coordinate.
+      if (!extents.some(({ missing }) => missing) && views.length === 1)
+        this.#regionSum = finest.cube.quickSum('region', origins, lengths);
+    }
+    return views;
+  }
+
+  #readLookups(): Lookup[] {
+    const { lookups } = this.record;
+    if (lookups.length === 0) return [];
+    const { buffer } = readBlob(
+      this.#file,
+      endOfViews(this.record, this.#file.pageSize),
+      lookupBytes(lookups),
+    );
+    return lookups.map(({ axis, dimension, length }, at) => ({
+      axis,
+      dimension,
+      coordinates: new Int32Array(buffer, lookupBytes(lookups.slice(0, at)), length),
+    }));
+  }
+
+  #readLabels(): void {
+    const { pageSize, pages, path } = this.#file;
+    const { labelBytes } = this.record;
+    const bytes = readBlob(this.#file, pages - blobPages(labelBytes, pageSize), labelBytes);
+    decode<LabelRun[]>(bytes, path, (runs) => learnLabels(this.#codec, runs));
+  }
+}

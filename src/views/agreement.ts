@@ -1,0 +1,46 @@
+import type { CellBlock } from '../cells/blocks.js';
+import { MAX_DIMENSIONS } from '../cells/box.js';
+import type { Scratch } from '../pager/scratch.js';
+import { corrupt } from '../util/errors.js';
+import type { View } from './view.js';
+
+/** Checks that each view has the same histogram as the finest on each of its dimensions, by a checksum of it. */
+export function checkViewsAgree(
+  views: readonly View[],
+  columns: number,
+  scratch: Scratch,
+  path: string,
+): void {
+  if (views.length < 2) return;
+  const [finest, ...others] = views.map((view) => {
+    const dimensions = Array.from({ length: MAX_DIMENSIONS }, (_, at) => at).filter(
+      (at) => (view.dimensions >> at) & 1,
+    );
+    const checksums = new Int32Array(dimensions.length * columns);
+    view.blocks(dimensions, scratch)((block) => addChecksums(block, checksums));
+    return new Map(
+      dimensions.map((dimension, at) => [
+        dimension,
+        checksums.subarray(at * columns, (at + 1) * columns).join(),
+      ]),
+    );
+  });
+  for (const view of others) {
+    for (const [dimension, checksum] of view)
+      if (finest.get(dimension) !== checksum) throw corrupt(path, 'its views have different totals');
+  }
+}
+
+/** Each value counts an odd number of times that its coordinate decides, modulo 2^32, so grouping changes nothing. */
+function addChecksums({ points, values, size, dimensions, columns }: CellBlock, checksums: Int32Array): void {
+  for (let axis = 0; axis < dimensions; axis++) {
+    for (let column = 0; column < columns; column++) {
+      let checksum = 0;
+      for (let cell = 0; cell < size; cell++) {
+        const weight = Math.imul(2 * points[cell * dimensions + axis] + 1, 0x9e37_79b1);
+        checksum = (checksum + Math.imul(weight, values[cell * columns + column])) | 0;
+      }
+      checksums[axis * columns + column] += checksum;
+    }
+  }
+}

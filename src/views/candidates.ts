@@ -1,0 +1,66 @@
+import { product } from '../cells/box.js';
+import { cellsPerPage } from '../pc/paged-array.js';
+import type { Places } from './places.js';
+import type { SizeEstimator } from './sizes.js';
+import type { ViewRecord } from './view.js';
+
+/** A view that could be built, with its estimated size. */
+export interface Candidate {
+  readonly kind: 'prefix' | 'tree';
+  readonly axes: readonly number[];
+  /** The bit set of the dimensions that it would serve. */
+  readonly dimensions: number;
+  readonly points: number;
+  readonly bytes: number;
+}
+
+/** What is known of a part once its finest view is written. */
+export interface PartFacts {
+  readonly places: Places;
+  readonly finest: ViewRecord;
+  readonly sizes: SizeEstimator;
+  readonly columns: number;
+  readonly narrow: boolean;
+  readonly pageSize: number;
+}
+
+/** A dense view is summed up in memory, in at most so many doubles: 32 MiB. */
+const MOST_DENSE_NUMBERS = 2 ** 22;
+/** About how many cells a leaf holds. */
+const LEAF_CELLS = 128;
+
+/** The ways to store the group-by of some axes: as a tree, and if it is small enough as an array. */
+export function candidatesFor(axes: readonly number[], facts: PartFacts): Candidate[] {
+  const { places, columns, narrow, pageSize } = facts;
+  const points = facts.sizes.pointsOf(axes);
+  const common = { axes, dimensions: places.served(axes), points };
+  const inPages = (pages: number): number => Math.ceil(pages) * pageSize;
+  const tree: Candidate = {
+    ...common,
+    kind: 'tree',
+    bytes: inPages((points * bitsPerPoint(axes, points, facts)) / 8 / pageSize),
+  };
+  const cells = product(axes.map((axis) => places.own(axis).side));
+  if (cells * columns > MOST_DENSE_NUMBERS) return [tree];
+  return [
+    tree,
+    { ...common, kind: 'prefix', bytes: inPages(cells / cellsPerPage(pageSize, columns, narrow)) },
+  ];
+}
+
+/** As many as the finest view takes, less what the view's denser points save, plus what its larger sums add. */
+function bitsPerPoint(
+  axes: readonly number[],
+  points: number,
+  { places, finest, columns, pageSize }: PartFacts,
+): number {
+  const coordinateBits = (of: readonly number[], count: number): number =>
+    Math.log2((product(of.map((axis) => places.own(axis).side)) / count) * Math.min(count, LEAF_CELLS)) +
+    of.length / 2;
+  const finestBits = (8 * finest.pages * pageSize) / finest.points;
+  const valueBits =
+    finest.kind === 'tree' ? finestBits - coordinateBits(finest.axes, finest.points) : 16 * columns;
+  return (
+    coordinateBits(axes, points) + Math.max(columns, valueBits) + columns * Math.log2(finest.points / points)
+  );
+}

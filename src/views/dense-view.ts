@@ -1,0 +1,93 @@
+import { type BlockSource, blocksOfCursor, project } from '../cells/blocks.js';
+import type { CellCursor, CellVisitor } from '../cells/cells.js';
+import type { Region } from '../cells/region.js';
+import type { PageFile } from '../pager/page-file.js';
+import type { Scratch } from '../pager/scratch.js';
+import type { DenseCube } from '../pc/dense-cube.js';
+import { PrefixCube } from '../pc/prefix-cube.js';
+import { RelativeCube } from '../rpc/relative-cube.js';
+import { DenseScan } from './dense-scan.js';
+import { PlacedView } from './placed-view.js';
+import type { Places } from './places.js';
+import { denseCost, type ViewRecord } from './view.js';
+
+/** A dense view: a prefix-sum cube or a relative one, whose cells on each axis are the places from its origin on. */
+export class DenseView extends PlacedView {
+  readonly cube: DenseCube;
+  readonly #origins: Int32Array;
+  readonly #signed: boolean;
+  #scan: DenseScan | undefined;
+
+  /** `signed` says that cells may cancel, so that a slice whose totals are zero need not be empty. */
+  constructor(file: PageFile, record: ViewRecord, places: Places, columns: number, signed: boolean) {
+    super(record, places);
+    const shape = { ...record, sides: this.own.map(({ side }) => side), columns };
+    this.cube = shape.kind === 'relative' ? new RelativeCube(file, shape) : new PrefixCube(file, shape);
+    this.#origins = Int32Array.from(this.own, ({ origin }) => origin);
+    this.#signed = signed;
+  }
+
+  cost(region: Region, filtered: number, grouped: number): number {
+    let corners = 1;
+    for (let axis = 0; axis < this.served.length; axis++) {
+      const dimension = 31 - Math.clz32(this.served[axis] & filtered);
+      const spans = dimension < 0 ? 0 : region.spanCount(dimension);
+      const width =
+        dimension < 0 ? Number.POSITIVE_INFINITY : region.hi[dimension] - region.lo[dimension] + 2;
+      corners *= this.served[axis] & grouped ? Math.min(width, this.own[axis].side) : Math.max(1, 2 * spans);
+    }
+    return denseCost(corners);
+  }
+
+  sortedCells(scratch: Scratch): CellCursor {
+    return new MovedCells(this.cube.cells(scratch), (axis, cell) =>
+      this.own[axis].coordinateOf(this.#origins[axis] + cell),
+    );
+  }
+
+  verify(): void {
+    // Any array of numbers is the prefix sums of some cube. The part checks that cube's cells.
+  }
+
+  protected sumPlaces(column: number): number {
+    return this.#scanner().sum(this.region, column);
+  }
+
+  protected scanPlaces(visit: CellVisitor): void {
+    this.#scanner().scan(this.region, this.grouping, visit);
+  }
+
+  protected placeBlocks(axes: readonly number[], scratch: Scratch): BlockSource {
+    const { sides, columns } = this.cube;
+    const open = (): CellCursor =>
+      new MovedCells(this.cube.cells(scratch), (axis, cell) => this.#origins[axis] + cell);
+    return project(blocksOfCursor({ dimensions: sides.length, columns }, open), axes, columns);
+  }
+
+  #scanner(): DenseScan {
+    this.#scan ??= new DenseScan(this.cube, this.#origins, this.#signed);
+    return this.#scan;
+  }
+}
+
+/** Cells on their way into or out of an array. */
+export class MovedCells implements CellCursor {
+  readonly point: Int32Array;
+  readonly values: Float64Array;
+  readonly #source: CellCursor;
+  readonly #move: (axis: number, coordinate: number) => number;
+
+  constructor(source: CellCursor, move: (axis: number, coordinate: number) => number) {
+    this.point = new Int32Array(source.point.length);
+    this.values = source.values;
+    this.#source = source;
+    this.#move = move;
+  }
+
+  next(): boolean {
+    if (!this.#source.next()) return false;
+    const from = this.#source.point;
+    for (let axis = 0; axis < from.length; axis++) this.point[axis] = this.#move(axis, from[axis]);
+    return true;
+  }
+}

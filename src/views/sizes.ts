@@ -1,0 +1,66 @@
+import type { CellBlock } from '../cells/blocks.js';
+import { product } from '../cells/box.js';
+import type { Places } from './places.js';
+
+/** Estimates how many points a group-by has, from a uniform sample of a part's cells. */
+export class SizeEstimator {
+  readonly #places: Places;
+  readonly #cells: number;
+  /** By dimension, a hash of each sampled cell's coordinate. */
+  readonly #hashes: Int32Array[];
+  readonly #keys: Int32Array;
+  readonly #slots: Int32Array;
+  readonly #counts: Uint8Array;
+
+  /** `sample` has every dimension, and is drawn from `cells` distinct cells. */
+  constructor(places: Places, sample: CellBlock, cells: number) {
+    const { points, dimensions, size } = sample;
+    this.#places = places;
+    this.#cells = cells;
+    this.#keys = new Int32Array(size);
+    this.#hashes = places.extents.map((_, axis) =>
+      this.#keys.map((_, cell) => mix(mix(points[cell * dimensions + axis]) + axis)),
+    );
+    this.#slots = new Int32Array(2 ** Math.ceil(Math.log2(2 * size)));
+    this.#counts = new Uint8Array(this.#slots.length);
+  }
+
+  /**
+   * Chao and Lin's estimator for sampling without replacement: the points that the sample has once, beside
+   * those that it has twice, tell how many it has missed. It is exact for a sample of all cells.
+   */
+  pointsOf(axes: readonly number[]): number {
+    const keys = this.#keys.fill(0);
+    for (const axis of axes) {
+      const hashes = this.#hashes[axis];
+      for (let cell = 0; cell < keys.length; cell++) keys[cell] += hashes[cell];
+    }
+    const [, once, twice, more] = this.#frequencies(keys);
+    const share = keys.length / this.#cells;
+    const missed = once === 0 || share >= 1 ? 0 : once ** 2 / (2 * twice + (once * share) / (1 - share));
+    const most = Math.min(this.#cells, product(axes.map((axis) => this.#places.own(axis).side)));
+    return Math.min(most, Math.round(once + twice + more + missed));
+  }
+
+  /** How many keys occur once, twice, and more often, from index 1 on. */
+  #frequencies(keys: Int32Array): number[] {
+    const [slots, counts] = [this.#slots, this.#counts.fill(0)];
+    const mask = slots.length - 1;
+    const found = [0, 0, 0, 0];
+    for (let cell = 0; cell < keys.length; cell++) {
+      let slot = keys[cell] & mask;
+      while (counts[slot] !== 0 && slots[slot] !== keys[cell]) slot = (slot + 1) & mask;
+      slots[slot] = keys[cell];
+      if (counts[slot] === 3) continue;
+      found[counts[slot]]--;
+      found[++counts[slot]]++;
+    }
+    return found;
+  }
+}
+
+function mix(value: number): number {
+  const once = Math.imul(value ^ (value >>> 16), 0x85eb_ca6b);
+  const twice = Math.imul(once ^ (once >>> 13), 0xc2b2_ae35);
+  return twice ^ (twice >>> 16);
+}
