@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { Cube, type OpenOptions } from 'deltacube';
 import { importFiles } from 'deltacube/import';
 import { ask, type Duck, openDuck, quote } from '../support/duck.js';
-import { FLIGHTS, FLIGHTS_CUBE } from '../support/flights.js';
+import { AIRPORT_ENUM, FLIGHTS, FLIGHTS_CUBE } from '../support/flights.js';
 import type { Box } from './boxes.js';
 import { openSqlite, type Sqlite } from './sqlite.js';
 
@@ -24,7 +24,7 @@ export const BY_TIME: FlightShape = {
 export const BY_ROUTE: FlightShape = {
   name: 'day × origin × destination',
   dimensions: ['day=date:day', 'origin', 'destination'],
-  keys: { origin: 'origin', day: DAY, destination: 'destination' },
+  keys: { origin: 'origin::airport', day: DAY, destination: 'destination::airport' },
 };
 
 export const SUM_SQL =
@@ -47,6 +47,7 @@ export async function flightCube(
 /** DuckDB, with the flights grouped to the cube's cells and sorted, in a table `cells`. */
 export async function duckCells({ keys }: FlightShape, path?: string): Promise<Duck> {
   const duck = await openDuck(path);
+  if ('origin' in keys) await duck.run(AIRPORT_ENUM);
   const columns = Object.entries(keys).map(([name, sql]) => `${sql} AS ${name}`);
   await duck.run(`CREATE TABLE cells AS SELECT ${columns}, sum(delay)::INT AS delay, count(*)::INT AS flights
     FROM ${quote(FLIGHTS)} GROUP BY ALL ORDER BY ALL`);
@@ -86,8 +87,4 @@ export async function randomFlights(duck: Duck, count: number): Promise<number[]
     `SELECT ${keys}, delay::INT FROM read_parquet(${quote(FLIGHTS)}, file_row_number = true)
     ORDER BY hash(file_row_number) LIMIT ${count}`,
   );
-}
-
-export function isoDay(day: number): string {
-  return new Date(day * 86_400_000).toISOString().slice(0, 10);
 }

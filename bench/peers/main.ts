@@ -7,7 +7,21 @@ import { withTempFolder } from '../support/temp-folder.js';
 import { type Result, tables } from './results.js';
 import { installSqlite } from './sqlite.js';
 
-const CASES = ['sums', 'groups', 'delta-tree', 'updates', 'import', 'open', 'large-cube', 'growth', 'size'];
+const CASES = [
+  'sums',
+  'groups',
+  'wide',
+  'star',
+  'sparse',
+  'lists',
+  'delta-tree',
+  'updates',
+  'import',
+  'open',
+  'large-cube',
+  'growth',
+  'size',
+];
 
 const { only = CASES, publish: publishing } = new Command('npm run bench --')
   .description('Measures deltacube beside its peers, and checks that their answers agree.')
@@ -23,9 +37,10 @@ for (const name of only) {
   console.error(`Running ${name}`);
   // A process for each case keeps one's memory and compiled code out of the next one's figures.
   const script = fileURLToPath(new URL('run-case.ts', import.meta.url));
-  const { stdout } = await withTempFolder((folder) =>
+  const { stdout, stderr } = await withTempFolder((folder) =>
     promisify(execFile)(process.execPath, ['--import', 'tsx', script, name, folder]),
   );
+  process.stderr.write(stderr);
   results.push(...JSON.parse(stdout));
 }
 console.log(`\n${describeMachine()}\n\n${tables(results)}`);

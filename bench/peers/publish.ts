@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { chartSvg } from '../support/chart.js';
 import type { Chart } from '../support/chart-spec.js';
 import { describeMachine } from '../support/machine.js';
-import { comparisons, type Result, readings, showRatio, tables } from './results.js';
+import { comparisons, type Result, readings, showRatio, sizes, tables } from './results.js';
 
 const ROOT = new URL('../../', import.meta.url);
 const GENERATED = /(?<=<!-- results -->\n)[\s\S]*(?=<!-- end of results -->)/;
@@ -24,6 +24,13 @@ export function publish(results: readonly Result[]): void {
     csv(
       ['series', 'at', 'value', 'unit'],
       readings(results).map(({ series, at, value, unit }) => [series, at, value, unit]),
+    ),
+  );
+  write(
+    'data/benchmarks/sizes.csv',
+    csv(
+      ['cube', 'bytes', 'duckdb_bytes', 'target_ratio'],
+      sizes(results).map(({ cube, ours, theirs, target }) => [cube, ours, theirs, target]),
     ),
   );
   write('docs/charts/speed.svg', chartSvg([speedChart(results)], { width: 880 }));

@@ -12,10 +12,22 @@ export interface Reading {
   readonly series: string;
   readonly at: string | number;
   readonly value: number;
-  readonly unit: 'µs' | 'bytes';
+  readonly unit: 'µs' | 'bytes' | 'share';
 }
 
-export type Result = Comparison | Reading;
+/** Our bytes on disk beside DuckDB's checkpointed file. The target is the most that ours over theirs may be. */
+export interface Size {
+  readonly cube: string;
+  readonly ours: number;
+  readonly theirs: number;
+  readonly target: number;
+}
+
+export type Result = Comparison | Reading | Size;
+
+export function compareBytes(cube: string, ours: number, theirs: number, target: number): Size {
+  return { cube, ours, theirs, target };
+}
 
 /** Compares with the fastest of `peers`. */
 export function compare(
@@ -37,12 +49,22 @@ function showTime(microseconds: number): string {
   return `${threeDigits(microseconds / 1000 ** power)} ${['ns', 'µs', 'ms', 's'][power + 1]}`;
 }
 
+const SHOW = {
+  µs: showTime,
+  bytes: (bytes: number): string => `${threeDigits(bytes / 1e6)} MB`,
+  share: (share: number): string => `${threeDigits(100 * share)}%`,
+};
+
 export function showRatio(ratio: number): string {
   return ratio >= 1 ? `${threeDigits(ratio)}× as fast` : `${threeDigits(1 / ratio)}× as slow`;
 }
 
 export function comparisons(results: readonly Result[]): Comparison[] {
   return results.filter((result) => 'work' in result);
+}
+
+export function sizes(results: readonly Result[]): Size[] {
+  return results.filter((result) => 'cube' in result);
 }
 
 export function readings(results: readonly Result[]): Reading[] {
@@ -54,7 +76,7 @@ function table(rows: readonly (readonly string[])[]): string {
   return lines.map((cells) => `| ${cells.join(' | ')} |\n`).join('');
 }
 
-/** The results as Markdown: one table of comparisons, and one for each series. */
+/** The results as Markdown: one table of times, one of sizes, and one for each series. */
 export function tables(results: readonly Result[]): string {
   const compared = comparisons(results).map(({ work, ours, peer, theirs, target }) => [
     work,
@@ -68,14 +90,20 @@ export function tables(results: readonly Result[]): string {
     const points = readings(results).filter((reading) => reading.series === name);
     return table([
       [name, ...points.map(({ at }) => at.toLocaleString('en-US'))],
-      [
-        '',
-        ...points.map(({ value, unit }) =>
-          unit === 'µs' ? showTime(value) : `${threeDigits(value / 1e6)} MB`,
-        ),
-      ],
+      ['', ...points.map(({ value, unit }) => SHOW[unit](value))],
     ]);
   });
-  const header = ['work', 'deltacube', 'fastest peer', 'ratio', 'target', 'met'];
-  return [...(compared.length > 0 ? [table([header, ...compared])] : []), ...series].join('\n');
+  const sized = sizes(results).map(({ cube, ours, theirs, target }) => [
+    cube,
+    SHOW.bytes(ours),
+    SHOW.bytes(theirs),
+    `${threeDigits(ours / theirs)}×`,
+    `at most ${target}×`,
+    ours / theirs <= target ? 'yes' : '**no**',
+  ]);
+  const headed = [
+    [['work', 'deltacube', 'fastest peer', 'ratio', 'target', 'met'], ...compared],
+    [['bytes on disk', 'deltacube', 'DuckDB', 'ratio', 'target', 'met'], ...sized],
+  ];
+  return [...headed.filter((rows) => rows.length > 1).map(table), ...series].join('\n');
 }

@@ -26,6 +26,15 @@ export class Random {
     return items[this.int(0, items.length - 1)];
   }
 
+  shuffle<T>(items: readonly T[]): T[] {
+    const shuffled = [...items];
+    for (let at = shuffled.length - 1; at > 0; at--) {
+      const other = this.int(0, at);
+      [shuffled[at], shuffled[other]] = [shuffled[other], shuffled[at]];
+    }
+    return shuffled;
+  }
+
   list<T>(length: number, make: (index: number) => T): T[] {
     return Array.from({ length }, (_, index) => make(index));
   }

@@ -25,38 +25,47 @@ export class SizeEstimator {
     this.#counts = new Uint8Array(this.#slots.length);
   }
 
-  /**
-   * Chao and Lin's estimator for sampling without replacement: the points that the sample has once, beside
-   * those that it has twice, tell how many it has missed. It is exact for a sample of all cells.
-   */
+  /** Exact if the sample has every cell. */
   pointsOf(axes: readonly number[]): number {
     const keys = this.#keys.fill(0);
     for (const axis of axes) {
       const hashes = this.#hashes[axis];
       for (let cell = 0; cell < keys.length; cell++) keys[cell] += hashes[cell];
     }
-    const [, once, twice, more] = this.#frequencies(keys);
-    const share = keys.length / this.#cells;
-    const missed = once === 0 || share >= 1 ? 0 : once ** 2 / (2 * twice + (once * share) / (1 - share));
+    const [, once, twice, thrice, more] = this.#frequencies(keys);
+    const missed = unseen(once, twice, thrice, this.#cells / keys.length - 1);
     const most = Math.min(this.#cells, product(axes.map((axis) => this.#places.own(axis).side)));
-    return Math.min(most, Math.round(once + twice + more + missed));
+    return Math.min(most, Math.round(once + twice + thrice + more + missed));
   }
 
-  /** How many keys occur once, twice, and more often, from index 1 on. */
+  /** How many keys occur once, twice, three times and more often, from index 1 on. */
   #frequencies(keys: Int32Array): number[] {
     const [slots, counts] = [this.#slots, this.#counts.fill(0)];
     const mask = slots.length - 1;
-    const found = [0, 0, 0, 0];
+    const found = [0, 0, 0, 0, 0];
     for (let cell = 0; cell < keys.length; cell++) {
       let slot = keys[cell] & mask;
       while (counts[slot] !== 0 && slots[slot] !== keys[cell]) slot = (slot + 1) & mask;
       slots[slot] = keys[cell];
-      if (counts[slot] === 3) continue;
+      if (counts[slot] === 4) continue;
       found[counts[slot]]--;
       found[++counts[slot]]++;
     }
     return found;
   }
+}
+
+/**
+ * How many new points `further` times as many cells again would bring. It fits Fisher's gamma model of species,
+ * in which points differ in how likely they are, to the numbers of points that were seen once, twice and three
+ * times. Estimators that take all points to be equally likely miss more than half of those in skewed data.
+ */
+function unseen(once: number, twice: number, thrice: number, further: number): number {
+  if (once === 0 || twice === 0) return once * further;
+  const decay = (2 * twice) / once;
+  const spread = Math.min(1, Math.max(1e-6, (3 * thrice) / twice - decay));
+  const excess = decay - spread || 1e-6;
+  return (once * (1 - (1 + spread * further) ** (-excess / spread))) / excess;
 }
 
 function mix(value: number): number {

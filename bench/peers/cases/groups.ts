@@ -1,14 +1,15 @@
 import { deepStrictEqual } from 'node:assert';
 import type { Group } from 'deltacube';
 import { ask, type Duck } from '../../support/duck.js';
+import { isoDay } from '../../support/flights.js';
 import { Random } from '../../support/random.js';
-import { BY_ROUTE, duckCells, flightCube, isoDay } from '../flight-cells.js';
+import { BY_ROUTE, duckCells, flightCube } from '../flight-cells.js';
 import { race } from '../race.js';
 import { type Comparison, compare, type Result } from '../results.js';
 
 const QUERIES = 100;
 
-/** Group-bys over day × origin × destination, which is sparse, so stored as Cubetrees. */
+/** Group-bys over day × origin × destination, which is sparse, so stored as trees. */
 export async function run(folder: string): Promise<Result[]> {
   const cube = await flightCube(folder, BY_ROUTE);
   const duck = await duckCells(BY_ROUTE);
@@ -27,7 +28,7 @@ export async function run(folder: string): Promise<Result[]> {
   const results = [
     await contest(duck, 'by destination for one origin over ten weeks', 5, {
       by: 'destination',
-      where: 'origin = ? AND day BETWEEN ? AND ?',
+      where: 'origin = ?::airport AND day BETWEEN ? AND ?',
       queries,
       ours: () => filters.map((where) => cube.groupBy(['destination'], where)),
     }),

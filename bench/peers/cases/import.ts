@@ -1,23 +1,12 @@
 import { deepStrictEqual } from 'node:assert';
-import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { Cube } from 'deltacube';
 import { ask, openDuck, quote } from '../../support/duck.js';
 import { FLIGHTS, FLIGHTS_CUBE } from '../../support/flights.js';
-import { median, once } from '../race.js';
+import { runDuck, runImport } from '../processes.js';
+import { median } from '../race.js';
 import { compare, type Result } from '../results.js';
-
-const COMMAND = fileURLToPath(new URL('../../../dist/cli/main.js', import.meta.url));
-const DUCK_LOAD = `
-  const { DuckDBInstance } = require('@duckdb/node-api');
-  DuckDBInstance.create(process.argv[1]).then(async (database) => {
-    const connection = await database.connect();
-    await connection.run(process.argv[2]);
-    connection.closeSync();
-    database.closeSync();
-  });`;
 
 /** The 3,000,000 flights from a file to disk, each side as a whole Node.js process. */
 export async function run(folder: string): Promise<Result[]> {
@@ -30,18 +19,6 @@ export async function run(folder: string): Promise<Result[]> {
     duck,
     `SELECT count(*)::INT, sum(delay)::INT FROM ${quote(FLIGHTS)} GROUP BY date::DATE, hour(date), distance // 100 ORDER BY date::DATE, hour(date), distance // 100`,
   );
-  const flags = [
-    ...FLIGHTS_CUBE.dimensions.flatMap((spec) => ['--dim', spec]),
-    '--measure',
-    ...FLIGHTS_CUBE.measures,
-  ];
-  const node = (...args: string[]): Promise<number> =>
-    once(() =>
-      execFileSync(process.execPath, args, {
-        stdio: 'pipe',
-        cwd: fileURLToPath(new URL('.', import.meta.url)),
-      }),
-    );
   const results: Result[] = [];
   for (const [format, file, slower] of [
     ['CSV', csv, 1.5],
@@ -50,8 +27,8 @@ export async function run(folder: string): Promise<Result[]> {
     const laps = { ours: [] as number[], theirs: [] as number[] };
     for (let lap = 0; lap < 5; lap++) {
       for (const path of [cubePath, duckPath]) rmSync(path, { recursive: true, force: true });
-      laps.ours.push(await node(COMMAND, 'import', cubePath, file, ...flags));
-      laps.theirs.push(await node('-e', DUCK_LOAD, duckPath, `CREATE TABLE flights AS FROM ${quote(file)}`));
+      laps.ours.push((await runImport(cubePath, file, FLIGHTS_CUBE)).microseconds);
+      laps.theirs.push((await runDuck(duckPath, `CREATE TABLE flights AS FROM ${quote(file)}`)).microseconds);
     }
     const cube = Cube.open(cubePath);
     deepStrictEqual(

@@ -1,7 +1,7 @@
 import { mkdtempSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { BY_ROUTE, BY_TIME, duckCells, flightCube, sqliteCells } from '../flight-cells.js';
-import type { Result } from '../results.js';
+import { compareBytes, type Result } from '../results.js';
 
 /** Bytes on disk, beside the peers' tables of the same cells. */
 export async function run(parent: string): Promise<Result[]> {
@@ -13,14 +13,13 @@ export async function run(parent: string): Promise<Result[]> {
     const duck = await duckCells(shape, duckPath);
     await duck.run('CHECKPOINT');
     (await sqliteCells(sqlitePath, shape, duck)).close();
-    const sizes = {
-      deltacube: cube.info().bytes,
-      DuckDB: statSync(duckPath).size,
-      SQLite: statSync(sqlitePath).size,
-    };
+    results.push(compareBytes(shape.name, cube.info().bytes, statSync(duckPath).size, 2.5), {
+      series: "SQLite's bytes on disk",
+      at: shape.name,
+      value: statSync(sqlitePath).size,
+      unit: 'bytes',
+    });
     cube.close();
-    for (const [at, value] of Object.entries(sizes))
-      results.push({ series: `${shape.name} on disk`, at, value, unit: 'bytes' });
   }
   return results;
 }

@@ -2,13 +2,13 @@ import { deepStrictEqual } from 'node:assert';
 import { join } from 'node:path';
 import type { Where } from 'deltacube';
 import { ask, type Duck } from '../../support/duck.js';
+import { isoDay } from '../../support/flights.js';
 import { type Box, ends, randomBoxes } from '../boxes.js';
 import {
   BY_TIME,
   duckCells,
   extentOf,
   flightCube,
-  isoDay,
   randomFlights,
   SUM_SQL,
   sqliteCells,

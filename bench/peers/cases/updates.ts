@@ -1,14 +1,7 @@
 import { deepStrictEqual } from 'node:assert';
 import { join } from 'node:path';
-import {
-  BY_TIME,
-  duckCells,
-  flightCube,
-  isoDay,
-  randomFlights,
-  sqliteCells,
-  UPSERT_SQL,
-} from '../flight-cells.js';
+import { isoDay } from '../../support/flights.js';
+import { BY_TIME, duckCells, flightCube, randomFlights, sqliteCells, UPSERT_SQL } from '../flight-cells.js';
 import { median, once, race } from '../race.js';
 import { compare, type Result } from '../results.js';
 

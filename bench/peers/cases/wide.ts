@@ -1,0 +1,67 @@
+import { rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { Cube } from 'deltacube';
+import { openDuck } from '../../support/duck.js';
+import { duel, freshQuestions } from '../../support/duel.js';
+import { FLIGHTS } from '../../support/flights.js';
+import { Random } from '../../support/random.js';
+import { histograms, WIDE_NAMES, wideImport, wideTableSql } from '../../support/wide-flights.js';
+import { runDuck, runImport, type Usage } from '../processes.js';
+import { median } from '../race.js';
+import { compare, compareBytes, type Result } from '../results.js';
+
+/** By the number of filters, less one. */
+const TARGETS = [100, 20, 5, 5];
+const QUESTIONS = 500;
+
+/** The flights in six dimensions: their import, their size, and histograms under filters. */
+export async function run(folder: string): Promise<Result[]> {
+  const [cubePath, duckPath] = [join(folder, 'flights.cube'), join(folder, 'flights.duckdb')];
+  const laps = { ours: [] as Usage[], theirs: [] as Usage[] };
+  for (let lap = 0; lap < 3; lap++) {
+    for (const path of [cubePath, duckPath]) rmSync(path, { recursive: true, force: true });
+    laps.ours.push(await runImport(cubePath, FLIGHTS, wideImport(WIDE_NAMES)));
+    laps.theirs.push(await runDuck(duckPath, wideTableSql(WIDE_NAMES)));
+  }
+  const [ours, DuckDB] = [laps.ours, laps.theirs].map((usages) =>
+    median(usages.map(({ microseconds }) => microseconds)),
+  );
+
+  const cube = Cube.open(cubePath);
+  const duck = await openDuck();
+  await duck.run(wideTableSql(WIDE_NAMES));
+  const random = new Random(1);
+  const draw = await histograms(cube, duck, WIDE_NAMES, random);
+  const asked = new Set<string>();
+  const round = (count: number) =>
+    TARGETS.flatMap((_, at) => freshQuestions(count, asked, () => draw(at + 1)));
+  await duel(duck, random.shuffle(round(QUESTIONS / 5))); // To warm up both sides.
+  const outcomes = await duel(duck, round(QUESTIONS));
+  const { bytes } = cube.info();
+  cube.close();
+  const lost = [...outcomes.values()].reduce((sum, outcome) => sum + outcome.lost, 0);
+  return [
+    ...[...outcomes].map(([kind, outcome], at) =>
+      compare(
+        `six dimensions: a histogram under ${kind}`,
+        outcome.ours,
+        { DuckDB: outcome.theirs },
+        TARGETS[at],
+      ),
+    ),
+    compare('six dimensions: import from Parquet', ours, { DuckDB }, 1 / 3),
+    compareBytes('six dimensions', bytes, statSync(duckPath).size, 2),
+    {
+      series: 'six dimensions',
+      at: 'histograms on which DuckDB is faster',
+      value: lost / (TARGETS.length * QUESTIONS),
+      unit: 'share',
+    },
+    {
+      series: 'six dimensions',
+      at: 'most memory resident in the import',
+      value: Math.max(...laps.ours.map(({ peakBytes }) => peakBytes)),
+      unit: 'bytes',
+    },
+  ];
+}
