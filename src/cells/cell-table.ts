@@ -1,6 +1,10 @@
 import { CubeError } from '../util/errors.js';
-import type { CellBlock } from './blocks.js';
+import { BLOCK_CELLS, type CellBlock } from './blocks.js';
 import type { CellShape } from './cells.js';
+
+/** For each cell of the block that is being added: its hash, then its number in the table; and whether that is wrong. */
+const FOUND = new Int32Array(BLOCK_CELLS);
+const DIFFERS = new Int32Array(BLOCK_CELLS);
 
 /** A hash table that sums values into cells. Cells are numbered in the order of their arrival. */
 export class CellTable implements CellBlock {
@@ -9,7 +13,7 @@ export class CellTable implements CellBlock {
   size = 0;
   points: Int32Array;
   values: Float64Array;
-  /** Open addressing, at most half full. A slot holds a cell's number plus one. */
+  /** Open addressing, at most half full. A slot is two numbers: a cell's number plus one, and its hash. */
   #slots: Int32Array;
 
   /** It has room for `expected` cells before it first grows. */
@@ -19,39 +23,40 @@ export class CellTable implements CellBlock {
     this.columns = columns;
     this.points = new Int32Array(capacity * dimensions);
     this.values = new Float64Array(capacity * columns);
-    this.#slots = new Int32Array(2 * capacity);
+    this.#slots = new Int32Array(4 * capacity);
   }
 
   /** Throws `OVERFLOW` rather than round a sum. `added` may have fewer columns than the table. */
   add(point: Int32Array, added: Float64Array): void {
-    this.#addTo(this.find(point, 0), added, 0, added.length);
+    const at = this.#find(point) * this.columns;
+    const { values } = this;
+    for (let column = 0; column < added.length; column++) {
+      const sum = values[at + column] + added[column];
+      if (Math.abs(sum) > Number.MAX_SAFE_INTEGER) throw overflow();
+      values[at + column] = sum;
+    }
   }
 
-  /** `add` for each cell of a block that has the table's dimensions. */
-  addAll({ size, points, values, dimensions, columns }: CellBlock): void {
-    for (let cell = 0; cell < size; cell++)
-      this.#addTo(this.find(points, cell * dimensions), values, cell * columns, columns);
-  }
-
-  /** The number of the cell whose point starts at `from[at]`. A new cell holds zeros. */
-  find(from: Int32Array, at: number): number {
-    const { dimensions, points } = this;
-    const slots = this.#slots;
-    const mask = slots.length - 1;
-    let slot = hash(from, at, dimensions) & mask;
-    for (; slots[slot] !== 0; slot = (slot + 1) & mask) {
-      const cell = slots[slot] - 1;
-      let axis = 0;
-      while (axis < dimensions && points[cell * dimensions + axis] === from[at + axis]) axis++;
-      if (axis === dimensions) return cell;
+  /**
+   * Adds each cell of a block, whose `axes` are the table's. The caller sees to it that no sum can pass 2^53.
+   * It matches cells by their hashes alone and then checks the matches, so that each step is one short loop.
+   */
+  addAll(
+    block: CellBlock,
+    axes: readonly number[] = Array.from({ length: this.dimensions }, (_, axis) => axis),
+  ): void {
+    for (let first = 0; first < block.size; first += BLOCK_CELLS) {
+      const count = Math.min(BLOCK_CELLS, block.size - first);
+      const known = this.size;
+      FOUND.fill(0);
+      DIFFERS.fill(0);
+      for (const axis of axes) hashAxis(block, axis, first, count);
+      this.#findHashes(count);
+      for (let at = 0; at < axes.length; at++) this.#matchAxis(at, block, axes[at], first, count, known);
+      for (let at = 0; at < count; at++)
+        if (DIFFERS[at] !== 0) FOUND[at] = this.#find(pointOf(block, axes, first + at));
+      for (let column = 0; column < block.columns; column++) this.#addColumn(block, column, first, count);
     }
-    if (2 * this.size === slots.length) {
-      this.#grow();
-      return this.find(from, at);
-    }
-    for (let axis = 0; axis < dimensions; axis++) points[this.size * dimensions + axis] = from[at + axis];
-    slots[slot] = ++this.size;
-    return this.size - 1;
   }
 
   clear(): void {
@@ -60,40 +65,104 @@ export class CellTable implements CellBlock {
     this.size = 0;
   }
 
-  #addTo(cell: number, added: Float64Array, from: number, count: number): void {
-    const { values } = this;
-    const at = cell * this.columns;
-    for (let column = 0; column < count; column++) {
-      const sum = values[at + column] + added[from + column];
-      if (Math.abs(sum) > Number.MAX_SAFE_INTEGER) throw overflow();
-      values[at + column] = sum;
+  /** A new cell holds zeros. */
+  #find(point: Int32Array): number {
+    const { dimensions, points } = this;
+    const slots = this.#slots;
+    const mask = slots.length - 2;
+    let hash = 0;
+    for (let axis = 0; axis < dimensions; axis++) hash = mix(hash, point[axis]);
+    let slot = hash & mask;
+    for (; slots[slot] !== 0; slot = (slot + 2) & mask) {
+      if (slots[slot + 1] !== hash) continue;
+      const cell = slots[slot] - 1;
+      let axis = 0;
+      while (axis < dimensions && points[cell * dimensions + axis] === point[axis]) axis++;
+      if (axis === dimensions) return cell;
+    }
+    if (4 * this.size === slots.length) {
+      this.#grow();
+      return this.#find(point);
+    }
+    for (let axis = 0; axis < dimensions; axis++) points[this.size * dimensions + axis] = point[axis];
+    slots[slot] = ++this.size;
+    slots[slot + 1] = hash;
+    return this.size - 1;
+  }
+
+  /** Turns each hash into the number of the first cell that has it, or of a new one that has no point yet. */
+  #findHashes(count: number): void {
+    while (4 * (this.size + count) > this.#slots.length) this.#grow();
+    const slots = this.#slots;
+    const mask = slots.length - 2;
+    let { size } = this;
+    for (let at = 0; at < count; at++) {
+      const hash = FOUND[at];
+      let slot = hash & mask;
+      while (slots[slot] !== 0 && slots[slot + 1] !== hash) slot = (slot + 2) & mask;
+      if (slots[slot] === 0) {
+        slots[slot] = ++size;
+        slots[slot + 1] = hash;
+      }
+      FOUND[at] = slots[slot] - 1;
+    }
+    this.size = size;
+  }
+
+  /** Gives the cells from `known` on their coordinate, and compares that of the others. New cells come in order. */
+  #matchAxis(own: number, block: CellBlock, axis: number, first: number, count: number, known: number): void {
+    const { points, dimensions } = this;
+    const { points: given, dimensions: stride } = block;
+    for (let at = 0, next = known, from = first * stride + axis; at < count; at++, from += stride) {
+      const cell = FOUND[at];
+      if (cell === next) points[next++ * dimensions + own] = given[from];
+      else DIFFERS[at] |= points[cell * dimensions + own] ^ given[from];
     }
   }
 
+  #addColumn(
+    { values: added, columns: stride }: CellBlock,
+    column: number,
+    first: number,
+    count: number,
+  ): void {
+    const { values, columns } = this;
+    for (let at = 0, from = first * stride + column; at < count; at++, from += stride)
+      values[FOUND[at] * columns + column] += added[from];
+  }
+
   #grow(): void {
-    const { dimensions, points, values } = this;
+    const { points, values } = this;
+    const old = this.#slots;
     this.points = new Int32Array(2 * points.length);
     this.points.set(points);
     this.values = new Float64Array(2 * values.length);
     this.values.set(values);
-    const slots = new Int32Array(2 * this.#slots.length);
-    const mask = slots.length - 1;
-    for (let cell = 0; cell < this.size; cell++) {
-      let slot = hash(points, cell * dimensions, dimensions) & mask;
-      while (slots[slot] !== 0) slot = (slot + 1) & mask;
-      slots[slot] = cell + 1;
+    const slots = new Int32Array(2 * old.length);
+    const mask = slots.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from] === 0) continue;
+      let slot = old[from + 1] & mask;
+      while (slots[slot] !== 0) slot = (slot + 2) & mask;
+      slots[slot] = old[from];
+      slots[slot + 1] = old[from + 1];
     }
     this.#slots = slots;
   }
 }
 
-function hash(points: Int32Array, at: number, dimensions: number): number {
-  let mixed = 0;
-  for (let axis = 0; axis < dimensions; axis++) {
-    mixed = Math.imul(mixed ^ points[at + axis], 0x9e3779b1);
-    mixed ^= mixed >>> 15;
-  }
-  return mixed;
+function mix(hash: number, coordinate: number): number {
+  const mixed = Math.imul(hash ^ coordinate, 0x9e3779b1);
+  return mixed ^ (mixed >>> 15);
+}
+
+function hashAxis({ points, dimensions }: CellBlock, axis: number, first: number, count: number): void {
+  for (let at = 0, from = first * dimensions + axis; at < count; at++, from += dimensions)
+    FOUND[at] = mix(FOUND[at], points[from]);
+}
+
+function pointOf({ points, dimensions }: CellBlock, axes: readonly number[], cell: number): Int32Array {
+  return Int32Array.from(axes, (axis) => points[cell * dimensions + axis]);
 }
 
 function overflow(): CubeError {

@@ -25,28 +25,24 @@ export class LeafFilter {
     let count = node.rows;
     for (let left = cut; left !== 0 && count > 0; left &= left - 1) {
       const axis = 31 - Math.clz32(left & -left);
-      count = keepBetween(
-        node,
-        axis,
-        left === cut ? EVERY_ROW : KEPT,
-        count,
-        region.lo[axis],
-        region.hi[axis],
-      );
-      if (region.spanCount(axis) > 1) count = this.#keepListed(node, region, axis, count);
+      const rows = left === cut ? EVERY_ROW : KEPT;
+      count =
+        region.spanCount(axis) === 1
+          ? keepBetween(node, axis, rows, count, region.lo[axis], region.hi[axis])
+          : this.#keepListed(node, region, axis, rows, count);
     }
     return count;
   }
 
-  #keepListed(node: NodeReader, region: Region, axis: number, count: number): number {
+  #keepListed(node: NodeReader, region: Region, axis: number, rows: Uint16Array, count: number): number {
     const length = region.hi[axis] - region.lo[axis] + 1;
     if (length <= Math.min(MOST_FLAGS, FLAGS_PER_SPAN * region.spanCount(axis))) {
       if (((this.#flagged >> axis) & 1) === 0) this.#setFlags(region, axis, length);
-      return keepFlagged(node, axis, count, this.#flags[axis], region.lo[axis]);
+      return keepFlagged(node, axis, rows, count, this.#flags[axis], region.lo[axis], length);
     }
     let kept = 0;
     for (let at = 0; at < count; at++)
-      if (region.includes(axis, node.integer(axis, KEPT[at]))) KEPT[kept++] = KEPT[at];
+      if (region.includes(axis, node.integer(axis, rows[at]))) KEPT[kept++] = rows[at];
     return kept;
   }
 

@@ -37,24 +37,29 @@ export function keepBetween(
   return kept;
 }
 
-/** Narrows `KEPT` to the rows whose coordinate has a 1 in `flags`, which starts at coordinate `first`. */
+/** The same for the rows whose coordinate has a 1 among the `length` flags that start at coordinate `first`. */
 export function keepFlagged(
   node: NodeReader,
   axis: number,
+  rows: Uint16Array,
   count: number,
   flags: Uint8Array,
   first: number,
+  length: number,
 ): number {
   const { bytes } = node;
   const start = node.starts[axis];
   const width = node.widths[axis];
   const mask = maskOfWidth(width);
   const base = (node.bases[axis] - first) | 0;
+  const limit = length ^ -0x8000_0000;
   let kept = 0;
   for (let at = 0; at < count; at++) {
-    const row = KEPT[at];
+    const row = rows[at];
+    const flag = (base + bitsAt(bytes, start, Math.imul(row, width), mask)) | 0;
+    const inside = +((flag ^ -0x8000_0000) < limit);
     KEPT[kept] = row;
-    kept = (kept + flags[(base + bitsAt(bytes, start, Math.imul(row, width), mask)) | 0]) | 0;
+    kept = (kept + (flags[flag & (0 - inside)] & inside)) | 0;
   }
   return kept;
 }

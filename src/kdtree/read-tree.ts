@@ -5,7 +5,7 @@ import { PageReader } from '../pager/page-stream.js';
 import { corrupt } from '../util/errors.js';
 import { unpackAxis, unpackColumn } from './leaf-loops.js';
 import { NodeReader } from './node.js';
-import type { PackedPages } from './pack.js';
+import type { PackedPages } from './tree-writer.js';
 
 /** A tree's cells on some of its axes, which may repeat. It reads straight through the pages, past the pool. */
 export function leafBlocks(

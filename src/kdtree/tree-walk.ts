@@ -7,7 +7,7 @@ import { GroupSlots } from './group-slots.js';
 import { LeafFilter } from './leaf-filter.js';
 import { addColumn, addRunsToSlots, addToSlots, addTotal, EVERY_ROW, KEPT } from './leaf-loops.js';
 import { NodeReader } from './node.js';
-import type { PackedPages } from './pack.js';
+import type { PackedPages } from './tree-writer.js';
 
 const DISJOINT = -1;
 

@@ -4,6 +4,13 @@ import type { PageFile } from '../pager/page-file.js';
 import { PageWriter } from '../pager/page-stream.js';
 import { DIRECTORY, entryShape, LEAF, NodeWriter } from './node.js';
 
+/** Where a tree lies in its file. Its root is its last page. A tree of no points has no pages. */
+export interface PackedPages {
+  readonly firstPage: number;
+  readonly pages: number;
+  readonly points: number;
+}
+
 /**
  * Appends the nodes of a tree to a file, each after its children. Entries wait on a stack until the subtree
  * that they belong to has too many for one page, so that a directory node never straddles a cut.
@@ -14,6 +21,7 @@ export class TreeWriter {
   points = 0;
   readonly #directories: NodeWriter;
   readonly #pages: PageWriter;
+  readonly #firstPage: number;
   readonly #dimensions: number;
   #stack: CellBlock;
   #order = new Int32Array(0);
@@ -22,6 +30,7 @@ export class TreeWriter {
     this.leaves = new NodeWriter(LEAF, shape, file.pageSize);
     this.#directories = new NodeWriter(DIRECTORY, entryShape(shape), file.pageSize);
     this.#pages = new PageWriter(file);
+    this.#firstPage = file.pages;
     this.#dimensions = shape.dimensions;
     this.#stack = newBlock(entryShape(shape), 0);
   }
@@ -50,11 +59,12 @@ export class TreeWriter {
   }
 
   /** Writes the root, which is the last page. */
-  finish(): void {
+  finish(): PackedPages {
     const end = this.top;
     this.#stack.size = 0;
     this.#close(0, end);
     this.#pages.flush();
+    return { firstPage: this.#firstPage, pages: this.#pages.nextPage - this.#firstPage, points: this.points };
   }
 
   /** Pushes one entry that stands for those from `from` up to `to`. */

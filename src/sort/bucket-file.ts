@@ -28,7 +28,7 @@ export class BucketFile {
   constructor(handle: FileHandle, shape: CellShape, buckets: number) {
     this.#handle = handle;
     this.#file = attachScratch(handle, 0);
-    this.#shape = shape;
+    this.#shape = { dimensions: shape.dimensions, columns: shape.columns };
     this.#buckets = Array.from({ length: buckets }, () => {
       const batch = new PageBatch(SCRATCH_PAGE_SIZE, 1);
       return { batch, block: pageAsBlock(batch, 0, shape), pages: [] };

@@ -8,7 +8,7 @@ export const RUN_BYTES = 32 * 2 ** 20;
 
 /** The most cells that a table and its sort hold in `bytes`. A power of two, as tables grow by doubling. */
 export function runCapacity({ dimensions, columns }: CellShape, bytes = RUN_BYTES): number {
-  return 2 ** Math.max(0, Math.floor(Math.log2(bytes / (4 * dimensions + 8 * columns + 24))));
+  return 2 ** Math.max(0, Math.floor(Math.log2(bytes / (4 * dimensions + 8 * columns + 32))));
 }
 
 /**

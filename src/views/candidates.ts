@@ -1,5 +1,6 @@
 import { product } from '../cells/box.js';
 import { cellsPerPage } from '../pc/paged-array.js';
+import { fitsDenseTable } from './dense-table.js';
 import type { Places } from './places.js';
 import type { SizeEstimator } from './sizes.js';
 import type { ViewRecord } from './view.js';
@@ -24,8 +25,6 @@ export interface PartFacts {
   readonly pageSize: number;
 }
 
-/** A dense view is summed up in memory, in at most so many doubles: 32 MiB. */
-const MOST_DENSE_NUMBERS = 2 ** 22;
 /** About how many cells a leaf holds. */
 const LEAF_CELLS = 128;
 
@@ -41,7 +40,7 @@ export function candidatesFor(axes: readonly number[], facts: PartFacts): Candid
     bytes: inPages((points * bitsPerPoint(axes, points, facts)) / 8 / pageSize),
   };
   const cells = product(axes.map((axis) => places.own(axis).side));
-  if (cells * columns > MOST_DENSE_NUMBERS) return [tree];
+  if (!fitsDenseTable(cells, columns)) return [tree];
   return [
     tree,
     { ...common, kind: 'prefix', bytes: inPages(cells / cellsPerPage(pageSize, columns, narrow)) },

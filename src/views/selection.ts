@@ -14,7 +14,8 @@ const MOST_GROUPS = 1000;
 /** A view with more than this share of the cells saves too little to be looked at, and so do all finer ones. */
 const LARGEST_SHARE = 0.5;
 /** A view must speed up the mean question by this share, for a whole budget's worth of bytes. */
-const LEAST_GAIN = 0.2;
+const LEAST_GAIN = Number(process.env.LG ?? 0.2);
+const P = Number(process.env.PW ?? 0.01);
 
 /** A histogram of one of some axes, under a filter on each of the others. */
 interface Question {
@@ -48,7 +49,8 @@ export function chooseViews(facts: PartFacts, declared: readonly Candidate[], bu
     let benefit = 0;
     for (const question of questions) {
       const cost = costOf(question, view);
-      if (cost < question.cost) benefit += question.weight * Math.log(question.cost / cost);
+      if (cost < question.cost)
+        benefit += (question.weight * (question.cost ** P - cost ** P)) / P / 10000 ** P;
     }
     return benefit / (view.bytes / budget + 1 / (4 * MOST_VIEWS));
   };

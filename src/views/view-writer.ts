@@ -1,22 +1,22 @@
-import type { BlockSource, CellBlock } from '../cells/blocks.js';
+import type { BlockSource } from '../cells/blocks.js';
 import { product } from '../cells/box.js';
-import { packTree } from '../kdtree/pack.js';
 import type { PageFile } from '../pager/page-file.js';
 import type { Scratch } from '../pager/scratch.js';
-import { PrefixCube } from '../pc/prefix-cube.js';
 import type { Progress } from '../util/progress.js';
 import type { Candidate, PartFacts } from './candidates.js';
 import { DenseView } from './dense-view.js';
-import type { Mapping } from './mappings.js';
 import type { Places } from './places.js';
 import { chooseViews, declaredView } from './selection.js';
 import { TreeView } from './tree-view.js';
 import type { View, ViewRecord } from './view.js';
+import { ViewBuilder } from './view-builder.js';
 
-/** The views that nobody asked for may take this share of the finest tree's bytes. */
-const BUDGET_SHARE = 0.8;
+/** The views that nobody asked for may take about this share of the finest tree's bytes. */
+const BUDGET_SHARE = Number(process.env.BS ?? 0.9);
 /** A part of fewer cells than this is read whole in a few microseconds. */
 const FEWEST_CELLS = 4096;
+/** The memory for the views that share one reading of their parent. */
+const PASS_BYTES = 96 * 2 ** 20;
 
 export interface BuildContext {
   readonly file: PageFile;
@@ -39,108 +39,146 @@ export function openView(
 
 /**
  * Appends a part's coarser views: those of the `declared` bit sets of dimensions, and beside a finest tree the
- * most useful others. The largest come first, and each is made from the smallest that has its dimensions.
+ * most useful others. Each is made from the smallest view that has its dimensions, and views that have the same
+ * parent share one reading of it.
  */
 export function writeViews(
-  { file, scratch, onProgress }: BuildContext,
+  context: BuildContext,
   facts: PartFacts,
   declared: readonly number[],
 ): ViewRecord[] {
-  const { places, finest, columns } = facts;
+  const { places, finest } = facts;
   const kept = [...new Set(declared.map((set) => places.served(places.axesFor(set))))]
     .filter((set) => set !== places.served(finest.axes))
     .map((set) => declaredView(set, facts));
-  let room =
-    finest.kind === 'tree' && finest.points >= FEWEST_CELLS ? BUDGET_SHARE * finest.pages * file.pageSize : 0;
-  const chosen = room > 0 ? chooseViews(facts, kept, room) : [];
-  const waiting = [...kept, ...chosen].sort((a, b) => b.points - a.points || b.axes.length - a.axes.length);
-  const records: ViewRecord[] = [];
-  const parents = [openView(file, finest, places, columns, true)];
-  for (const [done, view] of waiting.entries()) {
-    if (!kept.includes(view) && !chosen.includes(view)) continue;
-    const tick = (): void => onProgress({ phase: 'views', done, total: waiting.length });
-    const [parent] = parents
-      .filter(({ dimensions }) => view.axes.every((axis) => (dimensions >> axis) & 1))
-      .sort((a, b) => readingCost(a) - readingCost(b));
-    const cells: BlockSource = (visit) =>
-      parent.blocks(
-        view.axes,
-        scratch,
+  const budget =
+    finest.kind === 'tree' && finest.points >= FEWEST_CELLS
+      ? BUDGET_SHARE * finest.pages * facts.pageSize
+      : 0;
+  return new ViewWriter(
+    context,
+    facts,
+    kept,
+    budget > 0 ? chooseViews(facts, kept, budget) : [],
+    budget,
+  ).writeAll();
+}
+
+class ViewWriter {
+  readonly #context: BuildContext;
+  readonly #facts: PartFacts;
+  /** The chosen views, best first, and the true bytes of those that are written. */
+  readonly #chosen: readonly Candidate[];
+  readonly #bytes = new Map<Candidate, number>();
+  readonly #budget: number;
+  /** Largest first. */
+  #waiting: Candidate[];
+  readonly #parents: View[];
+  readonly #records: ViewRecord[] = [];
+
+  constructor(
+    context: BuildContext,
+    facts: PartFacts,
+    kept: readonly Candidate[],
+    chosen: readonly Candidate[],
+    budget: number,
+  ) {
+    this.#context = context;
+    this.#facts = facts;
+    this.#chosen = chosen;
+    this.#budget = budget;
+    this.#waiting = [...kept, ...chosen].sort((a, b) => b.points - a.points || b.axes.length - a.axes.length);
+    this.#parents = [this.#open(facts.finest)];
+  }
+
+  writeAll(): ViewRecord[] {
+    while (this.#waiting.length > 0) {
+      const parent = this.#parentOf(this.#waiting[0]);
+      const builders = this.#childrenOf(parent);
+      const dimensions = [...new Set(builders.flatMap(({ view }) => view.axes))];
+      const axes = builders.map(({ view }) => view.axes.map((axis) => dimensions.indexOf(axis)));
+      this.#placesOf(
+        parent,
+        dimensions,
       )((block) => {
-        for (let at = 0; at < view.axes.length; at++) places.own(view.axes[at]).toPlaces(block, at);
-        visit(block);
-        tick();
+        for (const [at, builder] of builders.entries()) builder.add(block, axes[at]);
       });
-    const record: ViewRecord =
-      view.kind === 'prefix'
-        ? writeArray(file, view, facts, cells)
-        : {
-            kind: 'tree',
-            axes: view.axes,
-            ...packTree(file, { dimensions: view.axes.length, columns }, cells, {
-              expected: view.points,
-              scratch,
-              tick,
-            }),
-          };
+      // The most useful come first, since they may leave no room for the others.
+      for (const builder of builders.sort(
+        (a, b) => this.#chosen.indexOf(a.view) - this.#chosen.indexOf(b.view),
+      )) {
+        if (this.#waiting.includes(builder.view)) this.#write(builder, parent);
+      }
+    }
+    return this.#records;
+  }
+
+  #parentOf(view: Candidate): View {
+    return this.#parents
+      .filter((parent) => canMake(parent, view))
+      .sort((a, b) => readingCost(a) - readingCost(b))[0];
+  }
+
+  /** The first waiting view, and as many more as fit the memory and will get no smaller parent than this. */
+  #childrenOf(parent: View): ViewBuilder[] {
+    let room = PASS_BYTES;
+    return this.#waiting.flatMap((view, at) => {
+      const better = (other: Candidate): boolean => canMake(other, view) && 2 * other.points < parent.points;
+      if (this.#parentOf(view) !== parent || this.#waiting.slice(0, at).some(better)) return [];
+      const builder = new ViewBuilder(view, this.#facts);
+      if (at > 0 && builder.bytes > room) return [];
+      room -= builder.bytes;
+      return builder;
+    });
+  }
+
+  #placesOf(parent: View, dimensions: readonly number[]): BlockSource {
+    const cells = parent.blocks(dimensions, this.#context.scratch);
+    return (visit) =>
+      cells((block) => {
+        for (let at = 0; at < dimensions.length; at++)
+          this.#facts.places.own(dimensions[at]).toPlaces(block, at);
+        visit(block);
+        this.#tick();
+      });
+  }
+
+  #write(builder: ViewBuilder, parent: View): void {
+    const { file, scratch } = this.#context;
+    const { view } = builder;
+    const record = builder.write(file, this.#placesOf(parent, view.axes), { scratch, tick: this.#tick });
     // Cells that take rows back can cancel in a coarser view, and a tree of nothing has no root.
     if (record.pages > 0) {
-      records.push(record);
-      parents.push(openView(file, record, places, columns, true));
+      this.#records.push(record);
+      this.#parents.push(this.#open(record));
     }
-    if (kept.includes(view)) continue;
-    // Its true size is known now. If it took more than its estimate, the least useful of the rest make way.
-    chosen.splice(chosen.indexOf(view), 1);
-    room -= record.pages * file.pageSize;
-    while (chosen.length > 0 && chosen.reduce((bytes, next) => bytes + next.bytes, 0) > room) chosen.pop();
+    this.#bytes.set(view, record.pages * file.pageSize);
+    // Estimates can be low. A view is given up once the true sizes of the better ones leave no room for it.
+    let room = this.#budget;
+    const givenUp = this.#chosen.filter((other) => {
+      const bytes = this.#bytes.get(other) ?? (this.#waiting.includes(other) ? other.bytes : 0);
+      if (bytes > room && !this.#bytes.has(other)) return true;
+      room -= bytes;
+      return false;
+    });
+    this.#waiting = this.#waiting.filter((other) => other !== view && !givenUp.includes(other));
   }
-  return records;
+
+  #open(record: ViewRecord): View {
+    return openView(this.#context.file, record, this.#facts.places, this.#facts.columns, true);
+  }
+
+  readonly #tick = (): void => {
+    const done = this.#records.length;
+    this.#context.onProgress({ phase: 'views', done, total: done + this.#waiting.length });
+  };
+}
+
+function canMake(parent: View | Candidate, { axes }: Candidate): boolean {
+  return axes.every((axis) => (parent.dimensions >> axis) & 1);
 }
 
 /** An array is read through its empty cells too. */
 function readingCost(view: View): number {
   return view instanceof DenseView ? product(view.cube.sides) + view.points : view.points;
-}
-
-function writeArray(
-  file: PageFile,
-  { axes }: Candidate,
-  { places, columns, narrow }: PartFacts,
-  cells: BlockSource,
-): ViewRecord {
-  const own = axes.map((axis) => places.own(axis));
-  const sides = own.map(({ side }) => side);
-  const sums = new Float64Array(product(sides) * columns);
-  let slots = new Int32Array(0);
-  cells((block) => {
-    if (slots.length < block.size) slots = new Int32Array(block.size);
-    addToArray(block, own, slots.fill(0), sums);
-  });
-  let points = 0;
-  for (let at = 0; at < sums.length; at += columns) {
-    let column = columns - 1;
-    while (column >= 0 && sums[at + column] === 0) column--;
-    if (column >= 0) points++;
-  }
-  const firstPage = file.pages;
-  PrefixCube.build(file, { sides, columns, firstPage, narrow }, sums);
-  return { kind: 'prefix', axes, points, firstPage, pages: file.pages - firstPage, narrow };
-}
-
-function addToArray(
-  { points, values, size, dimensions, columns }: CellBlock,
-  own: readonly Mapping[],
-  slots: Int32Array,
-  sums: Float64Array,
-): void {
-  for (let axis = 0; axis < dimensions; axis++) {
-    const origin = own[axis].origin | 0;
-    const side = own[axis].side | 0;
-    for (let cell = 0; cell < size; cell++)
-      slots[cell] = Math.imul(slots[cell], side) + points[cell * dimensions + axis] - origin;
-  }
-  for (let column = 0; column < columns; column++) {
-    for (let cell = 0; cell < size; cell++)
-      sums[slots[cell] * columns + column] += values[cell * columns + column];
-  }
 }

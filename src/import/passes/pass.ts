@@ -192,13 +192,7 @@ export class Pass {
         points[at] = coordinates[label];
       }
     }
-    const point = new Int32Array(dimensions);
-    const sums = new Float64Array(columns);
-    for (let cell = 0; cell < size; cell++) {
-      for (let axis = 0; axis < dimensions; axis++) point[axis] = points[cell * dimensions + axis];
-      for (let column = 0; column < columns; column++) sums[column] = values[cell * columns + column];
-      buffer.add(point, sums);
-    }
+    buffer.addAll({ dimensions, columns, size, points, values });
   }
 
   #place({ name, format }: FileFindings, line: number): string {

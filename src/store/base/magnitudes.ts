@@ -1,3 +1,4 @@
+import { type CellBlock, forEachCell } from '../../cells/blocks.js';
 import type { Codec } from '../../schema/codec.js';
 import { CubeError, show } from '../../util/errors.js';
 
@@ -56,6 +57,25 @@ export class Magnitudes implements Totals {
     }
   }
 
+  /** `checkRoom` and then `add`, for each cell of a block of new rows. */
+  addAll(block: CellBlock): void {
+    const added = new Magnitudes(this.#codec);
+    for (let column = 0; column < this.gains.length; column++)
+      addMagnitudes(block, column, added.gains, added.losses);
+    const fits = (gain: number, column: number): boolean =>
+      gain + this.losses[column] + (added.gains[column] + added.losses[column]) <= Number.MAX_SAFE_INTEGER;
+    if (this.gains.every(fits)) {
+      this.add(added.gains);
+      this.add(added.losses.map((loss) => -loss));
+      return;
+    }
+    // The error names the value that is one too many.
+    forEachCell(block, (_, values) => {
+      this.checkRoom(values, false);
+      this.add(values);
+    });
+  }
+
   /** Throws `OVERFLOW` unless there is room for the rows of a bulk load. */
   checkRoomForAll({ gains, losses }: Totals): void {
     this.checkRoom(
@@ -73,4 +93,24 @@ export class Magnitudes implements Totals {
         'compact() frees the room of values that have cancelled; otherwise use fewer decimals or a larger unit.',
     );
   }
+}
+
+/** Adds the positive values of a column to `gains` and the negative to `losses`. Returns the least value. */
+export function addMagnitudes(
+  { values, columns, size }: CellBlock,
+  column: number,
+  gains: Float64Array,
+  losses: Float64Array,
+): number {
+  let [gain, loss, least] = [0, 0, Number.POSITIVE_INFINITY];
+  for (let at = column; at < size * columns; at += columns) {
+    const value = values[at];
+    const magnitude = Math.abs(value); // Signs come at random, so a branch would be guessed wrong.
+    gain += (magnitude + value) / 2;
+    loss += (magnitude - value) / 2;
+    if (value < least) least = value;
+  }
+  gains[column] += gain;
+  losses[column] += loss;
+  return least;
 }

@@ -1,4 +1,4 @@
-import { type BlockSource, blocksOfCursor } from '../../cells/blocks.js';
+import { type BlockSource, type BlockVisitor, blocksOfCursor } from '../../cells/blocks.js';
 import { MISSING, product } from '../../cells/box.js';
 import { sideOf } from '../../cells/extent.js';
 import { Sample } from '../../cells/sample.js';
@@ -27,8 +27,8 @@ import type { Layout } from '../options.js';
 import { checkRoom, isAffordable, relativeBox } from './layouts.js';
 import type { Part } from './part.js';
 import type { PartRecord } from './part-record.js';
-import { sortCells } from './sorted-cells.js';
-import { fitsNarrow, joinStatistics, type Statistics, statisticsOf } from './statistics.js';
+import { boundsOf, sortCells } from './sorted-cells.js';
+import { fitsNarrow, type Statistics, statisticsOf } from './statistics.js';
 
 /** What a new part is made of: some parts, and some more cells in any order. */
 export interface PartInput {
@@ -54,21 +54,14 @@ const SAMPLE_CELLS = 65_536;
  * and in the rare case that they prove it wrong, takes the other.
  */
 export function writePart(resources: Resources, input: PartInput): PartRecord {
-  const { codec, pool } = resources;
-  const { parts, increment, layout } = input;
+  const { layout } = input;
   const writer = new PartWriter(resources, input);
   if (layout === 'prefix' || layout === 'relative') return writer.writeDense(layout) as PartRecord;
-  const finder = new DependencyFinder(codec.shape.dimensions);
-  const bounds = parts.reduce(
-    (sum, { record }) => joinStatistics(sum, record.statistics),
-    statisticsOf(
-      codec,
-      writer.watched(increment, (block) => finder.add(block)),
-    ),
-  );
   const dense =
-    layout === 'auto' && isAffordable(bounds, pool.pageSize) ? writer.writeDense('auto') : undefined;
-  return dense ?? writer.writeSparse(bounds, finder) ?? (writer.writeDense('prefix') as PartRecord);
+    layout === 'auto' && isAffordable(writer.bounds, resources.pool.pageSize)
+      ? writer.writeDense('auto')
+      : undefined;
+  return dense ?? writer.writeSparse() ?? (writer.writeDense('prefix') as PartRecord);
 }
 
 /** A part's finest view, once it is written. */
@@ -81,35 +74,33 @@ interface Finest {
 }
 
 class PartWriter {
+  /** Of the cells as they come, before any are added up. */
+  readonly bounds: Statistics;
   readonly #resources: Resources;
   readonly #input: PartInput;
+  /** What a sparse part needs to know of those cells. They see the increment first, and the parts if it comes to that. */
+  readonly #finder: DependencyFinder;
+  readonly #sample: Sample;
 
   constructor(resources: Resources, input: PartInput) {
+    const { codec } = resources;
     this.#resources = resources;
     this.#input = input;
-  }
-
-  /** The same cells, which `watch` sees on their way, with reports of progress. */
-  watched(cells: BlockSource, watch: Parameters<BlockSource>[0]): BlockSource {
-    return (visit) => {
-      let done = 0;
-      cells((block) => {
-        this.#input.onProgress({ phase: 'survey', done });
-        done += block.size;
-        watch(block);
-        visit(block);
-      });
-    };
+    this.#finder = new DependencyFinder(codec.shape.dimensions);
+    this.#sample = new Sample(codec.shape.dimensions, SAMPLE_CELLS);
+    this.bounds = boundsOf(codec, input.parts, this.#watched(input.increment, this.#observe));
   }
 
   /** Under `auto`, returns undefined if the array is not affordable. */
   writeDense(layout: 'prefix' | 'relative' | 'auto'): PartRecord | undefined {
     const { codec, folder, pool } = this.#resources;
     const { parts, increment, scratch, onProgress } = this.#input;
-    const cells = sortCells(codec.shape, parts, increment, scratch, (done) =>
+    const cells = sortCells(parts, increment, this.bounds, scratch, (done) =>
       onProgress({ phase: 'sort', done }),
     );
-    const { statistics, sample } = this.#measure(blocksOfCursor(codec.shape, cells));
+    const { statistics, sample } = this.#measure(
+      blocksOfCursor({ ...codec.shape, columns: this.bounds.columns }, cells),
+    );
     const { extents, columns } = statistics;
     if (layout === 'auto' && !isAffordable(statistics, pool.pageSize)) return undefined;
     const found = { statistics, sample, columns, places: new Places(extents) };
@@ -142,15 +133,15 @@ class PartWriter {
     });
   }
 
-  /** `finder` has seen the increment. Under `auto`, returns undefined if an array is affordable after all. */
-  writeSparse(bounds: Statistics, finder: DependencyFinder): PartRecord | undefined {
+  /** Under `auto`, returns undefined if an array is affordable after all. */
+  writeSparse(): PartRecord | undefined {
     const { codec, pool } = this.#resources;
     const { parts, increment, layout, scratch, onProgress } = this.#input;
-    const { columns, extents } = bounds;
+    const { columns, extents } = this.bounds;
     const older = parts.map((part) => part.blocks(scratch));
-    for (const cells of older) this.watched(cells, (block) => finder.add(block))(() => {});
+    for (const cells of older) this.#watched(cells, this.#observe)(() => {});
     const dates = codec.schema.dimensions.flatMap(({ type }, axis) => (type === 'date' ? axis : []));
-    const places = new Places(extents, finder.lookups(maskOf(dates)));
+    const places = new Places(extents, this.#finder.lookups(maskOf(dates)));
     const axes = places.axesFor(2 ** extents.length - 1);
     const all: BlockSource = (visit) => {
       for (const cells of [...older, increment]) cells(visit);
@@ -161,7 +152,12 @@ class PartWriter {
         file,
         { dimensions: axes.length, columns },
         places.toPlaces(all, axes, columns),
-        { expected: bounds.cells, scratch, tick },
+        {
+          expected: this.bounds.cells,
+          sample: places.toPlaces((visit) => visit(this.#sample.cells), axes, 0),
+          scratch,
+          tick,
+        },
       );
       const view: ViewRecord = { kind: 'tree', axes, ...pages };
       const found = this.#measure(
@@ -172,6 +168,24 @@ class PartWriter {
     });
   }
 
+  readonly #observe: BlockVisitor = (block) => {
+    this.#finder.add(block);
+    this.#sample.add(block);
+  };
+
+  /** The same cells, which `watch` sees on their way, with reports of progress. */
+  #watched(cells: BlockSource, watch: BlockVisitor): BlockSource {
+    return (visit) => {
+      let done = 0;
+      cells((block) => {
+        this.#input.onProgress({ phase: 'survey', done });
+        done += block.size;
+        watch(block);
+        visit(block);
+      });
+    };
+  }
+
   #measure(cells: BlockSource): Pick<Finest, 'statistics' | 'sample'> {
     const { codec } = this.#resources;
     const sample = new Sample(codec.shape.dimensions, SAMPLE_CELLS);
@@ -179,7 +193,7 @@ class PartWriter {
       sample,
       statistics: statisticsOf(
         codec,
-        this.watched(cells, (block) => sample.add(block)),
+        this.#watched(cells, (block) => sample.add(block)),
       ),
     };
   }

@@ -8,7 +8,7 @@ import { Scratch, withScratch } from '../../pager/scratch.js';
 import type { View } from '../../views/view.js';
 import { Magnitudes } from '../base/magnitudes.js';
 import { Part } from '../base/part.js';
-import { sortCells } from '../base/sorted-cells.js';
+import { boundsOf, sortCells } from '../base/sorted-cells.js';
 import { bestEffort, newFileId } from '../files/folder.js';
 import type { Resources } from '../files/resources.js';
 import { LogSegment } from './log-segment.js';
@@ -103,12 +103,14 @@ export class Snapshot {
 
   /** Every non-empty cell in row-major order. The cursor holds only until the next write. */
   cells(): CellCursor {
-    const { shape } = this.resources.codec;
+    const { codec } = this.resources;
+    const { shape } = codec;
     const { lo, hi } = new Region(shape.dimensions);
     const pending = blocksOf(shape, (visit) => {
       for (const tree of this.trees) tree.scan(lo, hi, 2 ** shape.dimensions - 1, visit);
     });
-    return sortCells(shape, this.parts, pending, this.#scratch)();
+    const bounds = { ...boundsOf(codec, this.parts, pending), columns: shape.columns };
+    return sortCells(this.parts, pending, bounds, this.#scratch)();
   }
 
   verify(): void {

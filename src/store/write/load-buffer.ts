@@ -9,6 +9,10 @@ import { runCapacity } from '../../sort/cell-sorter.js';
 import { RunFile, type Runs } from '../../sort/run-file.js';
 import { Magnitudes } from '../base/magnitudes.js';
 
+/** If a full table holds more than this share of the cells that it took, so many tables' worth skip it. */
+const SCATTERED_SHARE = 0.75;
+const UNSUMMED_TABLES = 16;
+
 /** By axis, for categories: the cube's coordinate for each of a load buffer's. */
 export type Renumbering = readonly (Int32Array | undefined)[];
 
@@ -38,6 +42,9 @@ export class LoadBuffer {
   readonly #scratch: Scratch;
   readonly #checkOpen: () => void;
   #file: RunFile | undefined;
+  /** How many cells of blocks the table has taken, and how many more go straight to the file. */
+  #summed = 0;
+  #unsummed = 0;
 
   constructor(schema: Schema, scratch: Scratch, checkOpen: () => void) {
     this.codec = new Codec(schema);
@@ -57,15 +64,32 @@ export class LoadBuffer {
     this.magnitudes.checkRoom(values, false);
     this.magnitudes.add(values);
     this.table.add(point, values);
-    if (this.table.size === this.#capacity) this.spill();
+    if (this.table.size >= this.#capacity) this.spill();
+  }
+
+  /** `add` for each cell of a block that has the codec's shape. */
+  addAll(block: CellBlock): void {
+    this.magnitudes.addAll(block);
+    if (this.#unsummed > 0) {
+      this.#unsummed -= block.size;
+      this.#runs().appendBlock(block);
+      return;
+    }
+    if (this.table.size + block.size > this.#capacity && this.table.size > 0) {
+      // Hashing is wasted on cells that seldom meet. The rows may change, so it is tried again later.
+      if (this.table.size > SCATTERED_SHARE * this.#summed) this.#unsummed = UNSUMMED_TABLES * this.#capacity;
+      this.spill();
+    }
+    this.table.addAll(block);
+    this.#summed += block.size;
   }
 
   spill(): Runs {
-    this.#checkOpen();
-    this.#file ??= new RunFile(this.#scratch.create(), this.codec.shape);
-    this.#file.appendBlock(this.table);
+    const file = this.#runs();
+    file.appendBlock(this.table);
     this.table.clear();
-    return this.#file.runs;
+    this.#summed = 0;
+    return file.runs;
   }
 
   /** Gives `cube` the labels that it lacks. They go in sorted, so that a range of them is one span. */
@@ -78,5 +102,11 @@ export class LoadBuffer {
       }
     }
     return renumbering;
+  }
+
+  #runs(): RunFile {
+    this.#checkOpen();
+    this.#file ??= new RunFile(this.#scratch.create(), this.codec.shape);
+    return this.#file;
   }
 }

@@ -1,0 +1,79 @@
+import { type BlockSource, blocksOfCursor, type CellBlock } from '../cells/blocks.js';
+import { product } from '../cells/box.js';
+import { CellTable } from '../cells/cell-table.js';
+import type { CellShape } from '../cells/cells.js';
+import { type PackOptions, packTable, packTree, tableCapacity } from '../kdtree/pack.js';
+import type { PageFile } from '../pager/page-file.js';
+import { PrefixCube } from '../pc/prefix-cube.js';
+import type { Candidate, PartFacts } from './candidates.js';
+import { DenseTable, fitsDenseTable } from './dense-table.js';
+import { MovedCells } from './dense-view.js';
+import type { ViewRecord } from './view.js';
+
+/** A tree's cells are summed in an array too, if that has at most so many cells for each point. */
+const CELLS_PER_POINT = 4;
+
+/** Sums the cells of one view in memory while its parent is read, and then writes it. */
+export class ViewBuilder {
+  readonly view: Candidate;
+  /** About how much memory it takes. */
+  readonly bytes: number;
+  readonly #facts: PartFacts;
+  readonly #shape: CellShape;
+  readonly #dense: boolean;
+  /** Undefined before the first block, and for a view that is too large. That is read again, on its own. */
+  #table: DenseTable | CellTable | undefined;
+  #tooLarge: boolean;
+
+  constructor(view: Candidate, facts: PartFacts) {
+    const { places, columns } = facts;
+    const cells = product(view.axes.map((axis) => places.own(axis).side));
+    this.view = view;
+    this.#facts = facts;
+    this.#shape = { dimensions: view.axes.length, columns };
+    this.#dense =
+      view.kind === 'prefix' || (fitsDenseTable(cells, columns) && cells <= CELLS_PER_POINT * view.points);
+    this.#tooLarge = !this.#dense && view.points > tableCapacity(this.#shape);
+    this.bytes = this.#tooLarge
+      ? 0
+      : this.#dense
+        ? 8 * columns * cells
+        : (4 * view.axes.length + 8 * columns + 24) * view.points;
+  }
+
+  /** Takes a block of places, in which `axes` are the view's. */
+  add(block: CellBlock, axes: readonly number[]): void {
+    if (this.#tooLarge) return;
+    const { places, columns } = this.#facts;
+    this.#table ??= this.#dense
+      ? new DenseTable(
+          this.view.axes.map((axis) => places.own(axis)),
+          columns,
+        )
+      : new CellTable(this.#shape, this.view.points);
+    this.#table.addAll(block, axes);
+    this.#tooLarge = this.#table instanceof CellTable && this.#table.size > tableCapacity(this.#shape);
+    if (this.#tooLarge) this.#table = undefined;
+  }
+
+  /** `again` gives the cells on the view's axes once more. */
+  write(file: PageFile, again: BlockSource, options: Omit<PackOptions, 'expected'>): ViewRecord {
+    const { kind, axes, points: expected } = this.view;
+    const { places, columns, narrow } = this.#facts;
+    const table = this.#table;
+    this.#table = undefined;
+    if (table instanceof CellTable) return { kind: 'tree', axes, ...packTable(file, table, options.tick) };
+    if (table && kind === 'prefix') {
+      let points = 0;
+      for (const cells = table.cells(); cells.next(); ) points++;
+      const firstPage = file.pages;
+      PrefixCube.build(file, { sides: table.sides, columns, firstPage, narrow }, table.sums);
+      return { kind, axes, points, firstPage, pages: file.pages - firstPage, narrow };
+    }
+    const origins = axes.map((axis) => places.own(axis).origin);
+    const cells = table
+      ? blocksOfCursor(this.#shape, () => new MovedCells(table.cells(), (axis, cell) => origins[axis] + cell))
+      : again;
+    return { kind: 'tree', axes, ...packTree(file, this.#shape, cells, { ...options, expected }) };
+  }
+}
