@@ -1,14 +1,11 @@
 import type { CellShape, CellVisitor } from '../cells/cells.js';
 import type { Grouping, GroupRuns } from '../cells/grouping.js';
 import type { Region } from '../cells/region.js';
+import { SUMS, type Workspace } from './loops/workspace.js';
+import type { NodeReader } from './node.js';
 
-/** The most sums that an array of groups holds: 8 MiB. */
-const MOST_SUMS = 2 ** 20;
 /** Clearing and reading so many slots takes about as long as handing one cell to a hash table. */
 const SLOTS_PER_CELL = 8;
-
-/** Queries never overlap, so all share one array. */
-let sharedSums = new Float64Array(4096);
 
 /**
  * The sums of a scan's groups, in an array that is indexed by their coordinates within the scan's box. Where
@@ -26,19 +23,25 @@ export class GroupSlots {
   readonly #sides: Float64Array;
   readonly #digits: Int32Array;
   readonly #columns: number;
+  readonly #workspace: Workspace;
+  /** For each grouped axis with runs, where the workspace has the slot of each coordinate of the region. */
+  readonly #tables: Int32Array;
   #length = 0;
 
-  constructor({ dimensions, columns }: CellShape) {
+  constructor(workspace: Workspace, { dimensions, columns }: CellShape) {
     this.axes = new Int32Array(dimensions);
     this.firsts = new Int32Array(dimensions);
     this.strides = new Int32Array(dimensions);
     this.#sides = new Float64Array(dimensions);
     this.#digits = new Int32Array(dimensions);
     this.#columns = columns;
+    this.#workspace = workspace;
+    this.#tables = new Int32Array(dimensions);
   }
 
   /** Starts a scan of about `cells` cells. The region must lie within the coordinates that the runs cover. */
   start({ lo, hi }: Region, grouping: Grouping, cells: number): void {
+    this.#workspace.clearTables();
     this.count = 0;
     for (let axis = 0; axis < lo.length; axis++) {
       if (((grouping.axes >> axis) & 1) === 0) continue;
@@ -54,10 +57,39 @@ export class GroupSlots {
       length *= this.#sides[at];
     }
     this.sums = undefined;
-    if (length > MOST_SUMS || length > this.#columns * (1024 + SLOTS_PER_CELL * cells)) return;
-    if (sharedSums.length < length) sharedSums = new Float64Array(Math.min(MOST_SUMS, 2 * length));
-    this.sums = sharedSums.fill(0, 0, length);
+    if (length > this.#workspace.sums.length || length > this.#columns * (1024 + SLOTS_PER_CELL * cells))
+      return;
+    for (let at = 0; at < this.count; at++)
+      if (this.runs[at]) this.#writeTable(at, lo[this.axes[at]], hi[this.axes[at]]);
+    this.sums = this.#workspace.sums.fill(0, 0, length);
     this.#length = length;
+  }
+
+  /** Adds some columns of the `count` rows of a leaf that the workspace lists. There must be an array. */
+  addLeaf(node: NodeReader, { lo, hi }: Region, count: number, firstColumn: number, endColumn: number): void {
+    const { loops, sums } = this.#workspace;
+    const { starts, widths, bases } = node;
+    for (let at = 0; at < this.count; at++) {
+      const axis = this.axes[at];
+      const offset = (bases[axis] - lo[axis]) | 0;
+      const keep = at === 0 ? 0 : -1;
+      if (this.runs[at])
+        loops.addLookedUp(
+          starts[axis],
+          widths[axis],
+          offset,
+          count,
+          this.#tables[at],
+          hi[axis] - lo[axis],
+          keep,
+        );
+      else loops.addDigits(starts[axis], widths[axis], offset, node.rows, 8 * this.strides[at], keep);
+    }
+    const lastSlot = 8 * (this.#length - this.#columns);
+    for (let column = firstColumn, field = node.firstColumn + column; column < endColumn; column++, field++) {
+      if (this.count === 0) sums[column] += loops.totalOf(starts[field], widths[field], bases[field], count);
+      else loops.addColumn(starts[field], widths[field], bases[field], count, SUMS + 8 * column, lastSlot);
+    }
   }
 
   /** The run that holds a coordinate of the `at`th grouped axis, or the coordinate itself. */
@@ -85,5 +117,13 @@ export class GroupSlots {
       }
       for (let at = count - 1; at >= 0 && ++digits[at] === this.#sides[at]; at--) digits[at] = 0;
     }
+  }
+
+  /** Runs cover at most 65,536 coordinates, so the tables of all axes fit an empty workspace. */
+  #writeTable(at: number, lo: number, hi: number): void {
+    const { i32 } = this.#workspace;
+    this.#tables[at] = this.#workspace.newTable(4 * (hi - lo + 1));
+    for (let coordinate = lo, to = this.#tables[at] >> 2; coordinate <= hi; coordinate++)
+      i32[to++] = 8 * this.strides[at] * (this.digitOf(at, coordinate) - this.firsts[at]);
   }
 }

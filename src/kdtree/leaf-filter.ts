@@ -1,58 +1,88 @@
 import type { Region } from '../cells/region.js';
-import { EVERY_ROW, KEPT, keepBetween, keepFlagged } from './leaf-loops.js';
+import type { Workspace } from './loops/workspace.js';
 import type { NodeReader } from './node.js';
 
 /** A list gets a flag for each coordinate of its range, unless that would be more than so many for each span. */
 const FLAGS_PER_SPAN = 4096;
-const MOST_FLAGS = 2 ** 22;
 
 /** Finds the rows of a leaf that lie in a region. */
 export class LeafFilter {
-  #region: Region | undefined;
-  /** By axis: for each coordinate from the region's lowest on, 1 if its list has it. */
-  readonly #flags: Uint8Array[] = [];
-  /** The axes whose flags are those of the present region, as a bit set. They are made at first use. */
-  #flagged = 0;
+  readonly #workspace: Workspace;
+  /** By axis: where the workspace has a flag for each coordinate from the region's lowest on, or 0. */
+  readonly #flags: Int32Array;
+  /** The axes that have lists, as a bit set. */
+  #listed = 0;
 
-  start(region: Region): void {
-    this.#region = region;
-    this.#flagged = 0;
+  constructor(workspace: Workspace, dimensions: number) {
+    this.#workspace = workspace;
+    this.#flags = new Int32Array(dimensions);
   }
 
-  /** Tests the axes in the bit set `cut`, which is not empty. Lists the rows in `KEPT`, and returns how many. */
-  keep(node: NodeReader, cut: number): number {
-    const region = this.#region as Region;
-    let count = node.rows;
-    for (let left = cut; left !== 0 && count > 0; left &= left - 1) {
+  start(region: Region): void {
+    this.#listed = 0;
+    for (let axis = 0; axis < this.#flags.length; axis++) {
+      if (region.spanCount(axis) === 1) continue;
+      this.#listed |= 1 << axis;
+      this.#flags[axis] = this.#writeFlags(region, axis);
+    }
+  }
+
+  /** Tests the axes in the bit set `cut`. Lists the rows in the workspace, and returns how many. */
+  keep(node: NodeReader, region: Region, cut: number): number {
+    const { loops } = this.#workspace;
+    const { starts, widths, bases, rows } = node;
+    const ranges = cut & ~this.#listed;
+    for (let left = ranges; left !== 0; left &= left - 1) {
       const axis = 31 - Math.clz32(left & -left);
-      const rows = left === cut ? EVERY_ROW : KEPT;
+      const lo = region.lo[axis];
+      if (
+        loops.keepBetween(
+          starts[axis],
+          widths[axis],
+          (bases[axis] - lo) | 0,
+          rows,
+          (region.hi[axis] - lo) | 0,
+          +(left === ranges),
+        ) === 0
+      )
+        return 0;
+    }
+    let count = loops.listKept(rows, +(ranges === 0));
+    for (let left = cut & this.#listed; left !== 0 && count > 0; left &= left - 1) {
+      const axis = 31 - Math.clz32(left & -left);
+      const lo = region.lo[axis];
       count =
-        region.spanCount(axis) === 1
-          ? keepBetween(node, axis, rows, count, region.lo[axis], region.hi[axis])
-          : this.#keepListed(node, region, axis, rows, count);
+        this.#flags[axis] === 0
+          ? this.#keepIncluded(node, region, axis, count)
+          : loops.keepFlagged(
+              starts[axis],
+              widths[axis],
+              (bases[axis] - lo) | 0,
+              count,
+              this.#flags[axis],
+              region.hi[axis] - lo + 1,
+            );
     }
     return count;
   }
 
-  #keepListed(node: NodeReader, region: Region, axis: number, rows: Uint16Array, count: number): number {
-    const length = region.hi[axis] - region.lo[axis] + 1;
-    if (length <= Math.min(MOST_FLAGS, FLAGS_PER_SPAN * region.spanCount(axis))) {
-      if (((this.#flagged >> axis) & 1) === 0) this.#setFlags(region, axis, length);
-      return keepFlagged(node, axis, rows, count, this.#flags[axis], region.lo[axis], length);
-    }
-    let kept = 0;
+  #keepIncluded(node: NodeReader, region: Region, axis: number, count: number): number {
+    const { kept } = this.#workspace;
+    let left = 0;
     for (let at = 0; at < count; at++)
-      if (region.includes(axis, node.integer(axis, rows[at]))) KEPT[kept++] = rows[at];
-    return kept;
+      if (region.includes(axis, node.integer(axis, kept[at]))) kept[left++] = kept[at];
+    return left;
   }
 
-  #setFlags(region: Region, axis: number, length: number): void {
-    if (!(this.#flags[axis]?.length >= length)) this.#flags[axis] = new Uint8Array(length);
-    const flags = this.#flags[axis].fill(0, 0, length);
-    for (let span = 0; span < region.spanCount(axis); span++) {
-      const last = region.spanHi(axis, span) - region.lo[axis];
-      for (let at = region.spanLo(axis, span) - region.lo[axis]; at <= last; at++) flags[at] = 1;
-    }
-    this.#flagged |= 1 << axis;
+  /** One more flag, which is 0, stands for every coordinate outside the range. */
+  #writeFlags(region: Region, axis: number): number {
+    const { u8 } = this.#workspace;
+    const length = region.hi[axis] - region.lo[axis] + 2;
+    const flags = length <= FLAGS_PER_SPAN * region.spanCount(axis) ? this.#workspace.newTable(length) : 0;
+    if (flags === 0) return 0;
+    u8.fill(0, flags, flags + length);
+    for (let span = 0, zero = flags - region.lo[axis]; span < region.spanCount(axis); span++)
+      for (let at = region.spanLo(axis, span); at <= region.spanHi(axis, span); at++) u8[zero + at] = 1;
+    return flags;
   }
 }

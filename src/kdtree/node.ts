@@ -1,6 +1,6 @@
 import type { CellBlock } from '../cells/blocks.js';
 import type { CellShape } from '../cells/cells.js';
-import { HEADER_WORDS, type PageMemory } from '../pager/page.js';
+import { HEADER_WORDS } from '../pager/page.js';
 import { corrupt } from '../util/errors.js';
 
 /**
@@ -22,8 +22,6 @@ const FOOTER_BYTES = 5;
 const MOST_PACKED = 25;
 const INTEGER = 32;
 export const DOUBLE = 64;
-/** 1 GiB, in words. */
-const FAR_OFFSET = 2 ** 27;
 
 /** A directory node's rows, seen as cells: their points are the box and the child. */
 export function entryShape({ dimensions, columns }: CellShape): CellShape {
@@ -50,15 +48,13 @@ export class NodeReader {
   readonly starts: Int32Array;
   readonly widths: Int32Array;
   readonly bases: Int32Array;
-  readonly #memory: PageMemory;
   readonly #shape: CellShape;
   readonly #pageSize: number;
   readonly #path: string;
 
-  constructor(memory: PageMemory, shape: CellShape, { pageSize, path }: { pageSize: number; path: string }) {
+  constructor(bytes: DataView, shape: CellShape, { pageSize, path }: { pageSize: number; path: string }) {
     const fields = entryShape(shape).dimensions + shape.columns;
-    this.bytes = memory.bytes;
-    this.#memory = memory;
+    this.bytes = bytes;
     this.starts = new Int32Array(fields);
     this.widths = new Int32Array(fields);
     this.bases = new Int32Array(fields);
@@ -67,13 +63,10 @@ export class NodeReader {
     this.#path = path;
   }
 
-  /** Turns to the node at a word offset, and checks that its fields lie within its page. */
-  open(offset: number): void {
+  /** Turns to the node that starts at byte `page`, and checks that its fields lie within its page. */
+  open(page: number): void {
     const { bytes, starts, widths, bases } = this;
     const { dimensions, columns } = this.#shape;
-    // The loops count bytes in 32 bits, so a node deep in a very large pool is read from a copy at its start.
-    if (offset > FAR_OFFSET) this.#memory.f64.copyWithin(0, offset, offset + this.#pageSize / 8);
-    const page = offset > FAR_OFFSET ? 0 : 8 * offset;
     const kind = bytes.getUint16(page + KIND_AT, true);
     const rows = bytes.getUint16(page + ROWS_AT, true);
     const firstColumn = kind === LEAF ? dimensions : 2 * dimensions + 1;

@@ -3,8 +3,7 @@ import type { CellShape } from '../cells/cells.js';
 import type { PageFile } from '../pager/page-file.js';
 import { PageReader } from '../pager/page-stream.js';
 import { corrupt } from '../util/errors.js';
-import { unpackAxis, unpackColumn } from './leaf-loops.js';
-import { NodeReader } from './node.js';
+import { bitsAt, DOUBLE, maskOfWidth, NodeReader } from './node.js';
 import type { PackedPages } from './tree-writer.js';
 
 /** A tree's cells on some of its axes, which may repeat. It reads straight through the pages, past the pool. */
@@ -17,11 +16,11 @@ export function leafBlocks(
   const { columns } = shape;
   return (visit) => {
     const reader = new PageReader(file, tree.firstPage, tree.firstPage + tree.pages);
-    const node = new NodeReader(reader.memory, shape, file);
+    const node = new NodeReader(reader.memory.bytes, shape, file);
     let capacity = BLOCK_CELLS;
     let block = newBlock({ dimensions: axes.length, columns });
     for (let page = reader.next(); page >= 0; page = reader.next()) {
-      node.open(page);
+      node.open(8 * page);
       if (!node.leaf) continue;
       if (block.size + node.rows > capacity) {
         if (block.size > 0) visit(block);
@@ -48,7 +47,7 @@ export function leafBlocks(
 export function checkTree(file: PageFile, shape: CellShape, tree: PackedPages): void {
   const { dimensions, columns } = shape;
   const reader = new PageReader(file, tree.firstPage, tree.firstPage + tree.pages);
-  const node = new NodeReader(reader.memory, shape, file);
+  const node = new NodeReader(reader.memory.bytes, shape, file);
   const field = (row: number, at: number): number =>
     at < 2 * dimensions
       ? node.integer(node.leaf ? at % dimensions : at, row)
@@ -57,7 +56,7 @@ export function checkTree(file: PageFile, shape: CellShape, tree: PackedPages): 
   const orphans = new Map<number, number[]>();
   let points = 0;
   for (let page = tree.firstPage, offset = reader.next(); offset >= 0; page++, offset = reader.next()) {
-    node.open(offset);
+    node.open(8 * offset);
     const summary = Array.from({ length: 2 * dimensions + columns }, (_, at) => {
       let found = field(0, at);
       for (let row = 1; row < node.rows; row++) {
@@ -83,4 +82,36 @@ export function checkTree(file: PageFile, shape: CellShape, tree: PackedPages): 
   if (orphans.size !== 1) throw corrupt(file.path, 'a tree does not reach all of its pages');
   if (points !== tree.points)
     throw corrupt(file.path, `a tree holds ${points} points instead of ${tree.points}`);
+}
+
+/** Writes a field of every row to `into`, from `first` on and `stride` apart. */
+function unpackAxis(node: NodeReader, axis: number, into: Int32Array, first: number, stride: number): void {
+  const { bytes, rows } = node;
+  const start = node.starts[axis];
+  const width = node.widths[axis];
+  const mask = maskOfWidth(width);
+  const base = node.bases[axis];
+  for (let row = 0, bit = 0, at = first; row < rows; row++, bit = (bit + width) | 0, at = (at + stride) | 0)
+    into[at] = base + bitsAt(bytes, start, bit, mask);
+}
+
+function unpackColumn(
+  node: NodeReader,
+  column: number,
+  into: Float64Array,
+  first: number,
+  stride: number,
+): void {
+  const { bytes, rows } = node;
+  const field = node.firstColumn + column;
+  const start = node.starts[field];
+  const width = node.widths[field];
+  const mask = maskOfWidth(width);
+  const base = node.bases[field];
+  if (width === DOUBLE) {
+    for (let row = 0; row < rows; row++) into[first + row * stride] = bytes.getFloat64(start + 8 * row, true);
+    return;
+  }
+  for (let row = 0, bit = 0, at = first; row < rows; row++, bit = (bit + width) | 0, at = (at + stride) | 0)
+    into[at] = (base + bitsAt(bytes, start, bit, mask)) | 0;
 }

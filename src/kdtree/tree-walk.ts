@@ -5,7 +5,8 @@ import type { PageFile } from '../pager/page-file.js';
 import { corrupt } from '../util/errors.js';
 import { GroupSlots } from './group-slots.js';
 import { LeafFilter } from './leaf-filter.js';
-import { addColumn, addRunsToSlots, addToSlots, addTotal, EVERY_ROW, KEPT } from './leaf-loops.js';
+import { sharedWorkspace } from './loops/simd-loops.js';
+import { PAGE, type Workspace } from './loops/workspace.js';
 import { NodeReader } from './node.js';
 import type { PackedPages } from './tree-writer.js';
 
@@ -20,7 +21,8 @@ export class TreeWalk {
   readonly #file: PageFile;
   readonly #tree: PackedPages;
   readonly #node: NodeReader;
-  readonly #filter = new LeafFilter();
+  readonly #workspace: Workspace;
+  readonly #filter: LeafFilter;
   readonly #slots: GroupSlots;
   readonly #point: Int32Array;
   readonly #values: Float64Array;
@@ -33,11 +35,13 @@ export class TreeWalk {
   #endColumn = 0;
   #visit: CellVisitor | undefined;
 
-  constructor(file: PageFile, shape: CellShape, tree: PackedPages) {
+  constructor(file: PageFile, shape: CellShape, tree: PackedPages, workspace = sharedWorkspace()) {
     this.#file = file;
     this.#tree = tree;
-    this.#node = new NodeReader(file.memory, shape, file);
-    this.#slots = new GroupSlots(shape);
+    this.#node = new NodeReader(workspace.bytes, shape, file);
+    this.#workspace = workspace;
+    this.#filter = new LeafFilter(workspace, shape.dimensions);
+    this.#slots = new GroupSlots(workspace, shape);
     this.#point = new Int32Array(shape.dimensions);
     this.#values = new Float64Array(shape.columns);
   }
@@ -70,8 +74,10 @@ export class TreeWalk {
       if (unread === 0) throw corrupt(file.path, 'its nodes do not form a tree');
       const page = this.#pages[--this.#top];
       const cuts = this.#cuts[this.#top];
-      node.open(file.accessHeld(page) || file.accessRun(page, this.#runFrom(page)));
-      if (node.leaf) this.#readLeaf(cuts);
+      const offset = file.accessHeld(page) || file.accessRun(page, this.#runFrom(page));
+      this.#workspace.load(file.memory.i32, offset, file.pageSize);
+      node.open(PAGE);
+      if (node.leaf) this.#readLeaf(region, cuts);
       else this.#readDirectory(region, cuts);
     }
   }
@@ -145,38 +151,11 @@ export class TreeWalk {
     if (sums === undefined) this.#visit?.(this.#point, this.#values);
   }
 
-  #readLeaf(cut: number): void {
-    const node = this.#node;
-    const slots = this.#slots;
-    const { sums } = slots;
-    const count = cut === 0 ? node.rows : this.#filter.keep(node, cut);
-    const rows = cut === 0 ? EVERY_ROW : KEPT;
+  #readLeaf(region: Region, cut: number): void {
+    const count = this.#filter.keep(this.#node, region, cut);
     if (count === 0) return;
-    if (sums === undefined) {
-      for (let at = 0; at < count; at++) this.#addRow(rows[at]);
-      return;
-    }
-    for (let at = 0; at < slots.count; at++) {
-      const runs = slots.runs[at];
-      const keep = at === 0 ? 0 : -1;
-      if (runs === undefined)
-        addToSlots(node, slots.axes[at], rows, count, slots.firsts[at], slots.strides[at], keep);
-      else
-        addRunsToSlots(
-          node,
-          slots.axes[at],
-          rows,
-          count,
-          runs.runOf,
-          slots.firsts[at],
-          slots.strides[at],
-          keep,
-        );
-    }
-    for (let column = this.#firstColumn; column < this.#endColumn; column++) {
-      if (slots.count === 0) addTotal(node, column, rows, count, sums);
-      else addColumn(node, column, rows, count, sums);
-    }
+    if (this.#slots.sums) this.#slots.addLeaf(this.#node, region, count, this.#firstColumn, this.#endColumn);
+    else for (let at = 0; at < count; at++) this.#addRow(this.#workspace.kept[at]);
   }
 
   #growStack(more: number): void {

@@ -41,8 +41,7 @@ function passSlabOn(memory: PageMemory): void {
  * 1. A frame is free, or holds one page of one owner.
  * 2. While all open files fit the slab, nothing is ever evicted, so no order is kept.
  * 3. Otherwise `recency` lists exactly the frames that are not free.
- * 4. The slab's first page is no frame, so that offset 0 can mean "not in the pool". Any reader may use it
- *    as scratch space.
+ * 4. The slab's first page is no frame, so that offset 0 can mean "not in the pool".
  */
 export class Frames {
   readonly pageSize: number;

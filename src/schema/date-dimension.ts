@@ -1,4 +1,5 @@
 import type { CubeErrorCode } from '../util/errors.js';
+import { remembering } from '../util/remember.js';
 import {
   DAY,
   END_TIME,
@@ -48,7 +49,11 @@ export class DateDimension extends BinnedDimension implements TimeDimension {
   readonly #unit: PeriodUnit;
   readonly #bins: Periods;
   readonly #endTime: number;
+  readonly #firstBin: number;
+  readonly #lastBin: number;
   readonly #period = new Period();
+  /** Spelling a date takes longer than all else that is done for a group. */
+  readonly #keyOf = remembering((bin: number) => periodKey(this.#unit, this.#bins.start(bin)));
 
   constructor(name: string, axis: number, unit: PeriodUnit, timeZone: string) {
     super(name, axis);
@@ -56,6 +61,8 @@ export class DateDimension extends BinnedDimension implements TimeDimension {
     this.#unit = unit;
     this.#bins = PERIODS[unit];
     this.#endTime = unit === 'minute' ? Date.UTC(6053, 0) : END_TIME;
+    this.#firstBin = this.#bins.of(FIRST_ROW_TIME) | 0;
+    this.#lastBin = this.#bins.of(this.#endTime - 1) | 0;
   }
 
   encode(value: unknown): number {
@@ -75,11 +82,11 @@ export class DateDimension extends BinnedDimension implements TimeDimension {
   }
 
   decode(bin: number): string {
-    return periodKey(this.#unit, this.#bins.start(bin));
+    return this.#keyOf(bin);
   }
 
   holds(bin: number): boolean {
-    return bin >= this.#bins.of(FIRST_ROW_TIME) && bin <= this.#bins.of(this.#endTime - 1);
+    return bin >= this.#firstBin && bin <= this.#lastBin;
   }
 
   protected locate(value: unknown): void {
