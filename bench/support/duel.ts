@@ -1,4 +1,4 @@
-import { deepStrictEqual } from 'node:assert';
+import { strictEqual } from 'node:assert';
 import type { DuckDBPreparedStatement } from '@duckdb/node-api';
 import type { Duck } from './duck.js';
 
@@ -37,6 +37,12 @@ export function freshQuestions(count: number, asked: Set<string>, draw: () => Qu
   return questions;
 }
 
+/** Lets both sides compile their code and fill their caches, on questions that are not timed. */
+export async function warmUp(duck: Duck, questions: readonly Question[]): Promise<void> {
+  for (const { ask } of questions) ask();
+  await duel(duck, questions.slice(-TURN));
+}
+
 /**
  * Times each question once on the cube, and once on DuckDB with each number of threads, and checks every
  * answer. For each kind, DuckDB counts with the number that was better in all. Statements are prepared untimed.
@@ -52,7 +58,7 @@ export async function duel(duck: Duck, questions: readonly Question[]): Promise<
       const start = performance.now();
       const answer = ask();
       ours.push(1000 * (performance.now() - start));
-      return answer;
+      return JSON.stringify(answer()); // As objects, the answers would burden the collector in later questions.
     });
     for (const [setting, threads] of THREADS.entries()) {
       await duck.run(threads);
@@ -62,7 +68,7 @@ export async function duel(duck: Duck, questions: readonly Question[]): Promise<
         statement.bind([...parameters]);
         const result = await statement.run();
         theirs[setting].push(1000 * (performance.now() - start));
-        deepStrictEqual(answers[at](), await result.getRowsJS());
+        strictEqual(answers[at], JSON.stringify(await result.getRowsJS()));
       }
     }
   }

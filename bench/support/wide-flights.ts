@@ -49,6 +49,10 @@ export async function histograms(
   const bins = new Map<WideName, [string | number, number][]>();
   for (const name of names)
     bins.set(name, await ask(duck, `SELECT ${name}, sum(flights)::INT FROM cells GROUP BY 1 ORDER BY 1`));
+  const binsByKey = names.map((name) => {
+    const { key }: FlightDimension = WIDE_DIMENSIONS[name];
+    return new Map((bins.get(name) ?? []).map(([bin]) => [key ? key(Number(bin)) : bin, bin]));
+  });
   const flights = cube.count();
   return (filters) => {
     const [by, ...others] = random.shuffle(names).slice(0, filters + 1);
@@ -72,8 +76,7 @@ export async function histograms(
       };
     });
     const where: Where = Object.fromEntries(terms.map(({ name, condition }) => [name, condition]));
-    const { key }: FlightDimension = WIDE_DIMENSIONS[by];
-    const binOf = new Map((bins.get(by) ?? []).map(([bin]) => [key ? key(Number(bin)) : bin, bin]));
+    const binOf = binsByKey[names.indexOf(by)];
     return {
       kind: `${filters} filter${filters === 1 ? '' : 's'}`,
       sql: `SELECT ${by}, sum(flights)::INT, sum(delay)::INT FROM cells

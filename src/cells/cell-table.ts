@@ -5,6 +5,8 @@ import type { CellShape } from './cells.js';
 /** For each cell of the block that is being added: its hash, then its number in the table; and whether that is wrong. */
 const FOUND = new Int32Array(BLOCK_CELLS);
 const DIFFERS = new Int32Array(BLOCK_CELLS);
+/** The places in that block of the cells that are new to the table. */
+const FRESH = new Int32Array(BLOCK_CELLS);
 
 /** A hash table that sums values into cells. Cells are numbered in the order of their arrival. */
 export class CellTable implements CellBlock {
@@ -95,12 +97,16 @@ export class CellTable implements CellBlock {
     while (4 * (this.size + count) > this.#slots.length) this.#grow();
     const slots = this.#slots;
     const mask = slots.length - 2;
-    let { size } = this;
+    const known = this.size;
+    let size = known;
+    // With no branch between them, the processor fetches many slots at once. The next loop finds them at hand.
+    for (let at = 0; at < count; at++) FRESH[at] = slots[FOUND[at] & mask];
     for (let at = 0; at < count; at++) {
       const hash = FOUND[at];
       let slot = hash & mask;
       while (slots[slot] !== 0 && slots[slot + 1] !== hash) slot = (slot + 2) & mask;
       if (slots[slot] === 0) {
+        FRESH[size - known] = at;
         slots[slot] = ++size;
         slots[slot + 1] = hash;
       }
@@ -109,15 +115,14 @@ export class CellTable implements CellBlock {
     this.size = size;
   }
 
-  /** Gives the cells from `known` on their coordinate, and compares that of the others. New cells come in order. */
+  /** Gives the cells from `known` on their coordinate, and then compares that of every cell. */
   #matchAxis(own: number, block: CellBlock, axis: number, first: number, count: number, known: number): void {
     const { points, dimensions } = this;
     const { points: given, dimensions: stride } = block;
-    for (let at = 0, next = known, from = first * stride + axis; at < count; at++, from += stride) {
-      const cell = FOUND[at];
-      if (cell === next) points[next++ * dimensions + own] = given[from];
-      else DIFFERS[at] |= points[cell * dimensions + own] ^ given[from];
-    }
+    for (let cell = known; cell < this.size; cell++)
+      points[cell * dimensions + own] = given[(first + FRESH[cell - known]) * stride + axis];
+    for (let at = 0, from = first * stride + axis; at < count; at++, from += stride)
+      DIFFERS[at] |= points[FOUND[at] * dimensions + own] ^ given[from];
   }
 
   #addColumn(

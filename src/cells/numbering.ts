@@ -3,12 +3,12 @@ export class Numbering {
   size = 0;
   /** By number. */
   readonly coordinates: Int32Array;
-  /** Open addressing, at most half full. A slot holds a number plus one. */
+  /** Open addressing, at most an eighth full, so that few look-ups take a second step. A slot holds a number plus one. */
   readonly #slots: Int32Array;
   readonly #shift: number;
 
   constructor(capacity: number) {
-    this.#shift = Math.clz32(capacity) - 1;
+    this.#shift = Math.clz32(capacity) - 3;
     this.coordinates = new Int32Array(capacity);
     this.#slots = new Int32Array(2 ** (32 - this.#shift));
   }

@@ -25,7 +25,8 @@ export interface PackOptions {
 const TABLE_BYTES = 64 * 2 ** 20;
 /** Buckets are made so small that their cells stay in the processor's cache, while there are few enough. */
 const BUCKET_CELLS = 16_384;
-const SAMPLE_CELLS = 16_384;
+/** The cuts between buckets are made from so many cells. */
+export const ROUTING_SAMPLE = 16_384;
 
 /** How many distinct cells are packed in memory. */
 export function tableCapacity(shape: CellShape, bytes = TABLE_BYTES): number {
@@ -86,7 +87,7 @@ class BucketPacker {
 
   #routerFor(cells: BlockSource, expected: number): Router {
     const table = this.#table;
-    const sample = new Sample(table.dimensions, SAMPLE_CELLS);
+    const sample = new Sample(table.dimensions, ROUTING_SAMPLE);
     cells((block) => {
       sample.add(block);
       this.#options.tick();

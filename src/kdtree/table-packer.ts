@@ -4,9 +4,9 @@ import { Splitter } from './splitter.js';
 import type { TreeWriter } from './tree-writer.js';
 
 /** A range of at most so many leaves is shared out exactly, to fill them. */
-const EXACT_LEAVES = Number(process.env.EL ?? 12);
+const EXACT_LEAVES = 12;
 /** The bits that a cell is expected to lose at each halving. It is one for evenly spread cells. */
-const BITS_PER_CUT = Number(process.env.BC ?? 0.5);
+const BITS_PER_CUT = 0.8;
 const CELLS_PER_TICK = 65_536;
 
 /** Packs distinct cells that are in memory into a subtree. */

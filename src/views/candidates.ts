@@ -27,6 +27,8 @@ export interface PartFacts {
 
 /** About how many cells a leaf holds. */
 const LEAF_CELLS = 128;
+/** A column is as wide as its largest sum in a leaf, which is about so many bits above the mean. */
+const SKEW_BITS = 2;
 
 /** The ways to store the group-by of some axes: as a tree, and if it is small enough as an array. */
 export function candidatesFor(axes: readonly number[], facts: PartFacts): Candidate[] {
@@ -59,7 +61,6 @@ function bitsPerPoint(
   const finestBits = (8 * finest.pages * pageSize) / finest.points;
   const valueBits =
     finest.kind === 'tree' ? finestBits - coordinateBits(finest.axes, finest.points) : 16 * columns;
-  return (
-    coordinateBits(axes, points) + Math.max(columns, valueBits) + columns * Math.log2(finest.points / points)
-  );
+  const growth = columns * (Math.log2(finest.points / points) + SKEW_BITS);
+  return coordinateBits(axes, points) + Math.max(columns, valueBits) + growth;
 }

@@ -9,9 +9,9 @@ export const MAX_PLACES = 65_536;
 const FEWEST_CELLS = 4096;
 /** A dimension is looked up only if each of its values has about so few runs of places, which a filter can prune by. */
 const RUNS_PER_VALUE = 4;
-/** A table that only closes gaps must save this share of the places, and have so many cells for each entry. */
-const GAP_SHARE = 0.1;
+/** A table that only closes gaps or reorders needs so many cells for each entry. Gaps must be this share of the range. */
 const CELLS_PER_PLACE = 8;
+const GAP_SHARE = 0.1;
 
 /** The values of one dimension, and the other dimensions that have so far followed from it. */
 interface Candidate {
@@ -19,6 +19,8 @@ interface Candidate {
   readonly values: Numbering;
   /** By the number of a value, the first point that had it. */
   firstPoints: Int32Array;
+  /** By the number of a value, how many cells had it. */
+  readonly counts: Float64Array;
   followers: number[];
 }
 
@@ -35,6 +37,7 @@ export class DependencyFinder {
       axis,
       values: new Numbering(MAX_PLACES),
       firstPoints: new Int32Array(256 * dimensions),
+      counts: new Float64Array(MAX_PLACES),
       followers: axes.filter((other) => other !== axis),
     }));
   }
@@ -44,8 +47,8 @@ export class DependencyFinder {
     this.#candidates = this.#candidates.filter((candidate) => observe(candidate, block));
   }
 
-  /** The dimensions in the bit set `ordered` keep their places in the order of their coordinates. */
-  lookups(ordered: number): Lookup[] {
+  /** Filters on a date are mostly ranges, so its places stay in order. Those on a category seldom are. */
+  lookups(types: readonly ('date' | 'category' | 'integer' | 'number')[]): Lookup[] {
     if (this.#cells < FEWEST_CELLS) return [];
     const sizes = Array.from({ length: this.#dimensions }, () => Number.POSITIVE_INFINITY);
     for (const { axis, values } of this.#candidates) sizes[axis] = values.size;
@@ -55,23 +58,30 @@ export class DependencyFinder {
       const followers = candidate.followers
         .filter((other) => sizes[other] < values.size || other > axis)
         .sort((a, b) => sizes[a] - sizes[b]);
-      const tableOf = this.#arrange(candidate, (ordered >> axis) & 1 ? [] : followers);
+      const worthTable = this.#cells >= CELLS_PER_PLACE * values.size;
+      const byCount = worthTable && types[axis] === 'category' && this.#isSkewed(candidate);
+      const tableOf = this.#arrange(candidate, types[axis] === 'date' ? [] : followers, byCount);
       const lookups = followers
         .map((dimension) => ({ axis, dimension, coordinates: tableOf(dimension) }))
         .filter(({ dimension, coordinates }) => countRuns(coordinates) <= RUNS_PER_VALUE * sizes[dimension]);
       const own = { axis, dimension: axis, coordinates: tableOf(axis) };
-      return lookups.length > 0 || this.#closesGaps(own.coordinates) ? [own, ...lookups] : [];
+      return lookups.length > 0 || byCount || (worthTable && hasGaps(own.coordinates))
+        ? [own, ...lookups]
+        : [];
     });
   }
 
   /**
    * Orders a dimension's values by `levels`, coarsest first, so that the cities of a nation lie together, and
    * the nations of a region. A level's values come in the order in which they first occur, so an order that
-   * has them together already stays as it is. Returns a function that lists any follower in that order.
+   * has them together already stays as it is. With `byCount`, the commonest values of the last level come
+   * first: most leaves then span few places, and hold sums of one size, which saves bits on both. Returns a
+   * function that lists any follower in that order.
    */
   #arrange(
-    { axis, values, firstPoints }: Candidate,
+    { axis, values, counts, firstPoints }: Candidate,
     levels: readonly number[],
+    byCount: boolean,
   ): (dimension: number) => Int32Array {
     const at = (value: number, dimension: number): number =>
       firstPoints[value * this.#dimensions + dimension];
@@ -84,25 +94,36 @@ export class DependencyFinder {
       for (const value of order) rank[value] = seen.numberOf(at(value, level));
       return rank;
     });
+    if (byCount) order.sort((a, b) => counts[b] - counts[a]);
     for (const rank of ranks.reverse()) order.sort((a, b) => rank[a] - rank[b]);
     return (dimension) => Int32Array.from(order, (value) => at(value, dimension));
   }
 
-  #closesGaps(coordinates: Int32Array): boolean {
-    const present = coordinates.filter((coordinate) => coordinate !== MISSING).sort();
-    const length = present[present.length - 1] - present[0] + 1;
-    return present.length < (1 - GAP_SHARE) * length && this.#cells >= CELLS_PER_PLACE * present.length;
+  /** Whether a quarter of the values have half of the cells. */
+  #isSkewed({ values, counts }: Candidate): boolean {
+    const commonest = counts
+      .slice(0, values.size)
+      .sort()
+      .subarray(Math.ceil(0.75 * values.size));
+    return 2 * commonest.reduce((sum, count) => sum + count, 0) > this.#cells;
   }
+}
+
+function hasGaps(coordinates: Int32Array): boolean {
+  const present = coordinates.filter((coordinate) => coordinate !== MISSING).sort();
+  return present.length < (1 - GAP_SHARE) * (present[present.length - 1] - present[0] + 1);
 }
 
 /** Returns false once the dimension has too many values. */
 function observe(candidate: Candidate, { points, dimensions, size }: CellBlock): boolean {
-  const { axis, values } = candidate;
+  const { axis, values, counts } = candidate;
   let { followers, firstPoints } = candidate;
   for (let at = 0; at < size * dimensions; at += dimensions) {
     const known = values.size;
-    const first = values.numberOf(points[at + axis]) * dimensions;
-    if (first < 0) return false;
+    const value = values.numberOf(points[at + axis]);
+    if (value < 0) return false;
+    const first = value * dimensions;
+    counts[value]++;
     if (values.size > known) {
       if (first === firstPoints.length) {
         firstPoints = new Int32Array(2 * first);

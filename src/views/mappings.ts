@@ -1,4 +1,4 @@
-import type { CellBlock } from '../cells/blocks.js';
+import { type CellBlock, newBlock } from '../cells/blocks.js';
 import { MISSING } from '../cells/box.js';
 import { type Extent, sideOf } from '../cells/extent.js';
 import type { GroupRuns } from '../cells/grouping.js';
@@ -138,4 +138,12 @@ function indexRuns(coordinates: Int32Array): RunIndex {
   );
   const ascending = sorted.every((run, at) => run === at);
   return { runOf, starts: Int32Array.from([...starts, coordinates.length]), sorted, ascending };
+}
+
+/** A table that takes the places of an axis straight to those of a dimension that follows from it. */
+export function placesFrom(lookup: Mapping, own: Mapping): Mapping {
+  const block = newBlock({ dimensions: 1, columns: 0 }, lookup.side);
+  for (; block.size < lookup.side; block.size++) block.points[block.size] = lookup.coordinateOf(block.size);
+  own.toPlaces(block, 0);
+  return new TableMapping(block.points);
 }

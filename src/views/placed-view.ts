@@ -3,7 +3,7 @@ import type { CellVisitor } from '../cells/cells.js';
 import type { Grouping } from '../cells/grouping.js';
 import { Region } from '../cells/region.js';
 import type { Scratch } from '../pager/scratch.js';
-import type { Mapping } from './mappings.js';
+import { type Mapping, placesFrom } from './mappings.js';
 import type { Places } from './places.js';
 import type { View, ViewKind, ViewRecord } from './view.js';
 
@@ -25,6 +25,7 @@ export abstract class PlacedView implements View {
   /** By dimension: the axis that it is read from, and how. */
   readonly #sources: Int32Array;
   readonly #mappings: Mapping[] = [];
+  readonly #places: Places;
   readonly #point: Int32Array;
   #grouped = 0;
   #visit: CellVisitor | undefined;
@@ -38,6 +39,7 @@ export abstract class PlacedView implements View {
     this.own = axes.map((axis) => places.own(axis));
     this.served = new Int32Array(axes.length);
     this.#sources = Int32Array.from(places.extents, (_, dimension) => places.sourceOf(dimension, axes));
+    this.#places = places;
     this.#point = new Int32Array(places.extents.length);
     for (const [dimension, source] of this.#sources.entries()) {
       if (source < 0) continue;
@@ -82,6 +84,23 @@ export abstract class PlacedView implements View {
       source((block) => {
         for (let at = 0; at < dimensions.length; at++)
           this.#mappings[dimensions[at]].toCoordinates(block, at);
+        visit(block);
+      });
+  }
+
+  /** `blocks`, in the places of each dimension's own axis. */
+  placesOf(dimensions: readonly number[], scratch: Scratch): BlockSource {
+    const source = this.placeBlocks(
+      dimensions.map((dimension) => this.#sources[dimension]),
+      scratch,
+    );
+    const tables = dimensions.map((dimension) => {
+      const [mapping, own] = [this.#mappings[dimension], this.#places.own(dimension)];
+      return mapping === own ? undefined : placesFrom(mapping, own);
+    });
+    return (visit) =>
+      source((block) => {
+        for (let at = 0; at < tables.length; at++) tables[at]?.toCoordinates(block, at);
         visit(block);
       });
   }

@@ -4,8 +4,8 @@ import { denseCost, treeCost } from './view.js';
 
 /** Each view costs a pass over its parent when the part is written, and a line in the manifest. */
 export const MOST_VIEWS = 64;
-/** Questions name at most so many dimensions. Those with more have so many filters that the finest view will do. */
-const WIDEST_QUESTION = 5;
+/** By the number of its filters, how likely a question is. With more than these, the finest view prunes well enough. */
+const LIKELIHOODS = [0.1, 0.3, 0.35, 0.15, 0.1];
 /** What any question costs, whatever serves it: for the call, and for each group of its result. */
 const CALL_COST = 1000;
 const GROUP_COST = 20;
@@ -15,7 +15,6 @@ const MOST_GROUPS = 1000;
 const LARGEST_SHARE = 0.5;
 /** A view must speed up the mean question by this share, for a whole budget's worth of bytes. */
 const LEAST_GAIN = Number(process.env.LG ?? 0.2);
-const P = Number(process.env.PW ?? 0.01);
 
 /** A histogram of one of some axes, under a filter on each of the others. */
 interface Question {
@@ -49,8 +48,7 @@ export function chooseViews(facts: PartFacts, declared: readonly Candidate[], bu
     let benefit = 0;
     for (const question of questions) {
       const cost = costOf(question, view);
-      if (cost < question.cost)
-        benefit += (question.weight * (question.cost ** P - cost ** P)) / P / 10000 ** P;
+      if (cost < question.cost) benefit += question.weight * Math.log(question.cost / cost);
     }
     return benefit / (view.bytes / budget + 1 / (4 * MOST_VIEWS));
   };
@@ -71,8 +69,28 @@ export function chooseViews(facts: PartFacts, declared: readonly Candidate[], bu
     chosen.push(best.view);
     left -= best.view.bytes;
   }
-  // A later view may have taken over all of an earlier one's questions.
-  return chosen.filter((view) => questions.some((question) => costOf(question, view) === question.cost));
+  return rank(chosen, declared, questions, facts);
+}
+
+/** Orders views by what each adds to all the others, for each byte. One that a later view has replaced is left out. */
+function rank(
+  chosen: readonly Candidate[],
+  declared: readonly Candidate[],
+  questions: readonly Question[],
+  { finest }: PartFacts,
+): Candidate[] {
+  const views = [{ kind: 'tree', dimensions: -1, points: finest.points } as const, ...declared, ...chosen];
+  const gains = new Map<unknown, number>();
+  for (const question of questions) {
+    const [best, next] = views
+      .map((view) => ({ view, cost: costOf(question, view) }))
+      .filter(({ cost }) => Number.isFinite(cost))
+      .sort((a, b) => a.cost - b.cost);
+    if (next)
+      gains.set(best.view, (gains.get(best.view) ?? 0) + question.weight * Math.log(next.cost / best.cost));
+  }
+  const worth = (view: Candidate): number => (gains.get(view) ?? 0) / view.bytes;
+  return chosen.filter((view) => gains.has(view)).sort((a, b) => worth(b) - worth(a));
 }
 
 function costOf(
@@ -84,10 +102,10 @@ function costOf(
   return CALL_COST + GROUP_COST * groups + reading;
 }
 
-/** Each number of dimensions is as likely as any other, and so is each choice of that many. */
+/** Each choice of so many dimensions is as likely as any other. */
 function questionsOf({ places, finest }: PartFacts): Question[] {
   const count = places.extents.length;
-  const widest = Math.min(count, WIDEST_QUESTION);
+  const widest = Math.min(count, LIKELIHOODS.length);
   const sets = Array.from({ length: 2 ** count - 1 }, (_, set) => set + 1).filter(
     (set) => countBits(set) <= widest,
   );
@@ -106,7 +124,7 @@ function questionsOf({ places, finest }: PartFacts): Question[] {
       weight: 0,
       cost: 0,
     };
-    question.weight += 1 / widest / choices[countBits(set)];
+    question.weight += LIKELIHOODS[countBits(set) - 1] / choices[countBits(set)];
     question.cost = costOf(question, { kind: 'tree', dimensions, points: finest.points });
     questions.set(dimensions, question);
   }

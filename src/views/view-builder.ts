@@ -10,9 +10,6 @@ import { DenseTable, fitsDenseTable } from './dense-table.js';
 import { MovedCells } from './dense-view.js';
 import type { ViewRecord } from './view.js';
 
-/** A tree's cells are summed in an array too, if that has at most so many cells for each point. */
-const CELLS_PER_POINT = 4;
-
 /** Sums the cells of one view in memory while its parent is read, and then writes it. */
 export class ViewBuilder {
   readonly view: Candidate;
@@ -31,14 +28,14 @@ export class ViewBuilder {
     this.view = view;
     this.#facts = facts;
     this.#shape = { dimensions: view.axes.length, columns };
-    this.#dense =
-      view.kind === 'prefix' || (fitsDenseTable(cells, columns) && cells <= CELLS_PER_POINT * view.points);
+    // An array beats a hash table unless looking through its empty cells takes longer than reading the parent.
+    this.#dense = view.kind === 'prefix' || (fitsDenseTable(cells, columns) && cells <= facts.finest.points);
     this.#tooLarge = !this.#dense && view.points > tableCapacity(this.#shape);
     this.bytes = this.#tooLarge
       ? 0
       : this.#dense
         ? 8 * columns * cells
-        : (4 * view.axes.length + 8 * columns + 24) * view.points;
+        : (4 * view.axes.length + 8 * columns + 32) * view.points;
   }
 
   /** Takes a block of places, in which `axes` are the view's. */
@@ -50,7 +47,7 @@ export class ViewBuilder {
           this.view.axes.map((axis) => places.own(axis)),
           columns,
         )
-      : new CellTable(this.#shape, this.view.points);
+      : new CellTable(this.#shape, 1.25 * this.view.points);
     this.#table.addAll(block, axes);
     this.#tooLarge = this.#table instanceof CellTable && this.#table.size > tableCapacity(this.#shape);
     if (this.#tooLarge) this.#table = undefined;

@@ -5,14 +5,13 @@ import type { Scratch } from '../pager/scratch.js';
 import type { Progress } from '../util/progress.js';
 import type { Candidate, PartFacts } from './candidates.js';
 import { DenseView } from './dense-view.js';
+import type { PlacedView } from './placed-view.js';
 import type { Places } from './places.js';
 import { chooseViews, declaredView } from './selection.js';
 import { TreeView } from './tree-view.js';
-import type { View, ViewRecord } from './view.js';
+import type { ViewRecord } from './view.js';
 import { ViewBuilder } from './view-builder.js';
 
-/** The views that nobody asked for may take about this share of the finest tree's bytes. */
-const BUDGET_SHARE = Number(process.env.BS ?? 0.9);
 /** A part of fewer cells than this is read whole in a few microseconds. */
 const FEWEST_CELLS = 4096;
 /** The memory for the views that share one reading of their parent. */
@@ -31,7 +30,7 @@ export function openView(
   places: Places,
   columns: number,
   signed: boolean,
-): View {
+): PlacedView {
   return record.kind === 'tree'
     ? new TreeView(file, record, places, columns)
     : new DenseView(file, record, places, columns, signed);
@@ -39,7 +38,7 @@ export function openView(
 
 /**
  * Appends a part's coarser views: those of the `declared` bit sets of dimensions, and beside a finest tree the
- * most useful others. Each is made from the smallest view that has its dimensions, and views that have the same
+ * most useful others that fit as many bytes again. Each is made from the smallest view that has its dimensions, and views that have the same
  * parent share one reading of it.
  */
 export function writeViews(
@@ -51,10 +50,7 @@ export function writeViews(
   const kept = [...new Set(declared.map((set) => places.served(places.axesFor(set))))]
     .filter((set) => set !== places.served(finest.axes))
     .map((set) => declaredView(set, facts));
-  const budget =
-    finest.kind === 'tree' && finest.points >= FEWEST_CELLS
-      ? BUDGET_SHARE * finest.pages * facts.pageSize
-      : 0;
+  const budget = finest.kind === 'tree' && finest.points >= FEWEST_CELLS ? finest.pages * facts.pageSize : 0;
   return new ViewWriter(
     context,
     facts,
@@ -73,7 +69,7 @@ class ViewWriter {
   readonly #budget: number;
   /** Largest first. */
   #waiting: Candidate[];
-  readonly #parents: View[];
+  readonly #parents: PlacedView[];
   readonly #records: ViewRecord[] = [];
 
   constructor(
@@ -113,14 +109,14 @@ class ViewWriter {
     return this.#records;
   }
 
-  #parentOf(view: Candidate): View {
+  #parentOf(view: Candidate): PlacedView {
     return this.#parents
       .filter((parent) => canMake(parent, view))
       .sort((a, b) => readingCost(a) - readingCost(b))[0];
   }
 
   /** The first waiting view, and as many more as fit the memory and will get no smaller parent than this. */
-  #childrenOf(parent: View): ViewBuilder[] {
+  #childrenOf(parent: PlacedView): ViewBuilder[] {
     let room = PASS_BYTES;
     return this.#waiting.flatMap((view, at) => {
       const better = (other: Candidate): boolean => canMake(other, view) && 2 * other.points < parent.points;
@@ -132,18 +128,16 @@ class ViewWriter {
     });
   }
 
-  #placesOf(parent: View, dimensions: readonly number[]): BlockSource {
-    const cells = parent.blocks(dimensions, this.#context.scratch);
+  #placesOf(parent: PlacedView, dimensions: readonly number[]): BlockSource {
+    const cells = parent.placesOf(dimensions, this.#context.scratch);
     return (visit) =>
       cells((block) => {
-        for (let at = 0; at < dimensions.length; at++)
-          this.#facts.places.own(dimensions[at]).toPlaces(block, at);
         visit(block);
         this.#tick();
       });
   }
 
-  #write(builder: ViewBuilder, parent: View): void {
+  #write(builder: ViewBuilder, parent: PlacedView): void {
     const { file, scratch } = this.#context;
     const { view } = builder;
     const record = builder.write(file, this.#placesOf(parent, view.axes), { scratch, tick: this.#tick });
@@ -164,7 +158,7 @@ class ViewWriter {
     this.#waiting = this.#waiting.filter((other) => other !== view && !givenUp.includes(other));
   }
 
-  #open(record: ViewRecord): View {
+  #open(record: ViewRecord): PlacedView {
     return openView(this.#context.file, record, this.#facts.places, this.#facts.columns, true);
   }
 
@@ -174,11 +168,11 @@ class ViewWriter {
   };
 }
 
-function canMake(parent: View | Candidate, { axes }: Candidate): boolean {
+function canMake(parent: PlacedView | Candidate, { axes }: Candidate): boolean {
   return axes.every((axis) => (parent.dimensions >> axis) & 1);
 }
 
 /** An array is read through its empty cells too. */
-function readingCost(view: View): number {
+function readingCost(view: PlacedView): number {
   return view instanceof DenseView ? product(view.cube.sides) + view.points : view.points;
 }

@@ -2,14 +2,14 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Cube } from 'deltacube';
 import { openDuck } from '../../support/duck.js';
-import { duel, freshQuestions, type Question } from '../../support/duel.js';
+import { duel, freshQuestions, type Question, warmUp } from '../../support/duel.js';
 import { Random } from '../../support/random.js';
 import { runDuck, runImport } from '../processes.js';
 import { compare, compareBytes, type Result } from '../results.js';
 import { generateSql, PARTS_CUBE, SALES_CUBE, starQuestions, tableSql } from '../star-schema.js';
 
 /** Shape 3.1 has only 50 different questions. */
-const [WARM_UP, ROUNDS] = [15, 30];
+const [WARM_UP, ROUNDS] = [200, 30];
 
 /** The Star Schema Benchmark's queries on two cubes, beside DuckDB's flat table. */
 export async function run(folder: string): Promise<Result[]> {
@@ -33,8 +33,9 @@ export async function run(folder: string): Promise<Result[]> {
   const asked = new Set<string>();
   const rounds = (count: number): Question[] =>
     Array.from({ length: count }, () => shapes.flatMap((draw) => freshQuestions(1, asked, draw))).flat();
-  await duel(duck, rounds(WARM_UP));
-  const outcomes = [...(await duel(duck, rounds(ROUNDS)))];
+  const timed = rounds(ROUNDS);
+  await warmUp(duck, rounds(WARM_UP));
+  const outcomes = [...(await duel(duck, timed))];
   const bytes = cubes[0].info().bytes + cubes[1].info().bytes;
   for (const cube of cubes) cube.close();
   const total = (side: 'ours' | 'theirs'): number =>
@@ -42,7 +43,6 @@ export async function run(folder: string): Promise<Result[]> {
   const [[closest, { ours, theirs }]] = outcomes.toSorted(
     ([, a], [, b]) => a.theirs / a.ours - b.theirs / b.ours,
   );
-  if (process.env.V) console.error(outcomes, imports);
   return [
     compare('star schema: the 13 queries', total('ours'), { DuckDB: total('theirs') }, 20),
     compare(`star schema: the query with the least lead, ${closest}`, ours, { DuckDB: theirs }, 1),

@@ -2,7 +2,7 @@ import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Cube } from 'deltacube';
 import { openDuck } from '../../support/duck.js';
-import { duel, freshQuestions } from '../../support/duel.js';
+import { duel, freshQuestions, warmUp } from '../../support/duel.js';
 import { FLIGHTS } from '../../support/flights.js';
 import { Random } from '../../support/random.js';
 import { histograms, WIDE_NAMES, wideImport, wideTableSql } from '../../support/wide-flights.js';
@@ -35,8 +35,9 @@ export async function run(folder: string): Promise<Result[]> {
   const asked = new Set<string>();
   const round = (count: number) =>
     TARGETS.flatMap((_, at) => freshQuestions(count, asked, () => draw(at + 1)));
-  await duel(duck, random.shuffle(round(QUESTIONS / 5))); // To warm up both sides.
-  const outcomes = await duel(duck, round(QUESTIONS));
+  const timed = round(QUESTIONS);
+  await warmUp(duck, random.shuffle(round(QUESTIONS)));
+  const outcomes = await duel(duck, timed);
   const { bytes } = cube.info();
   cube.close();
   const lost = [...outcomes.values()].reduce((sum, outcome) => sum + outcome.lost, 0);

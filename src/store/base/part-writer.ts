@@ -3,7 +3,7 @@ import { MISSING, product } from '../../cells/box.js';
 import { sideOf } from '../../cells/extent.js';
 import { Sample } from '../../cells/sample.js';
 import { maskOf } from '../../cubetree/lattice.js';
-import { packTree } from '../../kdtree/pack.js';
+import { packTree, ROUTING_SAMPLE } from '../../kdtree/pack.js';
 import { appendBlob } from '../../pager/blob.js';
 import { bytesOf, withFile } from '../../pager/file-system.js';
 import type { PageFile } from '../../pager/page-file.js';
@@ -87,7 +87,7 @@ class PartWriter {
     this.#resources = resources;
     this.#input = input;
     this.#finder = new DependencyFinder(codec.shape.dimensions);
-    this.#sample = new Sample(codec.shape.dimensions, SAMPLE_CELLS);
+    this.#sample = new Sample(codec.shape.dimensions, ROUTING_SAMPLE);
     this.bounds = boundsOf(codec, input.parts, this.#watched(input.increment, this.#observe));
   }
 
@@ -140,8 +140,7 @@ class PartWriter {
     const { columns, extents } = this.bounds;
     const older = parts.map((part) => part.blocks(scratch));
     for (const cells of older) this.#watched(cells, this.#observe)(() => {});
-    const dates = codec.schema.dimensions.flatMap(({ type }, axis) => (type === 'date' ? axis : []));
-    const places = new Places(extents, this.#finder.lookups(maskOf(dates)));
+    const places = new Places(extents, this.#finder.lookups(codec.schema.dimensions.map(({ type }) => type)));
     const axes = places.axesFor(2 ** extents.length - 1);
     const all: BlockSource = (visit) => {
       for (const cells of [...older, increment]) cells(visit);

@@ -13,34 +13,40 @@ export function groupBy(queries: Queries, by: unknown, where: unknown): Group[] 
     throw new CubeError('INVALID_FILTER', `groupBy takes a list of dimensions, not ${show(by)}.`);
   const dimensions = [...new Set(by)].map((name) => codec.dimension(name));
   const groups = queries.group(dimensions, where);
-  const [{ table }, cells] = [groups, Array.from(groups.sorted())];
-  // Copying a template keeps a name such as "__proto__" an ordinary field, and gives all groups one shape.
-  const [keys, totals] = [dimensions, measures].map((fields) =>
-    Object.fromEntries(fields.map(({ name }) => [name, null])),
-  );
-  return cells.map((cell) => {
-    const at = cell * table.columns;
-    const group = {
-      key: { ...keys },
-      count: table.values[at + countColumn],
-      sum: { ...totals },
-      average: { ...totals },
-    } as unknown as Group;
+  const cells = groups.sorted();
+  const { points, values, columns } = groups.table;
+  const [newKey, newTotals] = [recordMaker(dimensions), recordMaker(measures)];
+  const result: Group[] = [];
+  for (let next = 0; next < cells.length; next++) {
+    const cell = cells[next];
+    const at = cell * columns;
+    const count = values[at + countColumn];
+    const [key, sum, average] = [newKey(), newTotals(), newTotals()];
     for (let place = 0; place < dimensions.length; place++) {
       const { name, axis } = dimensions[place];
-      group.key[name] = codec.key(axis, table.points[cell * dimensions.length + place]);
+      key[name] = codec.key(axis, points[cell * dimensions.length + place]);
     }
     for (let column = 0; column < measures.length; column++) {
       const measure = measures[column];
-      const units = table.values[at + column];
-      group.sum[measure.name] = units / measure.scale;
-      group.average[measure.name] = measure.average(
-        units,
-        group.count - table.values[at + codec.missingColumn(column)],
-      );
+      const units = values[at + column];
+      sum[measure.name] = units / measure.scale;
+      average[measure.name] = measure.average(units, count - values[at + codec.missingColumn(column)]);
     }
-    return group;
-  });
+    result.push({ key, count, sum, average } as Group);
+  }
+  groups.clear();
+  return result;
+}
+
+/** Makes objects to which some fields can be assigned. A name such as "__proto__" must be an own field first. */
+function recordMaker(fields: readonly { readonly name: string }[]): () => Record<string, unknown> {
+  if (!fields.some(({ name }) => name in Object.prototype)) return emptyRecord;
+  const template = Object.fromEntries(fields.map(({ name }) => [name, null]));
+  return () => ({ ...template });
+}
+
+function emptyRecord(): Record<string, unknown> {
+  return {};
 }
 
 /** As SQL's `RANGE window - 1 PRECEDING` over the filtered rows: a point for each bin that holds some. */
