@@ -1,4 +1,6 @@
 import { workerData } from 'node:worker_threads';
-import { helpSort } from './parallel-sort.js';
+import { nodeFileSystem } from '../pager/node-file-system.js';
+import { helpWithTasks } from '../util/share-tasks.js';
+import { type Projection, sortProjection } from './projection.js';
 
-helpSort(workerData);
+helpWithTasks<Projection>(workerData, (projection, tick) => sortProjection(nodeFileSystem, projection, tick));

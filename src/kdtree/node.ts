@@ -9,7 +9,7 @@ import { corrupt } from '../util/errors.js';
  * byte stays within it.
  *
  * A leaf's fields are the axes and then the columns. A directory node's are the lowest coordinates, the
- * highest, the child's page, and then the columns' totals.
+ * highest, the child's page counted from the tree's first, and then the columns' totals.
  */
 export const [LEAF, DIRECTORY] = [0, 1];
 export const MAX_ROWS = 0xffff;

@@ -55,7 +55,7 @@ export function checkTree(file: PageFile, shape: CellShape, tree: PackedPages): 
   /** By page, for the nodes whose parent has not come yet: the lowest and highest coordinates, and the totals. */
   const orphans = new Map<number, number[]>();
   let points = 0;
-  for (let page = tree.firstPage, offset = reader.next(); offset >= 0; page++, offset = reader.next()) {
+  for (let page = 0, offset = reader.next(); offset >= 0; page++, offset = reader.next()) {
     node.open(8 * offset);
     const summary = Array.from({ length: 2 * dimensions + columns }, (_, at) => {
       let found = field(0, at);
@@ -73,7 +73,7 @@ export function checkTree(file: PageFile, shape: CellShape, tree: PackedPages): 
     for (let row = 0; !node.leaf && row < node.rows; row++) {
       const child = node.integer(2 * dimensions, row);
       if (!orphans.get(child)?.every((found, at) => found === field(row, at)))
-        throw corrupt(file.path, `node ${child} differs from its entry`);
+        throw corrupt(file.path, `node ${tree.firstPage + child} differs from its entry`);
       orphans.delete(child);
     }
     orphans.set(page, summary);

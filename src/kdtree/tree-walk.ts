@@ -97,7 +97,7 @@ export class TreeWalk {
     for (let row = node.rows - 1; row >= 0; row--) {
       const stillCut = this.#cutOf(region, cut, row);
       if (stillCut === DISJOINT || (stillCut === 0 && this.#addEntry(row))) continue;
-      this.#pages[this.#top] = node.integer(childField, row);
+      this.#pages[this.#top] = this.#tree.firstPage + node.integer(childField, row);
       this.#cuts[this.#top++] = stillCut;
     }
   }

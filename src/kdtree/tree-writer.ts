@@ -42,7 +42,7 @@ export class TreeWriter {
 
   /** Writes the cells that `leaves` has just measured. */
   addLeaf(cells: CellBlock, order: Int32Array, from: number, to: number): void {
-    const page = this.#pages.nextPage;
+    const page = this.#nextPage;
     this.leaves.write(cells, order, from, to, this.#pages.memory.bytes, this.#pages.append());
     this.#push(this.leaves, 0, page);
     this.points += to - from;
@@ -64,7 +64,11 @@ export class TreeWriter {
     this.#stack.size = 0;
     this.#close(0, end);
     this.#pages.flush();
-    return { firstPage: this.#firstPage, pages: this.#pages.nextPage - this.#firstPage, points: this.points };
+    return { firstPage: this.#firstPage, pages: this.#nextPage, points: this.points };
+  }
+
+  get #nextPage(): number {
+    return this.#pages.nextPage - this.#firstPage;
   }
 
   /** Pushes one entry that stands for those from `from` up to `to`. */
@@ -72,7 +76,7 @@ export class TreeWriter {
     if (to === from) return;
     const node = this.#directories;
     node.measure(this.#stack, this.#order, from, to);
-    const page = to - from === 1 ? node.least[2 * this.#dimensions] : this.#pages.nextPage;
+    const page = to - from === 1 ? node.least[2 * this.#dimensions] : this.#nextPage;
     if (to - from > 1)
       node.write(this.#stack, this.#order, from, to, this.#pages.memory.bytes, this.#pages.append());
     this.#push(node, this.#dimensions, page);

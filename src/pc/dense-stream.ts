@@ -52,18 +52,18 @@ function misplaced(point: Int32Array, problem: string): CubeError {
   return new CubeError('INVALID_ROW', `The cell at (${point.join(', ')}) ${problem}.`);
 }
 
-/** The non-empty cells of a dense cube, which `read` delivers in blocks. It returns a block's doubles. */
+/** The non-empty cells of a dense cube, which `read` delivers in blocks. It returns a block's values. */
 export class DenseCursor implements CellCursor {
   readonly point: Int32Array;
   readonly values: Float64Array;
   readonly #origin: Int32Array;
   readonly #last: Int32Array;
-  readonly #read: () => Float64Array;
-  #block: Float64Array = new Float64Array(0);
+  readonly #read: () => ArrayLike<number>;
+  #block: ArrayLike<number> = new Float64Array(0);
   #at = 0;
   #done = false;
 
-  constructor(sides: Int32Array, columns: number, read: () => Float64Array) {
+  constructor(sides: Int32Array, columns: number, read: () => ArrayLike<number>) {
     this.point = new Int32Array(sides.length);
     this.point[sides.length - 1] = -1;
     this.values = new Float64Array(columns);

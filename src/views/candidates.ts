@@ -19,7 +19,6 @@ export interface Candidate {
 export interface PartFacts {
   readonly places: Places;
   readonly finest: ViewRecord;
-  readonly sizes: SizeEstimator;
   readonly columns: number;
   readonly narrow: boolean;
   readonly pageSize: number;
@@ -31,9 +30,9 @@ const LEAF_CELLS = 128;
 const SKEW_BITS = 2;
 
 /** The ways to store the group-by of some axes: as a tree, and if it is small enough as an array. */
-export function candidatesFor(axes: readonly number[], facts: PartFacts): Candidate[] {
+export function candidatesFor(axes: readonly number[], facts: PartFacts, sizes: SizeEstimator): Candidate[] {
   const { places, columns, narrow, pageSize } = facts;
-  const points = facts.sizes.pointsOf(axes);
+  const points = sizes.pointsOf(axes);
   const common = { axes, dimensions: places.served(axes), points };
   const inPages = (pages: number): number => Math.ceil(pages) * pageSize;
   const tree: Candidate = {

@@ -1,14 +1,12 @@
-import { BLOCK_CELLS, type CellBlock } from '../cells/blocks.js';
+import { type CellBlock, newBlock } from '../cells/blocks.js';
 import { product } from '../cells/box.js';
 import type { CellCursor } from '../cells/cells.js';
+import { ANY_MEMORY, kernel, unroll } from '../kernel/compile.js';
 import { DenseCursor } from '../pc/dense-stream.js';
 import type { Mapping } from './mappings.js';
 
 /** The most doubles that a dense table holds: 32 MiB. */
 const MOST_NUMBERS = 2 ** 22;
-
-/** For each cell of the block that is being added, its number in the table. */
-const FOUND = new Int32Array(BLOCK_CELLS);
 
 export function fitsDenseTable(cells: number, columns: number): boolean {
   return cells * columns <= MOST_NUMBERS;
@@ -17,56 +15,81 @@ export function fitsDenseTable(cells: number, columns: number): boolean {
 /** Sums cells into an array with room for every place. That takes no hashing, and leaves them sorted. */
 export class DenseTable {
   readonly sides: Int32Array;
+  readonly origins: Int32Array;
   readonly columns: number;
   /** In row-major order. */
-  readonly sums: Float64Array;
-  readonly #origins: Int32Array;
+  readonly sums: Float64Array | Int32Array;
+  readonly #add: AddKernel;
 
-  constructor(axes: readonly Mapping[], columns: number) {
+  /** `narrow` says that every sum fits 32 bits. */
+  constructor(axes: readonly Pick<Mapping, 'origin' | 'side'>[], columns: number, narrow: boolean) {
     this.sides = Int32Array.from(axes, ({ side }) => side);
+    this.origins = Int32Array.from(axes, ({ origin }) => origin);
     this.columns = columns;
-    this.sums = new Float64Array(product(this.sides) * columns);
-    this.#origins = Int32Array.from(axes, ({ origin }) => origin);
+    // Fresh memory that is read before it is written costs two page faults rather than one.
+    this.sums = new (narrow ? Int32Array : Float64Array)(product(this.sides) * columns).fill(0);
+    this.#add = addKernel(axes.length, columns, narrow);
   }
 
-  /** Adds each cell of a block of places, whose `axes` are the table's. */
+  /** Adds each cell of a block of places, which has the table's columns and whose `axes` are the table's. */
   addAll(block: CellBlock, axes: readonly number[] = [...this.sides.keys()]): void {
-    for (let first = 0; first < block.size; first += BLOCK_CELLS) {
-      const count = Math.min(BLOCK_CELLS, block.size - first);
-      FOUND.fill(0);
-      for (let at = 0; at < axes.length; at++)
-        addDigit(block, axes[at], first, count, this.#origins[at], this.sides[at]);
-      for (let column = 0; column < this.columns; column++)
-        addColumn(block, column, first, count, this.sums, this.columns);
-    }
+    this.#add(this, block, axes);
   }
 
   /** The cells that hold anything, in row-major order, with each axis counted from 0. */
   cells(): CellCursor {
     return new DenseCursor(this.sides, this.columns, () => this.sums);
   }
+
+  /** How many cells hold anything. */
+  countPoints(): number {
+    let count = 0;
+    for (let at = 0; at < this.sums.length; at += this.columns) count += this.#holds(at);
+    return count;
+  }
+
+  /** Those cells, in places. */
+  toBlock(): CellBlock {
+    const { sides, origins, sums, columns } = this;
+    const block = newBlock({ dimensions: sides.length, columns }, this.countPoints());
+    const { points, values, dimensions } = block;
+    for (let cell = 0, at = 0; at < sums.length; cell++, at += columns) {
+      if (this.#holds(at) === 0) continue;
+      const next = block.size++;
+      for (let column = 0; column < columns; column++) values[next * columns + column] = sums[at + column];
+      for (let axis = dimensions - 1, rest = cell; axis >= 0; axis--) {
+        const before = (rest / sides[axis]) | 0;
+        points[next * dimensions + axis] = origins[axis] + rest - before * sides[axis];
+        rest = before;
+      }
+    }
+    return block;
+  }
+
+  /** 1 if the cell whose sums start at `at` holds anything. */
+  #holds(at: number): number {
+    let held = 0;
+    for (let column = 0; column < this.columns; column++) held |= +(this.sums[at + column] !== 0);
+    return held;
+  }
 }
 
-function addDigit(
-  { points, dimensions }: CellBlock,
-  axis: number,
-  first: number,
-  count: number,
-  origin: number,
-  side: number,
-): void {
-  for (let at = 0, from = first * dimensions + axis; at < count; at++, from += dimensions)
-    FOUND[at] = Math.imul(FOUND[at], side) + ((points[from] - origin) | 0);
-}
+type AddKernel = (table: DenseTable, block: CellBlock, axes: readonly number[]) => void;
 
-function addColumn(
-  { values, columns: stride }: CellBlock,
-  column: number,
-  first: number,
-  count: number,
-  sums: Float64Array,
-  columns: number,
-): void {
-  for (let at = 0, from = first * stride + column; at < count; at++, from += stride)
-    sums[FOUND[at] * columns + column] += values[from];
+/** Written out for one shape, it takes half the time of a loop for each axis and each column. */
+function addKernel(dimensions: number, columns: number, narrow: boolean): AddKernel {
+  return kernel(
+    ANY_MEMORY,
+    'dense',
+    [dimensions, columns, Number(narrow)],
+    () => `({ sides, origins, sums }, { points, values, size, dimensions }, axes) => {
+    ${unroll(dimensions, (a) => `const axis${a} = axes[${a}] | 0, side${a} = sides[${a}], origin${a} = origins[${a}];`)}
+    const stride = dimensions | 0, end = Math.imul(size, ${columns});
+    for (let from = 0, value = 0; value < end; from = (from + stride) | 0, value = (value + ${columns}) | 0) {
+      let cell = 0;
+      ${unroll(dimensions, (a) => `cell = (Math.imul(cell, side${a}) + points[(from + axis${a}) | 0] - origin${a}) | 0;`)}
+      ${unroll(columns, (c) => `sums[(Math.imul(cell, ${columns}) + ${c}) | 0] += values[(value + ${c}) | 0]${narrow ? ' | 0' : ''};`)}
+    }
+  }`,
+  );
 }

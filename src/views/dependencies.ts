@@ -44,7 +44,9 @@ export class DependencyFinder {
 
   add(block: CellBlock): void {
     this.#cells += block.size;
-    this.#candidates = this.#candidates.filter((candidate) => observe(candidate, block));
+    this.#candidates = this.#candidates.filter((candidate) =>
+      (candidate.followers.length > 0 ? observe : countValues)(candidate, block),
+    );
   }
 
   /** Filters on a date are mostly ranges, so its places stay in order. Those on a category seldom are. */
@@ -84,7 +86,7 @@ export class DependencyFinder {
     byCount: boolean,
   ): (dimension: number) => Int32Array {
     const at = (value: number, dimension: number): number =>
-      firstPoints[value * this.#dimensions + dimension];
+      dimension === axis ? values.coordinates[value] : firstPoints[value * this.#dimensions + dimension];
     const order = Array.from({ length: values.size }, (_, value) => value).sort(
       (a, b) => at(a, axis) - at(b, axis),
     );
@@ -115,6 +117,16 @@ function hasGaps(coordinates: Int32Array): boolean {
 }
 
 /** Returns false once the dimension has too many values. */
+function countValues({ axis, values, counts }: Candidate, { points, dimensions, size }: CellBlock): boolean {
+  for (let at = axis; at < size * dimensions; at += dimensions) {
+    const value = values.numberOf(points[at]);
+    if (value < 0) return false;
+    counts[value]++;
+  }
+  return true;
+}
+
+/** `countValues`, which also drops the dimensions that do not follow. */
 function observe(candidate: Candidate, { points, dimensions, size }: CellBlock): boolean {
   const { axis, values, counts } = candidate;
   let { followers, firstPoints } = candidate;

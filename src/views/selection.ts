@@ -1,5 +1,6 @@
 import { countBits } from '../cells/box.js';
 import { type Candidate, candidatesFor, type PartFacts } from './candidates.js';
+import type { SizeEstimator } from './sizes.js';
 import { denseCost, treeCost } from './view.js';
 
 /** Each view costs a pass over its parent when the part is written, and a line in the manifest. */
@@ -27,8 +28,8 @@ interface Question {
 }
 
 /** The smaller way to store a view that was asked for, or the array if it is at most twice as large. */
-export function declaredView(dimensions: number, facts: PartFacts): Candidate {
-  const [tree, dense] = candidatesFor(facts.places.axesFor(dimensions), facts);
+export function declaredView(dimensions: number, facts: PartFacts, sizes: SizeEstimator): Candidate {
+  const [tree, dense] = candidatesFor(facts.places.axesFor(dimensions), facts, sizes);
   return dense && dense.bytes <= 2 * tree.bytes ? dense : tree;
 }
 
@@ -38,7 +39,12 @@ export function declaredView(dimensions: number, facts: PartFacts): Candidate {
  * the logarithm of how many times faster it makes them, so a quick question counts as much as a slow one.
  * An axis that follows from several others together adds no points, and so is taken along.
  */
-export function chooseViews(facts: PartFacts, declared: readonly Candidate[], budget: number): Candidate[] {
+export function chooseViews(
+  facts: PartFacts,
+  sizes: SizeEstimator,
+  declared: readonly Candidate[],
+  budget: number,
+): Candidate[] {
   const questions = questionsOf(facts);
   const take = (view: Candidate): void => {
     for (const question of questions) question.cost = Math.min(question.cost, costOf(question, view));
@@ -52,7 +58,7 @@ export function chooseViews(facts: PartFacts, declared: readonly Candidate[], bu
     }
     return benefit / (view.bytes / budget + 1 / (4 * MOST_VIEWS));
   };
-  const queue = allCandidates(facts, questions).map((view) => ({ view, gain: gainOf(view) }));
+  const queue = allCandidates(facts, sizes, questions).map((view) => ({ view, gain: gainOf(view) }));
   const chosen: Candidate[] = [];
   // Gains only fall as views are taken, so one that is still the best when worked out again is the best.
   for (let left = budget; queue.length > 0 && chosen.length < MOST_VIEWS; ) {
@@ -131,13 +137,13 @@ function questionsOf({ places, finest }: PartFacts): Question[] {
   return [...questions.values()];
 }
 
-function allCandidates(facts: PartFacts, questions: readonly Question[]): Candidate[] {
+function allCandidates(facts: PartFacts, sizes: SizeEstimator, questions: readonly Question[]): Candidate[] {
   const tooLarge: number[] = [];
   return questions
     .toSorted((a, b) => countBits(a.dimensions) - countBits(b.dimensions))
     .flatMap(({ dimensions }) => {
       if (tooLarge.some((set) => (set & ~dimensions) === 0)) return [];
-      const candidates = candidatesFor(facts.places.axesFor(dimensions), facts);
+      const candidates = candidatesFor(facts.places.axesFor(dimensions), facts, sizes);
       if (candidates[0].points <= LARGEST_SHARE * facts.finest.points) return candidates;
       tooLarge.push(dimensions);
       return candidates.slice(1);

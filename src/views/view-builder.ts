@@ -1,4 +1,4 @@
-import { type BlockSource, blocksOfCursor, type CellBlock } from '../cells/blocks.js';
+import type { BlockSource, CellBlock } from '../cells/blocks.js';
 import { product } from '../cells/box.js';
 import { CellTable } from '../cells/cell-table.js';
 import type { CellShape } from '../cells/cells.js';
@@ -7,7 +7,6 @@ import type { PageFile } from '../pager/page-file.js';
 import { PrefixCube } from '../pc/prefix-cube.js';
 import type { Candidate, PartFacts } from './candidates.js';
 import { DenseTable, fitsDenseTable } from './dense-table.js';
-import { MovedCells } from './dense-view.js';
 import type { ViewRecord } from './view.js';
 
 /** Sums the cells of one view in memory while its parent is read, and then writes it. */
@@ -34,18 +33,19 @@ export class ViewBuilder {
     this.bytes = this.#tooLarge
       ? 0
       : this.#dense
-        ? 8 * columns * cells
+        ? (facts.narrow ? 4 : 8) * columns * cells
         : (4 * view.axes.length + 8 * columns + 32) * view.points;
   }
 
   /** Takes a block of places, in which `axes` are the view's. */
   add(block: CellBlock, axes: readonly number[]): void {
     if (this.#tooLarge) return;
-    const { places, columns } = this.#facts;
+    const { places, columns, narrow } = this.#facts;
     this.#table ??= this.#dense
       ? new DenseTable(
           this.view.axes.map((axis) => places.own(axis)),
           columns,
+          narrow,
         )
       : new CellTable(this.#shape, 1.25 * this.view.points);
     this.#table.addAll(block, axes);
@@ -56,21 +56,17 @@ export class ViewBuilder {
   /** `again` gives the cells on the view's axes once more. */
   write(file: PageFile, again: BlockSource, options: Omit<PackOptions, 'expected'>): ViewRecord {
     const { kind, axes, points: expected } = this.view;
-    const { places, columns, narrow } = this.#facts;
+    const { columns, narrow } = this.#facts;
     const table = this.#table;
     this.#table = undefined;
-    if (table instanceof CellTable) return { kind: 'tree', axes, ...packTable(file, table, options.tick) };
-    if (table && kind === 'prefix') {
-      let points = 0;
-      for (const cells = table.cells(); cells.next(); ) points++;
-      const firstPage = file.pages;
-      PrefixCube.build(file, { sides: table.sides, columns, firstPage, narrow }, table.sums);
-      return { kind, axes, points, firstPage, pages: file.pages - firstPage, narrow };
+    if (!table)
+      return { kind: 'tree', axes, ...packTree(file, this.#shape, again, { ...options, expected }) };
+    if (table instanceof CellTable || kind === 'tree') {
+      const cells = table instanceof CellTable ? table : table.toBlock();
+      return { kind: 'tree', axes, ...packTable(file, cells, options.tick) };
     }
-    const origins = axes.map((axis) => places.own(axis).origin);
-    const cells = table
-      ? blocksOfCursor(this.#shape, () => new MovedCells(table.cells(), (axis, cell) => origins[axis] + cell))
-      : again;
-    return { kind: 'tree', axes, ...packTree(file, this.#shape, cells, { ...options, expected }) };
+    const firstPage = file.pages;
+    PrefixCube.build(file, { sides: table.sides, columns, firstPage, narrow }, table.sums);
+    return { kind, axes, points: table.countPoints(), firstPage, pages: file.pages - firstPage, narrow };
   }
 }

@@ -1,67 +1,28 @@
 import type { BlockSource } from '../cells/blocks.js';
 import { product } from '../cells/box.js';
+import type { PackOptions } from '../kdtree/pack.js';
 import type { PageFile } from '../pager/page-file.js';
-import type { Scratch } from '../pager/scratch.js';
-import type { Progress } from '../util/progress.js';
 import type { Candidate, PartFacts } from './candidates.js';
 import { DenseView } from './dense-view.js';
+import { openView } from './open-view.js';
 import type { PlacedView } from './placed-view.js';
-import type { Places } from './places.js';
-import { chooseViews, declaredView } from './selection.js';
-import { TreeView } from './tree-view.js';
 import type { ViewRecord } from './view.js';
 import { ViewBuilder } from './view-builder.js';
 
-/** A part of fewer cells than this is read whole in a few microseconds. */
-const FEWEST_CELLS = 4096;
 /** The memory for the views that share one reading of their parent. */
-const PASS_BYTES = 96 * 2 ** 20;
+const PASS_BYTES = 64 * 2 ** 20;
 
-export interface BuildContext {
-  readonly file: PageFile;
-  readonly scratch: Scratch;
-  /** Throws to stop the build. */
-  readonly onProgress: (progress: Progress) => void;
+/** The views to keep in any case, and others, best first, that may take `budget` bytes. */
+export interface ViewPlan {
+  readonly kept: readonly Candidate[];
+  readonly chosen: readonly Candidate[];
+  readonly budget: number;
 }
 
-export function openView(
-  file: PageFile,
-  record: ViewRecord,
-  places: Places,
-  columns: number,
-  signed: boolean,
-): PlacedView {
-  return record.kind === 'tree'
-    ? new TreeView(file, record, places, columns)
-    : new DenseView(file, record, places, columns, signed);
-}
-
-/**
- * Appends a part's coarser views: those of the `declared` bit sets of dimensions, and beside a finest tree the
- * most useful others that fit as many bytes again. Each is made from the smallest view that has its dimensions, and views that have the same
- * parent share one reading of it.
- */
-export function writeViews(
-  context: BuildContext,
-  facts: PartFacts,
-  declared: readonly number[],
-): ViewRecord[] {
-  const { places, finest } = facts;
-  const kept = [...new Set(declared.map((set) => places.served(places.axesFor(set))))]
-    .filter((set) => set !== places.served(finest.axes))
-    .map((set) => declaredView(set, facts));
-  const budget = finest.kind === 'tree' && finest.points >= FEWEST_CELLS ? finest.pages * facts.pageSize : 0;
-  return new ViewWriter(
-    context,
-    facts,
-    kept,
-    budget > 0 ? chooseViews(facts, kept, budget) : [],
-    budget,
-  ).writeAll();
-}
-
-class ViewWriter {
-  readonly #context: BuildContext;
+/** Makes each view from the smallest that has its dimensions. Views with the same parent share one reading of it. */
+export class ViewWriter {
+  readonly #target: PageFile;
+  readonly #options: Pick<PackOptions, 'scratch' | 'tick'>;
   readonly #facts: PartFacts;
   /** The chosen views, best first, and the true bytes of those that are written. */
   readonly #chosen: readonly Candidate[];
@@ -72,19 +33,21 @@ class ViewWriter {
   readonly #parents: PlacedView[];
   readonly #records: ViewRecord[] = [];
 
+  /** `source` holds the finest view. */
   constructor(
-    context: BuildContext,
+    source: PageFile,
+    target: PageFile,
     facts: PartFacts,
-    kept: readonly Candidate[],
-    chosen: readonly Candidate[],
-    budget: number,
+    { kept, chosen, budget }: ViewPlan,
+    options: Pick<PackOptions, 'scratch' | 'tick'>,
   ) {
-    this.#context = context;
+    this.#target = target;
+    this.#options = options;
     this.#facts = facts;
     this.#chosen = chosen;
     this.#budget = budget;
     this.#waiting = [...kept, ...chosen].sort((a, b) => b.points - a.points || b.axes.length - a.axes.length);
-    this.#parents = [this.#open(facts.finest)];
+    this.#parents = [this.#open(source, facts.finest)];
   }
 
   writeAll(): ViewRecord[] {
@@ -129,22 +92,22 @@ class ViewWriter {
   }
 
   #placesOf(parent: PlacedView, dimensions: readonly number[]): BlockSource {
-    const cells = parent.placesOf(dimensions, this.#context.scratch);
+    const cells = parent.placesOf(dimensions, this.#options.scratch);
     return (visit) =>
       cells((block) => {
         visit(block);
-        this.#tick();
+        this.#options.tick();
       });
   }
 
   #write(builder: ViewBuilder, parent: PlacedView): void {
-    const { file, scratch } = this.#context;
+    const file = this.#target;
     const { view } = builder;
-    const record = builder.write(file, this.#placesOf(parent, view.axes), { scratch, tick: this.#tick });
+    const record = builder.write(file, this.#placesOf(parent, view.axes), this.#options);
     // Cells that take rows back can cancel in a coarser view, and a tree of nothing has no root.
     if (record.pages > 0) {
       this.#records.push(record);
-      this.#parents.push(this.#open(record));
+      this.#parents.push(this.#open(file, record));
     }
     this.#bytes.set(view, record.pages * file.pageSize);
     // Estimates can be low. A view is given up once the true sizes of the better ones leave no room for it.
@@ -158,17 +121,12 @@ class ViewWriter {
     this.#waiting = this.#waiting.filter((other) => other !== view && !givenUp.includes(other));
   }
 
-  #open(record: ViewRecord): PlacedView {
-    return openView(this.#context.file, record, this.#facts.places, this.#facts.columns, true);
+  #open(file: PageFile, record: ViewRecord): PlacedView {
+    return openView(file, record, this.#facts.places, this.#facts.columns, true);
   }
-
-  readonly #tick = (): void => {
-    const done = this.#records.length;
-    this.#context.onProgress({ phase: 'views', done, total: done + this.#waiting.length });
-  };
 }
 
-function canMake(parent: PlacedView | Candidate, { axes }: Candidate): boolean {
+export function canMake(parent: PlacedView | Candidate, { axes }: Candidate): boolean {
   return axes.every((axis) => (parent.dimensions >> axis) & 1);
 }
 

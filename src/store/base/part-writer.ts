@@ -18,7 +18,7 @@ import { Places } from '../../views/places.js';
 import { SizeEstimator } from '../../views/sizes.js';
 import { TreeView } from '../../views/tree-view.js';
 import type { ViewRecord } from '../../views/view.js';
-import { writeViews } from '../../views/view-writer.js';
+import { writeViews } from '../../views/view-tasks.js';
 import { encode } from '../files/encoding.js';
 import type { FileRef } from '../files/folder.js';
 import { labelsSince } from '../files/labels.js';
@@ -39,6 +39,8 @@ export interface PartInput {
   /** The views to keep in any case, as lists of axes. */
   readonly declared: readonly (readonly number[])[];
   readonly scratch: Scratch;
+  /** Whether someone waits for the part, so that it may take a second processor. */
+  readonly urgent: boolean;
   /** Throws to stop the build. */
   readonly onProgress: (progress: Progress) => void;
 }
@@ -209,19 +211,25 @@ class PartWriter {
 
   /** Appends all that follows the finest view. */
   #finish(file: PageFile, { view, places, columns, statistics, sample }: Finest): PartRecord {
-    const { target, declared, scratch, onProgress } = this.#input;
+    const { target, declared, scratch, urgent, onProgress } = this.#input;
     const views: ViewRecord[] = view ? [view] : [];
     if (view && (view.kind === 'tree' || declared.length > 0)) {
       const sizes = new SizeEstimator(places, sample.cells, statistics.cells);
       const facts = {
         places,
         finest: view,
-        sizes,
         columns,
         narrow: fitsNarrow(statistics),
         pageSize: file.pageSize,
       };
-      views.push(...writeViews({ file, scratch, onProgress }, facts, declared.map(maskOf)));
+      views.push(
+        ...writeViews(
+          { file, id: target.id, scratch, urgent, onProgress },
+          facts,
+          sizes,
+          declared.map(maskOf),
+        ),
+      );
     }
     appendBlob(file, Buffer.concat(places.lookups.map(({ coordinates }) => bytesOf(coordinates))));
     const runs = labelsSince(this.#resources.codec);

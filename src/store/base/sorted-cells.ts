@@ -9,7 +9,7 @@ import { DenseTable, fitsDenseTable } from '../../views/dense-table.js';
 import { MovedCells } from '../../views/dense-view.js';
 import { Places } from '../../views/places.js';
 import type { Part } from './part.js';
-import { joinStatistics, type Statistics, statisticsOf } from './statistics.js';
+import { fitsNarrow, joinStatistics, type Statistics, statisticsOf } from './statistics.js';
 
 /** Cells are summed in an array, rather than sorted, while that has at most so many places for each. */
 const PLACES_PER_CELL = 16;
@@ -51,7 +51,7 @@ export function sortCells(
   if (size > 0 && fitsDenseTable(size, columns) && size <= PLACES_PER_CELL * bounds.cells) {
     const places = new Places(extents);
     const own = axes.map((axis) => places.own(axis));
-    const table = new DenseTable(own, columns);
+    const table = new DenseTable(own, columns, fitsNarrow(bounds));
     places.toPlaces(unsorted, axes, columns)((block) => table.addAll(block));
     open = () => [
       new MovedCells(table.cells(), (axis, cell) => own[axis].coordinateOf(own[axis].origin + cell)),

@@ -123,7 +123,7 @@ export class Compactor {
       committer.install(unwrap(outcome), manifest.segments.length, loaded !== undefined);
     } catch (reason) {
       run.failure = { reason };
-      const ofThisJob = new RegExp(`(base|delta)-${target.generation}(-\\d+\\.tmp)?$`);
+      const ofThisJob = new RegExp(`(base|delta)-${target.generation}(-\\d+\\.tmp)*$`);
       if (committer.failure === undefined) folder.removeFiles((path) => ofThisJob.test(path));
     }
     committer.sealed = false;

@@ -42,6 +42,7 @@ export function runJob(fs: FileSystem, job: Job, onProgress: (progress: Progress
         layout: manifest.layout,
         declared,
         scratch,
+        urgent: job.loaded !== undefined,
         onProgress,
       });
     });

@@ -7,7 +7,7 @@ export const NEXT_MANIFEST = 'manifest.tmp';
 const LOCK = 'lock';
 
 /** Data files and their scratch files. Nothing else in a cube's folder is ever removed. */
-const DATA_FILE = /^(base|log|delta|load)-\d+(-\d+\.tmp)?$/;
+const DATA_FILE = /^(base|log|delta|load)-\d+(-\d+\.tmp)*$/;
 
 export type Lock = Pick<FileHandle, 'close'>;
 

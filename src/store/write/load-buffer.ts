@@ -9,8 +9,7 @@ import { runCapacity } from '../../sort/cell-sorter.js';
 import { RunFile, type Runs } from '../../sort/run-file.js';
 import { Magnitudes } from '../base/magnitudes.js';
 
-/** If a full table holds more than this share of the cells that it took, so many tables' worth skip it. */
-const SCATTERED_SHARE = 0.75;
+/** Once cells are found to be scattered, so many tables' worth of them go straight to the file. */
 const UNSUMMED_TABLES = 16;
 
 /** By axis, for categories: the cube's coordinate for each of a load buffer's. */
@@ -75,13 +74,16 @@ export class LoadBuffer {
       this.#runs().appendBlock(block);
       return;
     }
-    if (this.table.size + block.size > this.#capacity && this.table.size > 0) {
-      // Hashing is wasted on cells that seldom meet. The rows may change, so it is tried again later.
-      if (this.table.size > SCATTERED_SHARE * this.#summed) this.#unsummed = UNSUMMED_TABLES * this.#capacity;
-      this.spill();
-    }
+    if (this.table.size + block.size > this.#capacity && this.table.size > 0) this.spill();
     this.table.addAll(block);
     this.#summed += block.size;
+    // Cells that were spread over twice the table's room would have met more often than this by now. Hashing
+    // is wasted on them. Later rows may differ, so it is tried again after a while.
+    const { size } = this.table;
+    if (size >= this.#capacity / 8 && this.#summed - size < size ** 2 / (4 * this.#capacity)) {
+      this.spill();
+      this.#unsummed = UNSUMMED_TABLES * this.#capacity;
+    }
   }
 
   spill(): Runs {

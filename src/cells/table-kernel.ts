@@ -1,0 +1,60 @@
+import { ANY_MEMORY, kernel, unroll } from '../kernel/compile.js';
+import type { CellBlock } from './blocks.js';
+
+export const HASH_FACTOR = 0x9e37_79b1 | 0;
+
+/** Adds `count` cells of a block, from `first` on, to a hash table that has room for them. Returns its new size. */
+export type TableKernel = (
+  table: CellBlock,
+  slots: Int32Array,
+  block: CellBlock,
+  axes: readonly number[],
+  first: number,
+  count: number,
+  hashes: Int32Array,
+) => number;
+
+/** `CellTable.add`, written out for one shape. It takes half the time of loops over the axes and the columns. */
+export function tableKernel(dimensions: number, columns: number): TableKernel {
+  const axes = (part: (axis: number) => string, separator?: string): string =>
+    unroll(dimensions, part, separator);
+  // The first loop has no branch, so the processor fetches many slots at once. The second finds them at hand.
+  // A new cell's sums are zero already, but fresh memory that is read first costs two page faults rather than one.
+  return kernel(
+    ANY_MEMORY,
+    'table',
+    [dimensions, columns],
+    () => `(table, slots, block, axes, first, count, hashes) => {
+    const { points, values } = table, given = block.points, added = block.values;
+    const stride = block.dimensions | 0, width = table.columns | 0, mask = (slots.length - 2) | 0;
+    ${axes((a) => `const axis${a} = axes[${a}] | 0;`)}
+    for (let at = 0, from = Math.imul(first, stride); at < count; at++, from = (from + stride) | 0) {
+      let hash = 0;
+      ${axes((a) => `hash = Math.imul(hash ^ given[(from + axis${a}) | 0], ${HASH_FACTOR}); hash ^= hash >>> 15;`)}
+      hashes[2 * at] = hash;
+      hashes[2 * at + 1] = slots[hash & mask];
+    }
+    let size = table.size | 0;
+    for (let at = 0, from = Math.imul(first, stride); at < count; at++, from = (from + stride) | 0) {
+      const hash = hashes[2 * at];
+      ${axes((a) => `const x${a} = given[(from + axis${a}) | 0];`)}
+      let cell = 0;
+      for (let slot = hash & mask; ; slot = (slot + 2) & mask) {
+        cell = (slots[slot] - 1) | 0;
+        if (cell < 0) {
+          cell = size++;
+          slots[slot] = size;
+          slots[slot + 1] = hash;
+          ${axes((a) => `points[(Math.imul(cell, ${dimensions}) + ${a}) | 0] = x${a};`)}
+          ${unroll(columns, (c) => `values[(Math.imul(cell, width) + ${c}) | 0] = 0;`)}
+          break;
+        }
+        if (slots[slot + 1] === hash ${axes((a) => `&& points[(Math.imul(cell, ${dimensions}) + ${a}) | 0] === x${a}`, ' ')}) break;
+      }
+      const to = Math.imul(cell, width), value = Math.imul(first + at, ${columns});
+      ${unroll(columns, (c) => `values[(to + ${c}) | 0] += added[(value + ${c}) | 0];`)}
+    }
+    return size;
+  }`,
+  );
+}

@@ -1,0 +1,18 @@
+import type { PageFile } from '../pager/page-file.js';
+import { DenseView } from './dense-view.js';
+import type { PlacedView } from './placed-view.js';
+import type { Places } from './places.js';
+import { TreeView } from './tree-view.js';
+import type { ViewRecord } from './view.js';
+
+export function openView(
+  file: PageFile,
+  record: ViewRecord,
+  places: Places,
+  columns: number,
+  signed: boolean,
+): PlacedView {
+  return record.kind === 'tree'
+    ? new TreeView(file, record, places, columns)
+    : new DenseView(file, record, places, columns, signed);
+}

@@ -1,0 +1,6 @@
+import { workerData } from 'node:worker_threads';
+import { nodeFileSystem } from '../pager/node-file-system.js';
+import { helpWithTasks } from '../util/share-tasks.js';
+import { type ViewTask, writeViewsAside } from './view-tasks.js';
+
+helpWithTasks<ViewTask>(workerData, (task, tick) => writeViewsAside(nodeFileSystem, task, tick));
