@@ -48,7 +48,11 @@ export class Cube<S extends Schema = Schema> {
   }
 
   /** Makes a cube in a new or empty folder, and opens it for writing. */
-  static create<const S extends Schema>(path: string, schema: S, options?: CreateOptions): Cube<S> {
+  static create<const S extends Schema>(
+    path: string,
+    schema: S,
+    options?: CreateOptions<S> | Omit<CreateOptions, 'views'>,
+  ): Cube<S> {
     return new Cube(Connection.create(path, schema, options));
   }
 

@@ -3,7 +3,7 @@ import { checkPageSize, DEFAULT_PAGE_SIZE } from '../pager/page.js';
 import { directoryEntryBytes, MIN_DIRECTORY_ENTRIES } from '../rtree/node-layout.js';
 import { checkChoice, checkFields } from '../schema/check.js';
 import { suggest } from '../schema/names.js';
-import type { Schema } from '../schema/types.js';
+import type { DimensionName, Schema } from '../schema/types.js';
 import { CubeError, show } from '../util/errors.js';
 import type { JobOptions } from '../util/progress.js';
 import { MOST_VIEWS } from '../views/selection.js';
@@ -27,13 +27,13 @@ export interface OpenOptions extends HandleOptions {
   readonly readOnly?: boolean;
 }
 
-export interface CreateOptions extends HandleOptions {
+export interface CreateOptions<S extends Schema = Schema> extends HandleOptions {
   /** 600 unless given. A schema too wide for it gets the smallest multiple of 600 that will do. */
   readonly pageSize?: number;
   /** `'auto'` unless given: `'prefix'` while the dense array is affordable, else `'cubetree'`. */
   readonly layout?: Layout | 'auto';
   /** Group-bys to keep in any case, each a list of dimensions. Others are chosen from the data. */
-  readonly views?: readonly (readonly string[])[];
+  readonly views?: readonly (readonly DimensionName<S>[])[];
 }
 
 export type Settings = Required<OpenOptions>;

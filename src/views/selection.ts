@@ -15,7 +15,7 @@ const MOST_GROUPS = 1000;
 /** A view with more than this share of the cells saves too little to be looked at, and so do all finer ones. */
 const LARGEST_SHARE = 0.5;
 /** A view must speed up the mean question by this share, for a whole budget's worth of bytes. */
-const LEAST_GAIN = Number(process.env.LG ?? 0.2);
+const LEAST_GAIN = 0.2;
 
 /** A histogram of one of some axes, under a filter on each of the others. */
 interface Question {

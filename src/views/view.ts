@@ -47,9 +47,11 @@ export interface View {
 const FILTER_SHARE = 0.4;
 /** A corner of a dense array lies on a page of its own, which is seldom in the processor's cache. */
 const CORNER_COST = 3;
+/** Even the smallest tree has a node to unpack. */
+const ROOT_COST = 200;
 
 export function treeCost(points: number, filters: number): number {
-  return points * FILTER_SHARE ** filters;
+  return ROOT_COST + points * FILTER_SHARE ** filters;
 }
 
 export function denseCost(corners: number): number {

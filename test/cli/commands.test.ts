@@ -189,6 +189,31 @@ test.each([
   expect(run.stderr).not.toMatch(/^\s+at /m);
 });
 
+test('--view keeps a group-by, which info lists and --io names', async () => {
+  const path = tempPath();
+  const load = (...flags) => deltacube(['import', path, join(ROOT, 'data', 'sample.csv'), ...flags]);
+  expect(await load('--view', 'region,prodcut')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('Did you mean "product"?'),
+  });
+  expect(await outputOf(load('--view', 'region, product', '--layout', 'cubetree'))).toContain(
+    '--view region,product',
+  );
+  const view = { dimensions: ['region', 'product'], points: 16 };
+  expect((await json('info', path)).views).toMatchObject([
+    { dimensions: ['day', 'region', 'product'] },
+    view,
+  ]);
+  expect((await json('query', path, '--by', 'region', '--io')).views).toMatchObject([view]);
+  for (const args of [
+    ['info', path],
+    ['query', path, '--by', 'region', '--io'],
+  ])
+    expect(await outputOf(deltacube(args))).toMatch(/^region, product +\w+ +16 +600 bytes$/m);
+  expect((await load('--view', 'day')).stderr).toContain('--view has no effect');
+  expect(await load('--view', 'dya')).toMatchObject({ status: 2 });
+});
+
 test('--version and --help', async () => {
   const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
   expect(await outputOf(deltacube(['--version']))).toBe(`${version}\n`);

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { Random } from '../../bench/support/random.js';
 import { ALL, MAX_COORDINATE, MIN_COORDINATE, MISSING } from '../../src/cells/box.js';
+import { MergedCells } from '../../src/cells/cells.js';
 import { CellSorter } from '../../src/sort/cell-sorter.js';
 import { BufferPool, Cubetrees, planCubetrees } from '../../src/structures.js';
 import {
@@ -34,7 +35,7 @@ test('the external sort orders any coordinates across many runs', () =>
       random.pick([400, 1e6]),
     );
     for (const { point, values } of cells) sorter.add(Int32Array.from(point), Float64Array.from(values));
-    expect(drain(sorter.cursor())).toEqual(grouped(cells));
+    expect(drain(new MergedCells({ dimensions: 2, columns: 1 }, sorter.runs()))).toEqual(grouped(cells));
   }));
 
 test('every organization equals brute force after merge-packs of inserts, deletes and changes', () =>

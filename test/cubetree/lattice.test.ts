@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { planWithinBudget } from '../../src/cubetree/lattice.js';
 import { allocateLattice, bestIncrement, planCubetrees, selectSortOrder } from '../../src/structures.js';
 
 const spell = (axes) => axes.map((axis) => 'ABCDE'[axis]).join('');
@@ -36,14 +35,6 @@ test('Table 5, with A for customer, B for supplier and C for part', () => {
     ({ order, groupBys }) => `${groupBys.map(spell)} by ${spell(order)}`,
   );
   expect(reduced).toEqual(['BC,C by BC', 'AC,A by CA', 'AB,B by AB']);
-});
-
-test('a budget keeps the finest cells and the smallest group-bys', () => {
-  const kept = (budget) =>
-    planWithinBudget([10, 20, 30], 5000, budget, 63).flatMap(({ groupBys }) => groupBys.map(spell));
-  expect(kept(0)).toEqual(['ABC']);
-  expect(kept(300).sort()).toEqual(['A', 'AB', 'ABC', 'B', 'C']);
-  expect(kept(10_000)).toHaveLength(7);
 });
 
 test('bestIncrement finds the peak of the absorption rate', () => {

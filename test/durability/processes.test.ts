@@ -201,10 +201,10 @@ test('a backup holds the commit at which it began, while commits and a compactio
   for (const each of [cube, copy]) each.close();
 });
 
-test('a merge-pack that the real disk refuses leaves the old cube whole and no stray files', async () => {
+test('a compaction that the real disk refuses leaves the old cube whole and no stray files', async () => {
   const path = newCube('cubetree');
   const cube = Cube.open(path);
-  await cube.load(Array.from({ length: 5000 }, (_, x) => ({ ...ROW, x })));
+  await cube.load(Array.from({ length: 50_000 }, (_, x) => ({ ...ROW, x: 9973 * x })));
   cube.add(ROW);
   cube.close();
   const files = dataFiles(path);
@@ -214,6 +214,6 @@ test('a merge-pack that the real disk refuses leaves the old cube whole and no s
   expect(dataFiles(path).filter((name) => !/^(log|delta)-\d+$/.test(name))).toEqual(['base-1']);
   const reopened = Cube.open(path);
   reopened.verify();
-  expect(reopened.count()).toBe(5003);
+  expect(reopened.count()).toBe(50_003);
   reopened.close();
 });

@@ -1,5 +1,5 @@
 // Compiled against the installed package, and never run. Each directive below fails if its line compiles.
-import { Cube, CubeError, type CubeErrorCode } from 'deltacube';
+import { type CreateOptions, Cube, CubeError, type CubeErrorCode } from 'deltacube';
 import { exportCube, importFiles } from 'deltacube/import';
 import { BufferPool } from 'deltacube/structures';
 
@@ -20,6 +20,12 @@ export const code: CubeErrorCode = new CubeError('IO', '').code;
 export const rows: number = (await importFiles(cube, 'sales.csv', { dimensions: ['region'] })).rows;
 export const flags: readonly string[] = (await exportCube(cube, 'cells.csv')).flags;
 export const pageSize: number = new BufferPool({ pageSize: 600 }).pageSize;
+const schema = { dimensions: [{ name: 'region', type: 'category' }], measures: [] } as const;
+const options: CreateOptions = { sync: false };
+Cube.create('a.cube', schema, options).count({ region: 'north' });
+Cube.create('a.cube', schema, { views: [['region']] })
+  .info()
+  .views[0].points.toFixed();
 Cube.open('sales.cube').add({ anything: 1 });
 
 // @ts-expect-error A misspelt field of a row.
@@ -44,5 +50,7 @@ cube.groupBy(['regoin']);
 cube.groupBy(['region'])[0].key.day;
 // @ts-expect-error An unknown date unit.
 Cube.create('a.cube', { dimensions: [{ name: 'day', type: 'date', unit: 'days' }], measures: [] });
+// @ts-expect-error A misspelt dimension in a view.
+Cube.create('a.cube', schema, { views: [['regoin']] });
 // @ts-expect-error A misspelt import option.
 await importFiles(cube, 'sales.csv', { dims: [] });

@@ -20,7 +20,7 @@ test.each([
   const closed = ones(memoryPool(1, 1200), 'a', 100);
   closed.file.close();
   const next = ones(memoryPool(pages, pageSize), 'b', 70);
-  expect(next.file.memory === closed.file.memory).toBe(pageSize === 1200);
+  expect(next.file.memory === closed.file.memory).toBe(true);
   expect(refusal(() => closed.sum([0], [99]))).toMatch(/^CLOSED/);
   expect(refusal(() => closed.file.sync())).toMatch(/^CLOSED/);
 });

@@ -4,6 +4,7 @@ import { failEachOperation } from '../durability/support/failures.js';
 import { damageEachByte, FORGERS, fuzzDecoder } from '../durability/support/fuzz.js';
 import { LAYOUTS } from '../durability/support/history.js';
 import { sample } from '../durability/support/samples.js';
+import { fuzzViews, viewSample } from '../durability/support/view-fuzz.js';
 
 const CRASH_POINTS = 100_000;
 const FORGERIES = 1500;
@@ -57,6 +58,10 @@ async function crash() {
 
 const samples = await Promise.all(LAYOUTS.map((layout) => sample(layout)));
 await fuzzDecoders(samples);
+for (const kind of ['pages', 'manifest']) {
+  const { opened } = await fuzzViews(kind, await viewSample(), firstSeed * FORGERIES, 3 * FORGERIES);
+  report(3 * FORGERIES, `forgeries of the ${kind} of a cube with views, of which ${opened} opened`);
+}
 for (const kind of ['manifest', 'log', 'base', 'delta']) {
   const stride = kind === 'delta' ? 7 : 1;
   report(

@@ -1,5 +1,9 @@
 import { onTestFinished } from 'vitest';
 import { Cube } from '../../src/index.js';
+import { Connection } from '../../src/store/connection.js';
+import { cubeOver } from '../../src/store/cube.js';
+import { inlineJobs } from './inline-job.js';
+import { SimulatedDisk } from './simulated-disk.js';
 import { tempPath } from './temp.js';
 
 export const LAYOUTS = ['prefix', 'relative', 'cubetree'];
@@ -19,6 +23,12 @@ export function tempCube(dimensions, measures = [{ name: 'v' }], options = {}) {
     return cube;
   };
   return { cube, path, reopen };
+}
+
+/** A cube on a simulated disk, whose compactions run on this thread. */
+export function simulatedCube(schema, options = {}) {
+  const fs = new SimulatedDisk();
+  return cubeOver(Connection.create('/cube', schema, options, { fs, startJob: inlineJobs(fs) }));
 }
 
 /** The code and message that `work` throws. */

@@ -122,7 +122,8 @@ export class Model {
     const groups = new Map();
     for (const row of this.select(where)) {
       const id = JSON.stringify(by.map((name) => this.keyOf(row, name)));
-      groups.set(id, [...(groups.get(id) ?? []), row]);
+      if (!groups.has(id)) groups.set(id, []);
+      groups.get(id).push(row);
     }
     return [...groups]
       .map(([id, rows]) => ({

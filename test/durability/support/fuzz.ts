@@ -60,7 +60,7 @@ function scramble(random: Random, bytes: Buffer, from = 0, to = bytes.length) {
   }
 }
 
-function manifestOf(disk) {
+export function manifestOf(disk) {
   return JSON.parse(Buffer.from(disk.readFile(fileOf(disk, 'manifest'))).toString('utf8', 16));
 }
 
@@ -81,10 +81,15 @@ function fieldsOf(value): [object, string][] {
   return Object.keys(value).flatMap((key) => [[value, key], ...fieldsOf(value[key])]);
 }
 
-function forgePage(random: Random, bytes: Buffer, id: number) {
-  const page = random.int(0, bytes.length / PAGE - 1);
+export function forgePage(
+  random: Random,
+  bytes: Buffer,
+  id: number,
+  page = random.int(0, bytes.length / PAGE - 1),
+) {
   const [start, end] = [page * PAGE, (page + 1) * PAGE];
-  scramble(random, bytes, start + 4, end);
+  // A packed node ends with the bases and widths of its fields.
+  scramble(random, bytes, random.chance(0.3) ? end - 80 : start + 4, end);
   bytes.writeUInt32LE(crc32(bytes.subarray(start + 4, end), (id ^ page) >>> 0), start);
 }
 
@@ -107,7 +112,7 @@ export const FORGERS = {
       bytes.writeUInt32LE(crc32(bytes.subarray(start + 4, end), manifestOf(disk).segments[0].id), start);
     }),
   base: (random: Random, disk) =>
-    damaged(disk, 'base', (bytes) => forgePage(random, bytes, manifestOf(disk).base.id)),
+    damaged(disk, 'base', (bytes) => forgePage(random, bytes, manifestOf(disk).parts[0].id)),
   delta(random: Random, disk) {
     const forged = damaged(disk, 'delta', (bytes) =>
       forgePage(random, bytes, manifestOf(disk).segments[0].id),
@@ -146,19 +151,21 @@ async function exercise(disk) {
     }
   };
   withDeadline(() => codeOf(() => use(host.open())));
-  for (const error of await Promise.all(pending)) {
-    // A worker wraps any other error in this message.
-    if (error && (!(error instanceof CubeError) || /background job failed/.test(error.message))) throw error;
-  }
+  for (const error of await Promise.all(pending)) assertClearError(error);
   assert.equal(disk.openHandles, 0);
   return opened;
+}
+
+/** What a job rejected with, if anything, must be a `CubeError` of its own. A worker wraps any other in this message. */
+export function assertClearError(error) {
+  if (error && (!(error instanceof CubeError) || /background job failed/.test(error.message))) throw error;
 }
 
 const sandbox = createContext();
 const callWork = new Script('work()');
 
 /** Only a script's timeout can end a loop that never yields. */
-function withDeadline(work: () => unknown) {
+export function withDeadline(work: () => unknown) {
   sandbox.work = work;
   callWork.runInContext(sandbox, { timeout: HANG_MS });
 }
