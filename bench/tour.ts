@@ -1,4 +1,4 @@
-/** `npm start`: a cube of real flights from import to compaction, with every answer checked. */
+/** `npm start`: real flights from import to compaction, and then in six dimensions, with every answer checked. */
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { type Column, tableLines } from '../dist/cli/table.js';
@@ -7,10 +7,12 @@ import { importFiles } from '../dist/import/index.js';
 import { Cube, type Where } from '../dist/index.js';
 import { showBytes } from '../dist/util/errors.js';
 import { openDuck } from './support/duck.js';
+import { duel, freshQuestions, type Question, warmUp } from './support/duel.js';
 import { FLIGHTS, FLIGHTS_CUBE } from './support/flights.js';
 import { describeMachine } from './support/machine.js';
 import { Random } from './support/random.js';
 import { withTempFolder } from './support/temp-folder.js';
+import { histograms, WIDE_NAMES, wideImport, wideTableSql } from './support/wide-flights.js';
 
 const QUESTIONS: readonly { title: string; where: Where; sql: string }[] = [
   { title: 'all flights', where: {}, sql: 'true' },
@@ -28,8 +30,10 @@ const QUESTIONS: readonly { title: string; where: Where; sql: string }[] = [
 ];
 const UPDATES = 10_000;
 const TIMING_MS = 200;
+const FILTERS = [1, 2, 3, 4];
+const HISTOGRAMS = 200;
 
-/** DuckDB, with the same rows in a plain table. It only says what the answers must be. */
+/** DuckDB, with the same rows in a plain table. It says what the answers must be. */
 const oracle = await openDuck();
 
 async function step(title: string, work: () => unknown): Promise<void> {
@@ -66,7 +70,11 @@ async function askAll(cube: Cube): Promise<void> {
   console.log(
     `  ${layout} layout, ${showBytes(bytes)}: ${counted(baseCells, 'cell')} in the base, ${pendingCells.toLocaleString('en-US')} pending`,
   );
-  const columns = ['', 'flights', 'delay, min', 'base pages', 'Δ pages', 'µs a sum'].map(
+  printTable(['', 'flights', 'delay, min', 'base pages', 'Δ pages', 'µs a sum'], rows);
+}
+
+function printTable(titles: readonly string[], rows: readonly string[][]): void {
+  const columns = titles.map(
     (title, at): Column => ({ title, cells: rows.map((row) => row[at]), alignRight: at > 0 }),
   );
   for (const line of tableLines(columns)) console.log(`  ${line}`);
@@ -100,6 +108,29 @@ async function update(cube: Cube): Promise<void> {
   await oracle.run(`INSERT INTO flights VALUES ${kept}`);
 }
 
+/** Times histograms that neither side has been asked before. DuckDB has a table of the same cells. */
+async function askHistograms(cube: Cube): Promise<void> {
+  await oracle.run(wideTableSql(WIDE_NAMES));
+  const random = new Random(2001);
+  const draw = await histograms(cube, oracle, WIDE_NAMES, random);
+  const asked = new Set<string>();
+  const round = (count: number): Question[] =>
+    FILTERS.flatMap((filters) => freshQuestions(count, asked, () => draw(filters)));
+  await warmUp(oracle, random.shuffle(round(3 * HISTOGRAMS)));
+  const outcomes = await duel(oracle, round(HISTOGRAMS));
+  const { bytes, baseCells, views } = cube.info();
+  console.log(`  ${showBytes(bytes)}: ${counted(baseCells, 'cell')}, in ${counted(views.length, 'view')}`);
+  printTable(
+    ['a histogram under', 'µs', 'µs in DuckDB', 'times as fast'],
+    [...outcomes].map(([kind, { ours, theirs }]) => [
+      kind,
+      ours.toFixed(0),
+      theirs.toFixed(0),
+      (theirs / ours).toFixed(1),
+    ]),
+  );
+}
+
 console.log('Flights of 2001 from the U.S. Bureau of Transportation Statistics, by way of vega-datasets.');
 console.log(describeMachine());
 
@@ -124,6 +155,19 @@ await withTempFolder(async (folder) => {
     await step('Compacting', () => cube.compact());
     await askAll(cube);
     await step('Verifying every page', () => cube.verify());
+  } finally {
+    cube.close();
+  }
+});
+
+await withTempFolder(async (folder) => {
+  const path = join(folder, 'wide.cube');
+  await step('Importing them again by day, hour, delay, distance, origin and destination', () =>
+    importFiles(path, FLIGHTS, wideImport(WIDE_NAMES)),
+  );
+  const cube = Cube.open(path);
+  try {
+    await askHistograms(cube);
   } finally {
     cube.close();
   }
