@@ -2,21 +2,21 @@ import { type Point, readBox } from '../../cells/box.js';
 import { type CellVisitor, checkColumn } from '../../cells/cells.js';
 import { Region } from '../../cells/region.js';
 import { type Estimate, type EstimateOptions, Estimator } from '../../deltatree/estimator.js';
-import { RegionWalk } from '../../rtree/region-walk.js';
 import { checkFields } from '../../schema/check.js';
 import type { Codec } from '../../schema/codec.js';
 import type { Dimension } from '../../schema/dimension.js';
 import { treeLayout } from '../state/saved-tree.js';
 import type { Snapshot } from '../state/snapshot.js';
+import { CellReader } from './cell-reader.js';
 import { GroupTable } from './group-table.js';
 
-/** Sum(Q) = base(Q) + Δ(Q), for filters and for boxes. It reuses its arrays, so a query allocates nothing. */
+/** Answers filters and boxes. It reuses its arrays, so a query allocates nothing. */
 export class Queries {
   readonly codec: Codec;
   readonly #snapshot: Snapshot;
   /** The running query's region. */
   readonly #region: Region;
-  readonly #walk: RegionWalk;
+  readonly #cells: CellReader;
   /** By the number of dimensions that are grouped by. */
   readonly #groups: GroupTable[] = [];
   readonly #totals: Float64Array;
@@ -29,7 +29,7 @@ export class Queries {
     this.codec = codec;
     this.#snapshot = snapshot;
     this.#region = new Region(codec.shape.dimensions);
-    this.#walk = new RegionWalk(codec.shape.dimensions);
+    this.#cells = new CellReader(snapshot);
     this.#totals = new Float64Array(codec.shape.columns);
     this.#scales = codec.measures.length > 0 ? codec.measures.map(({ scale }) => scale) : [1];
   }
@@ -58,8 +58,7 @@ export class Queries {
   gridSum(lo: Point, hi: Point, column: number): number {
     const scales = this.#scales;
     checkColumn(column, scales.length, 'measureIndex');
-    const { parts, trees } = this.#snapshot;
-    const units = parts.length !== 1 || trees.length > 0 ? Number.NaN : parts[0].quickSum(lo, hi, column);
+    const units = this.#cells.quickSum(lo, hi, column);
     return (Number.isNaN(units) ? this.#sumGiven(lo, hi, column) : units) / scales[column];
   }
 
@@ -72,7 +71,7 @@ export class Queries {
     codec.resolve(where, region);
     this.#estimator ??= new Estimator(treeLayout(codec, resources.pool.pageSize));
     const { value, low, high } = this.#estimator.estimate(trees, region, column, options);
-    const [exact, { scale }] = [this.#sumBase(column), codec.measures[column]];
+    const [exact, { scale }] = [this.#cells.sumBase(region, column), codec.measures[column]];
     return { value: (exact + value) / scale, low: (exact + low) / scale, high: (exact + high) / scale };
   }
 
@@ -89,47 +88,24 @@ export class Queries {
     this.codec.resolve(where, this.#region);
     this.#groups[by.length] ??= new GroupTable(this.codec, by.length);
     const groups = this.#groups[by.length];
-    this.#scan(groups.start(by), groups.add);
+    this.#cells.scan(this.#region, groups.start(by), groups.add);
     return groups;
   }
 
   #sumWhere(where: unknown, column: number): number {
     this.codec.resolve(where, this.#region);
-    return this.#sumRegion(column);
+    return this.#cells.sum(this.#region, column);
   }
 
   #sumGiven(lo: Point, hi: Point, column: number): number {
     const region = this.#region;
     region.reset();
-    return readBox(lo, hi, region.lo, region.hi) ? this.#sumRegion(column) : 0;
-  }
-
-  #sumRegion(column: number): number {
-    const { trees } = this.#snapshot;
-    let total = this.#sumBase(column);
-    for (let at = 0; at < trees.length; at++) total += this.#walk.sum(trees[at], this.#region, column);
-    return total;
-  }
-
-  #sumBase(column: number): number {
-    const { parts } = this.#snapshot;
-    let total = 0;
-    for (let at = 0; at < parts.length && this.#region.boxes > 0; at++)
-      total += parts[at].sum(this.#region, column);
-    return total;
-  }
-
-  /** Visits the region's contents in pieces, each with one coordinate on every dimension in the bit set `grouped`. */
-  #scan(grouped: number, visit: CellVisitor): void {
-    const { parts, trees } = this.#snapshot;
-    if (this.#region.boxes === 0) return;
-    for (let at = 0; at < parts.length; at++) parts[at].scan(this.#region, grouped, visit);
-    for (let at = 0; at < trees.length; at++) this.#walk.scan(trees[at], this.#region, grouped, visit);
+    return readBox(lo, hi, region.lo, region.hi) ? this.#cells.sum(region, column) : 0;
   }
 
   #regionTotals(): Float64Array {
     for (let column = 0; column < this.#totals.length; column++) this.#totals[column] = 0;
-    this.#scan(0, this.#addToTotals);
+    this.#cells.scan(this.#region, 0, this.#addToTotals);
     return this.#totals;
   }
 
