@@ -14,8 +14,11 @@ export interface EstimateOptions {
   readonly level?: number;
   /** The most Δ-tree pages to access. The entries with the widest bounds are refined first. */
   readonly maxPages?: number;
-  /** Whether an entry's mean position refines its share of the volume. True unless given. */
-  readonly resize?: boolean;
+  /**
+   * How an entry's mean position refines its share of the volume. `true`, the default, is the paper's way,
+   * and `false` ignores the mean. `'centroid'` is closer on skewed data. All three read the same pages.
+   */
+  readonly resize?: boolean | 'centroid';
 }
 
 /** The exact answer always lies from `low` to `high`, and so does `value`. */
@@ -24,6 +27,9 @@ export interface Estimate {
   low: number;
   high: number;
 }
+
+/** The places in `#shares` of the three ways to tell how much of an entry lies in a region. */
+const [PLAIN, RESIZED, CENTROID] = [0, 1, 2];
 
 interface Tree {
   readonly file: PageFile;
@@ -35,11 +41,12 @@ interface Tree {
 export class Estimator {
   readonly #entry: Entry;
   readonly #frontier = new Frontier();
-  /** The exact part of the sum, and the shares that `#measure` found: plain, then resized. */
+  /** The exact part of the sum, and the shares that `#measure` found. */
   readonly #exact = new Float64Array(1);
-  readonly #shares = new Float64Array(2);
+  readonly #shares = new Float64Array(3);
   #column = 0;
-  #resize = true;
+  /** Which of the shares makes the estimate. */
+  #method = RESIZED;
   /** Nodes on this level and above are read for certain. -1 under a page budget. */
   #stopLevel = 0;
 
@@ -48,12 +55,12 @@ export class Estimator {
   }
 
   estimate(trees: readonly Tree[], region: Region, column: number, options: EstimateOptions): Estimate {
-    const { level = 1, maxPages } = checkOptions(options);
+    const { level = 1, maxPages, resize = true } = checkOptions(options);
     const frontier = this.#frontier;
     frontier.size = 0;
     this.#exact[0] = 0;
     this.#column = column;
-    this.#resize = options.resize ?? true;
+    this.#method = resize === 'centroid' ? CENTROID : resize ? RESIZED : PLAIN;
     this.#stopLevel = maxPages === undefined ? Math.min(Math.ceil(level), 64) : -1;
     for (let tree = 0; tree < trees.length && region.boxes > 0; tree++) {
       if (trees[tree].height === 0) continue;
@@ -93,20 +100,20 @@ export class Estimator {
     const total = entry.values[this.#column];
     const contained = this.#measure(entry, region, hasMean);
     if (contained) this.#exact[0] += total;
-    if (contained || this.#shares[0] === 0) return;
+    if (contained || this.#shares[PLAIN] === 0) return;
     let magnitude = entry.magnitudes[this.#column];
     if (magnitude > Number.MAX_SAFE_INTEGER) magnitude *= 1 + 2 ** -30; // It may have been rounded down.
     const { item } = this.#frontier;
     item[TREE] = tree;
     item[PAGE] = entry.child;
-    item[VALUE] = total * this.#shares[this.#resize ? 1 : 0];
+    item[VALUE] = total * this.#shares[this.#method];
     // Whichever cells are inside, they add no less than the negative ones and no more than the positive.
     item[LOW] = total / 2 - magnitude / 2;
     item[HIGH] = total / 2 + magnitude / 2;
     if (this.#stopLevel < 0) item[PRIORITY] = magnitude;
     else if (level > this.#stopLevel) item[PRIORITY] = Number.POSITIVE_INFINITY;
     else if (level === this.#stopLevel)
-      item[PRIORITY] = Math.abs(total * (this.#shares[0] - this.#shares[1]));
+      item[PRIORITY] = Math.abs(total * (this.#shares[PLAIN] - this.#shares[RESIZED]));
     else item[PRIORITY] = -1;
     this.#frontier.push();
   }
@@ -114,8 +121,10 @@ export class Estimator {
   /** Finds the region's shares of an entry, and returns whether it holds all of it. */
   #measure(entry: Entry, region: Region, hasMean: boolean): boolean {
     const dimensions = entry.lo.length;
+    const wantsCentroid = this.#method === CENTROID;
     let plain = 1;
     let resized = 1;
+    let centroid = 1;
     let contained = true;
     for (let axis = 0; axis < dimensions && plain > 0; axis++) {
       const lo = entry.lo[axis];
@@ -124,32 +133,43 @@ export class Estimator {
       const mean = hasMean ? entry.means[this.#column * dimensions + axis] - lo + 0.5 : side / 2;
       let cells = 0;
       let mass = 0;
+      let centroidMass = 0;
       for (let span = 0; span < region.spanCount(axis); span++) {
         const from = Math.max(0, region.spanLo(axis, span) - lo);
         const to = Math.min(side, region.spanHi(axis, span) - lo + 1);
         if (from >= to) continue;
         cells += to - from;
-        mass += massBelow(to, mean, side) - massBelow(from, mean, side);
+        mass += massBelow(to, mean, side, 0.5) - massBelow(from, mean, side, 0.5);
+        if (!wantsCentroid) continue;
+        const lower = (side - mean) / side;
+        centroidMass += massBelow(to, mean, side, lower) - massBelow(from, mean, side, lower);
       }
       contained &&= cells === side;
       plain *= cells / side;
       resized *= mass;
+      centroid *= centroidMass;
     }
-    this.#shares[0] = plain;
-    this.#shares[1] = resized;
+    this.#shares[PLAIN] = plain;
+    this.#shares[RESIZED] = resized;
+    this.#shares[CENTROID] = centroid;
     return contained;
   }
 }
 
-/** The paper's resizing: half of the mass lies evenly on either side of the mean. */
-function massBelow(position: number, mean: number, side: number): number {
-  return position <= mean ? position / mean / 2 : 0.5 + (position - mean) / (side - mean) / 2;
+/**
+ * The share of an entry's mass below a position, if the share `lower` lies evenly below the mean and the rest
+ * evenly above it. The paper takes a half, which treats the mean as a median. Centroid resizing takes
+ * (side − mean) / side, the one share with which the model has the same mean as the entry.
+ */
+function massBelow(position: number, mean: number, side: number, lower: number): number {
+  if (position <= mean) return lower * (position / mean);
+  return lower + (1 - lower) * ((position - mean) / (side - mean));
 }
 
 function checkOptions(options: EstimateOptions): EstimateOptions {
   const { level, maxPages, resize = true } = options;
-  if (typeof resize !== 'boolean') {
-    throw new CubeError('INVALID_FILTER', `resize must be true or false, not ${show(resize)}.`);
+  if (typeof resize !== 'boolean' && resize !== 'centroid') {
+    throw new CubeError('INVALID_FILTER', `resize must be true, false or "centroid", not ${show(resize)}.`);
   }
   if (level !== undefined && maxPages !== undefined) {
     throw new CubeError('INVALID_FILTER', 'An estimate takes level or maxPages, not both.');
