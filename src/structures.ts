@@ -15,6 +15,7 @@ export type { Estimate, EstimateOptions } from './deltatree/estimator.js';
 export { BufferPool, type PoolOptions } from './pager/buffer-pool.js';
 export type { IoCounters } from './pager/page.js';
 export type { PageFile } from './pager/page-file.js';
+export type { ReplacementPolicy } from './pager/policy.js';
 export type { DenseShape } from './pc/dense-cube.js';
 export type { DenseSource } from './pc/dense-stream.js';
 export { PrefixCube } from './pc/prefix-cube.js';

@@ -4,22 +4,26 @@ import { Frames } from './frames.js';
 import { nodeFileSystem } from './node-file-system.js';
 import { checkPageSize, DEFAULT_PAGE_SIZE, type IoCounters, newCounters } from './page.js';
 import { PageFile } from './page-file.js';
+import { checkPolicy } from './policies.js';
+import type { PolicyOption } from './policy.js';
 
 export const DEFAULT_CACHE_BYTES = 64 * 2 ** 20;
-const MAX_CACHE_BYTES = 2 ** 32 - 2 ** 20;
+export const MAX_CACHE_BYTES = 2 ** 32 - 2 ** 20;
 
 export interface PoolOptions {
   /** The pool's size, 64 MiB unless given. It holds at least one page and at most 4 GiB. */
   readonly cacheBytes?: number;
   /** 600 unless given. */
   readonly pageSize?: number;
+  /** Which page leaves a full pool. `'lru'` unless given. */
+  readonly policy?: PolicyOption;
   /** @internal */
   readonly fs?: FileSystem;
 }
 
 /**
- * A fixed number of page frames, shared by the files opened through it. The least recently used
- * page makes room for a new one, and is written back first if it was changed.
+ * A fixed number of page frames, shared by the files opened through it. When they are full, the policy
+ * chooses a page to make room for a new one, and that page is written back first if it was changed.
  */
 export class BufferPool {
   readonly pageSize: number;
@@ -29,12 +33,13 @@ export class BufferPool {
   readonly #fs: FileSystem;
 
   constructor(options: PoolOptions = {}) {
-    const { cacheBytes = DEFAULT_CACHE_BYTES, pageSize = DEFAULT_PAGE_SIZE } = options;
+    const { cacheBytes = DEFAULT_CACHE_BYTES, pageSize = DEFAULT_PAGE_SIZE, policy = 'lru' } = options;
     checkPageSize(pageSize);
     checkCacheBytes(cacheBytes);
+    checkPolicy(policy);
     this.pageSize = pageSize;
     this.capacity = Math.max(1, Math.floor(Math.min(cacheBytes, MAX_CACHE_BYTES) / pageSize));
-    this.#frames = new Frames(pageSize, this.capacity);
+    this.#frames = new Frames(pageSize, this.capacity, policy);
     this.#fs = options.fs ?? nodeFileSystem;
   }
 

@@ -1,11 +1,14 @@
 import { CubeError, showBytes } from '../util/errors.js';
+import type { PolicyGuard } from './checked-policy.js';
 import { PageBatch, PageMemory } from './page.js';
-import { Recency } from './recency.js';
+import { createPolicy } from './policies.js';
+import type { PolicyOption, ReplacementPolicy } from './policy.js';
 
 const RUN_BYTES = 32_768;
 
 /** The file side of a frame. */
 export interface FrameOwner {
+  readonly path: string;
   /** Forgets a page, first writing it back if it is dirty. If that throws, the page stays. */
   evict(page: number, frame: number): void;
 }
@@ -39,9 +42,10 @@ function passSlabOn(memory: PageMemory): void {
  * The buffer pool's memory: one slab, cut into frames.
  *
  * 1. A frame is free, or holds one page of one owner.
- * 2. While all open files fit the slab, nothing is ever evicted, so no order is kept.
- * 3. Otherwise `recency` lists exactly the frames that are not free.
+ * 2. While all open files fit the slab, nothing is ever evicted, so there is no policy.
+ * 3. Otherwise the next access starts a policy, which then hears of every frame that is not free.
  * 4. The slab's first page is no frame, so that offset 0 can mean "not in the pool".
+ * 5. A frame keeps its page until that is written back, whatever the policy does.
  */
 export class Frames {
   readonly pageSize: number;
@@ -53,24 +57,28 @@ export class Frames {
   readonly dirty: Uint8Array;
   readonly pages: Int32Array;
   readonly chains: Int32Array;
-  /** While there is one, accesses must be reported to `touch`. */
-  recency: Recency | undefined;
+  /** Whether the open files are larger than the slab. While they are, accesses must be reported to `touch`. */
+  outgrown = false;
+  readonly guard: PolicyGuard = { running: false };
 
   readonly #capacity: number;
+  readonly #policyOption: PolicyOption;
   readonly #owners: (FrameOwner | undefined)[] = [];
   readonly #free: number[] = [];
   /** Pages in all open files. */
   #demand = 0;
   #files = 0;
+  #policy: ReplacementPolicy | undefined;
   #memory: PageMemory | undefined;
   #runBatch: PageBatch | undefined;
 
-  constructor(pageSize: number, capacity: number) {
+  constructor(pageSize: number, capacity: number, policy: PolicyOption) {
     this.pageSize = pageSize;
     this.transit = new PageBatch(pageSize, 1);
     this.longestRun = Math.min(Math.floor(RUN_BYTES / pageSize), capacity >> 2);
     this.dirty = new Uint8Array(capacity);
     this.#capacity = capacity;
+    this.#policyOption = policy;
     this.pages = new Int32Array(capacity);
     this.chains = new Int32Array(capacity);
   }
@@ -106,23 +114,25 @@ export class Frames {
   /** Notes that the open files have grown or shrunk by so many pages. */
   demand(pages: number): void {
     this.#demand += pages;
-    const ordered = this.#demand > this.#capacity;
-    if (ordered === (this.recency !== undefined)) return;
-    this.recency = ordered ? new Recency(this.#capacity) : undefined;
-    for (let frame = 0; this.recency && frame < this.#owners.length; frame++) {
-      if (this.#owners[frame]) this.recency.add(frame);
-    }
+    this.outgrown = this.#demand > this.#capacity;
+    if (!this.outgrown) this.#policy = undefined;
   }
 
   touch(frame: number): void {
-    this.recency?.touch(frame);
+    if (this.outgrown) (this.#policy ?? this.#startPolicy()).touch(frame);
   }
 
   /** Finds a frame for a page, evicting another if need be. */
   claim(owner: FrameOwner, page: number): number {
+    const policy = this.outgrown ? (this.#policy ?? this.#startPolicy()) : undefined;
     let frame = this.#free.pop() ?? this.#owners.length;
-    if (frame < this.#capacity) this.recency?.add(frame);
-    else frame = this.#evictOldest();
+    if (policy && frame === this.#capacity) frame = this.#evict(policy);
+    try {
+      policy?.add(frame, page, owner.path);
+    } catch (error) {
+      this.#vacate(frame);
+      throw error;
+    }
     this.#owners[frame] = owner;
     this.pages[frame] = page;
     return frame;
@@ -136,17 +146,36 @@ export class Frames {
   }
 
   release(frame: number): void {
+    this.#vacate(frame);
+    this.#policy?.remove(frame);
+  }
+
+  #vacate(frame: number): void {
     this.#owners[frame] = undefined;
     this.dirty[frame] = 0;
-    this.recency?.remove(frame);
     this.#free.push(frame);
   }
 
-  #evictOldest(): number {
-    const recency = this.recency as Recency;
-    const frame = recency.oldest;
-    (this.#owners[frame] as FrameOwner).evict(this.pages[frame], frame);
-    recency.touch(frame);
+  #startPolicy(): ReplacementPolicy {
+    const policy = createPolicy(this.#policyOption, this.#capacity, this.guard);
+    for (let frame = 0; frame < this.#owners.length; frame++) {
+      const owner = this.#owners[frame];
+      if (owner) policy.add(frame, this.pages[frame], owner.path);
+    }
+    this.#policy = policy;
+    return policy;
+  }
+
+  #evict(policy: ReplacementPolicy): number {
+    const frame = policy.evict();
+    const owner = this.#owners[frame] as FrameOwner;
+    try {
+      owner.evict(this.pages[frame], frame);
+    } catch (error) {
+      // The page could not be written and stays, but the policy has already forgotten it.
+      policy.add(frame, this.pages[frame], owner.path);
+      throw error;
+    }
     return frame;
   }
 }

@@ -1,4 +1,5 @@
 import { CubeError, corrupt, show } from '../util/errors.js';
+import { checkOutsidePolicy } from './checked-policy.js';
 import { type FileHandle, type FileSystem, readFully, writeFully } from './file-system.js';
 import type { Frames } from './frames.js';
 import { type IoCounters, MAX_PAGES, type PageBatch, type PageMemory } from './page.js';
@@ -52,10 +53,10 @@ export class PageFile {
 
   /**
    * @internal Each page's offset in `memory`, or 0, for a caller that counts its own accesses. Undefined
-   * while the pool must hear of each one to keep its order.
+   * while the pool's policy must hear of each one.
    */
   get offsets(): Int32Array | undefined {
-    return this.#frames.recency === undefined ? this.#table.slots : undefined;
+    return this.#frames.outgrown ? undefined : this.#table.slots;
   }
 
   /** @internal */
@@ -110,7 +111,14 @@ export class PageFile {
   allocate(): number {
     const page = this.#pages;
     this.#grow(1);
-    const frame = this.#frames.claim(this, page);
+    let frame: number;
+    try {
+      frame = this.#frames.claim(this, page);
+    } catch (error) {
+      // Otherwise the file would keep a page that is never written.
+      this.#grow(-1);
+      throw error;
+    }
     const offset = this.#frames.offsetOf(frame);
     this.io.accesses++;
     this.#table.add(page, frame);
@@ -126,13 +134,14 @@ export class PageFile {
 
   /** Writes back the changed pages and waits until the disk has them. */
   sync(): void {
-    this.#checkOpen();
+    this.#checkUsable();
     this.flush();
     this.#handle.sync();
   }
 
   /** Writes back the changed pages and drops all of this file's from the pool, for a cold start. */
   evictAll(): void {
+    checkOutsidePolicy(this.#frames.guard);
     this.flush();
     this.#drop();
   }
@@ -149,6 +158,7 @@ export class PageFile {
   /** @internal Closes the file without writing. */
   discard(): void {
     if (this.#closed) return;
+    checkOutsidePolicy(this.#frames.guard);
     this.#closed = true;
     this.#frames.demand(-this.#pages);
     this.#drop();
@@ -222,7 +232,7 @@ export class PageFile {
   }
 
   #grow(added: number): void {
-    this.#checkOpen();
+    this.#checkUsable();
     const pages = this.#pages + added;
     if (pages > MAX_PAGES) throw new CubeError('LIMIT', `A file holds at most ${MAX_PAGES} pages.`);
     this.#table.fit(pages);
@@ -238,11 +248,12 @@ export class PageFile {
   }
 
   #checkHas(first: number, count: number): void {
-    this.#checkOpen();
+    this.#checkUsable();
     if (!(first >= 0 && first + count <= this.#pages)) throw corrupt(this.path, `it has no page ${first}`);
   }
 
-  #checkOpen(): void {
+  #checkUsable(): void {
+    checkOutsidePolicy(this.#frames.guard);
     if (this.#closed) throw new CubeError('CLOSED', `${show(this.path, 1000)} is closed.`);
   }
 }

@@ -6,7 +6,7 @@ import { forSeeds, memoryPool } from '../support/cells.js';
 test('two page tables on the same frames equal two Maps, as their files grow', () =>
   forSeeds(40, (random) => {
     const capacity = random.pick([1, 2, 3, 8, 21]);
-    const frames = new Frames(600, capacity);
+    const frames = new Frames(600, capacity, 'lru');
     const files = random.list(2, () => ({ table: new PageTable(frames), held: new Map(), pages: 1 }));
     const free = random.list(capacity, (frame) => frame);
     for (let step = 0; step < 200; step++) {
