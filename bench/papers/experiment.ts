@@ -6,6 +6,8 @@ export interface Context {
   readonly seed: number;
   /** For page files. It is removed after the experiment. */
   readonly folder: string;
+  /** Where to save the trace of page accesses, if anywhere. */
+  readonly saveTrace?: string;
   progress(step: string): void;
 }
 
@@ -40,6 +42,8 @@ export interface Findings {
 /** `measure` runs in a child process and returns JSON. `present` judges that data and nothing else. */
 export interface Experiment<Data = unknown> {
   readonly name: string;
+  /** Whether it follows a setting of the user's own. */
+  readonly adjustable?: boolean;
   /** The most disk that `measure` holds at once. */
   scratchBytes(scale: Scale): number;
   measure(context: Context): Data;

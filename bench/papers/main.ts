@@ -9,25 +9,25 @@ import { type Options, parseOptions } from './options.js';
 import { writeCsvs } from './output/tables.js';
 import { select } from './papers.js';
 import { chaptersOf, describeScale, RUN_FILE, type Run, tally } from './run.js';
-import { SCALES } from './scales.js';
+import { scaleOf } from './scales.js';
 import { checkSpace } from './space.js';
 
 async function measure(options: Options): Promise<Run> {
-  const { scale, only, seed } = options;
+  const { command, scale, setting } = options;
   const data = await withTempFolder((scratch) =>
     runChild<Run['data']>(new URL('measure.ts', import.meta.url), {
       ...options,
       scratch,
     } satisfies Assignment),
   );
-  const command = `npm run reproduce -- --scale ${scale}${only ? ` --only ${only}` : ''} --seed ${seed}`;
-  return { command, scale, machine: describeMachine(), seconds: Math.round(process.uptime()), data };
+  return { command, scale, setting, machine: describeMachine(), seconds: Math.round(process.uptime()), data };
 }
 
 async function reproduce(options: Options): Promise<void> {
-  const experiments = select(options.only);
-  const needed = Math.max(...experiments.map((experiment) => experiment.scratchBytes(SCALES[options.scale])));
-  console.error(describeScale(options.scale));
+  const experiments = select(options.only, options.setting);
+  const scale = scaleOf(options);
+  const needed = Math.max(...experiments.map((experiment) => experiment.scratchBytes(scale)));
+  console.error(describeScale(scale));
   console.error(checkSpace(needed, tmpdir()));
   mkdirSync(options.out, { recursive: true });
   const run = await measure(options);

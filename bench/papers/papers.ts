@@ -9,6 +9,7 @@ import { relativeStorage } from './relative/storage.js';
 import { updateCubeInsertions } from './update-cube/insertions.js';
 import { updateCubePaging } from './update-cube/paging.js';
 import { updateCubeQueries } from './update-cube/queries.js';
+import type { Setting } from './update-cube/setting.js';
 import { updateCubeCosts } from './update-cube/update-costs.js';
 
 export interface Paper {
@@ -45,9 +46,14 @@ export const PAPERS: readonly Paper[] = [
 
 export const EXPERIMENTS = PAPERS.flatMap(({ experiments }) => experiments);
 
-/** The experiment with this name, or those of the paper whose names start with it. */
-export function select(name: string | undefined): Experiment[] {
-  return EXPERIMENTS.filter(
+export const ADJUSTABLE = EXPERIMENTS.filter(({ adjustable }) => adjustable).map(({ name }) => name);
+
+/**
+ * The experiment with this name, or those of the paper whose names start with it. With a setting of the
+ * user's own, those that cannot follow it are left out.
+ */
+export function select(name: string | undefined, setting?: Setting): Experiment[] {
+  return EXPERIMENTS.filter(({ adjustable }) => adjustable || !setting).filter(
     (experiment) => name === undefined || `${experiment.name}-`.startsWith(`${name}-`),
   );
 }

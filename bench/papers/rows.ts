@@ -1,9 +1,14 @@
 import { type BarSeries, formatNumber, type LineSeries } from '../support/chart-spec.js';
 
-/** The rows that have all of `wanted`'s fields. It throws on none, so that no claim holds of nothing. */
-export function where<R>(rows: readonly R[], wanted: Partial<R>): R[] {
+/** The rows that have all of `wanted`'s fields. */
+export function matching<R>(rows: readonly R[], wanted: Partial<R>): R[] {
   const fields = Object.keys(wanted) as (keyof R)[];
-  const found = rows.filter((row) => fields.every((field) => row[field] === wanted[field]));
+  return rows.filter((row) => fields.every((field) => row[field] === wanted[field]));
+}
+
+/** `matching`, but it throws on none, so that no claim holds of nothing. */
+export function where<R>(rows: readonly R[], wanted: Partial<R>): R[] {
+  const found = matching(rows, wanted);
   if (found.length === 0) throw new Error(`Nothing was measured for ${JSON.stringify(wanted)}.`);
   return found;
 }
@@ -18,6 +23,11 @@ export function last<T>(items: readonly T[]): T {
 
 export function distinct<T>(items: readonly T[]): T[] {
   return [...new Set(items)];
+}
+
+/** Each value once, from the least up. */
+export function ascending(values: readonly number[]): number[] {
+  return distinct(values).sort((a, b) => a - b);
 }
 
 export function sum(values: readonly number[]): number {

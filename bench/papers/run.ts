@@ -1,7 +1,10 @@
+import { basename } from 'node:path';
 import { formatNumber } from '../support/chart-spec.js';
 import type { Findings } from './experiment.js';
 import { PAPERS } from './papers.js';
-import { SCALES } from './scales.js';
+import { last } from './rows.js';
+import { SCALES, type Scale, scaleOf } from './scales.js';
+import { percentOf, type Setting } from './update-cube/setting.js';
 
 export const RUN_FILE = 'run.json';
 
@@ -9,6 +12,8 @@ export const RUN_FILE = 'run.json';
 export interface Run {
   readonly command: string;
   readonly scale: string;
+  /** The user's own, if the run had one. */
+  readonly setting?: Setting;
   readonly machine: string;
   readonly seconds: number;
   /** By experiment. */
@@ -21,11 +26,12 @@ export interface Chapter extends Findings {
 }
 
 /** A chapter for each paper of which the run has an experiment. */
-export function chaptersOf({ data, scale }: Run): Chapter[] {
+export function chaptersOf(run: Run): Chapter[] {
+  const { data } = run;
   return PAPERS.flatMap(({ title, citation, experiments }) => {
     const findings = experiments
       .filter(({ name }) => name in data)
-      .map((experiment) => experiment.present(data[experiment.name], SCALES[scale]));
+      .map((experiment) => experiment.present(data[experiment.name], scaleOf(run)));
     if (findings.length === 0) return [];
     const figures = findings.flatMap((found) => found.figures).sort((a, b) => rank(a.title) - rank(b.title));
     return [{ title, citation, figures, claims: findings.flatMap((found) => found.claims) }];
@@ -39,9 +45,10 @@ function rank(title: string): number {
   return title.startsWith('The ') ? 0 : 300;
 }
 
-export function describeScale(name: string): string {
-  const { sides, shrink, smallShrink } = SCALES[name];
-  const cube = `The Dynamic Update Cube has sides of ${Object.values(sides).join(', ')} for d = 2 to 5`;
+export function describeScale(scale: Scale): string {
+  if (scale.own) return describeSetting(scale);
+  const { sides, shrink, smallShrink } = scale;
+  const cube = `The Dynamic Update Cube has sides of ${Object.values(sides).map(last).join(', ')} for d = 2 to 5`;
   const relations =
     shrink === 1
       ? 'have their true sizes'
@@ -49,8 +56,32 @@ export function describeScale(name: string): string {
   return `${cube}${sides === SCALES.paper.sides ? ', as in its paper' : ''}. The Cubetree relations ${relations}.`;
 }
 
-export function describeRun({ machine, seconds, scale }: Run): string {
-  return `took ${formatNumber(seconds)} s on ${machine}. ${describeScale(scale)}`;
+function describeSetting(setting: Setting): string {
+  const {
+    sides,
+    distributions,
+    skew,
+    points = '',
+    updates,
+    querySizes,
+    pageSize,
+    poolPages,
+    policy,
+  } = setting;
+  const names = { uniform: 'uniform', Zipf: `Zipf with z = ${skew}`, file: `from ${basename(points)}` };
+  return [
+    'The setting is your own, so a verdict says whether a claim carries over to it.',
+    `Cubes: ${Object.values(sides)
+      .map((cube) => cube.join(' × '))
+      .join(', ')}.`,
+    `Updates: up to ${formatNumber(last(updates))}, ${distributions.map((name) => names[name]).join(' and ')}.`,
+    `Selectivities: ${querySizes.map(percentOf).join(', ')}.`,
+    `Pool: ${formatNumber(poolPages)} pages of ${formatNumber(pageSize)} bytes, with the policy ${basename(policy)}.`,
+  ].join(' ');
+}
+
+export function describeRun(run: Run): string {
+  return `took ${formatNumber(run.seconds)} s on ${run.machine}. ${describeScale(scaleOf(run))}`;
 }
 
 export function tally(chapters: readonly Chapter[]): string {

@@ -1,12 +1,10 @@
+import { cubesOf, PAPER_SETTING, type Setting } from './update-cube/setting.js';
+
 /** How large the experiments are. */
-export interface Scale {
+export interface Scale extends Setting {
   readonly name: string;
-  /** The Dynamic Update Cube's side, by the number of dimensions. */
-  readonly sides: Readonly<Record<number, number>>;
-  /** The sizes at which a Δ-tree is measured, ascending. */
-  readonly updates: readonly number[];
-  /** Queries in each mean of the Dynamic Update Cube's figures. */
-  readonly queries: number;
+  /** Whether the setting is the user's own. */
+  readonly own?: boolean;
   /** The largest cube, and the largest Δ-tree, on which an update's cost is measured. */
   readonly mostCells: number;
   readonly mostChanges: number;
@@ -19,10 +17,8 @@ export interface Scale {
 }
 
 const PAPER: Scale = {
+  ...PAPER_SETTING,
   name: 'paper',
-  sides: { 2: 1024, 3: 512, 4: 128, 5: 64 },
-  updates: [10_000, 20_000, 30_000, 40_000, 50_000],
-  queries: 500,
   mostCells: 1e8,
   mostChanges: 1e6,
   boxCubes: [
@@ -35,8 +31,9 @@ const PAPER: Scale = {
 
 export const SCALES: Readonly<Record<string, Scale>> = {
   quick: {
+    ...PAPER_SETTING,
     name: 'quick',
-    sides: { 2: 256, 3: 64, 4: 24, 5: 12 },
+    sides: cubesOf({ 2: 256, 3: 64, 4: 24, 5: 12 }),
     updates: [500, 1500, 2500],
     queries: 30,
     mostCells: 1e5,
@@ -51,3 +48,8 @@ export const SCALES: Readonly<Record<string, Scale>> = {
   default: { ...PAPER, name: 'default', mostChanges: 1e5, shrink: 4 },
   paper: PAPER,
 };
+
+/** The scale of a run, with the user's own setting if it has one. */
+export function scaleOf({ scale, setting }: { readonly scale: string; readonly setting?: Setting }): Scale {
+  return setting ? { ...SCALES[scale], ...setting, own: true } : SCALES[scale];
+}

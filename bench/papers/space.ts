@@ -9,5 +9,5 @@ export function checkSpace(needed: number, folder: string): string {
   );
   const facts = `The page files need up to ${need} in ${folder}, which has ${free} free.`;
   if (needed <= bavail * bsize) return facts;
-  throw new Error(`${facts} Point TMPDIR at a larger disk, or choose a smaller --scale.`);
+  throw new Error(`${facts} Point TMPDIR at a larger disk, or choose a smaller --scale or --sides.`);
 }

@@ -31,6 +31,8 @@ const FIGURES = [
     'pool-size',
     'page-size',
     'resizing',
+    'centroid',
+    'policies',
   ]),
   ...numbered('relative', ['example', 'figure-16', 'box-side']),
   ...numbered('cubetree-table', [1, 2, 3, 4, 5]),

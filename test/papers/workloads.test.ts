@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { randomRows } from '../../bench/papers/cubetree/relations.js';
 import { SCALES } from '../../bench/papers/scales.js';
-import { queriesOf, SELECTIVITIES, zipf } from '../../bench/papers/update-cube/workload.js';
+import { queriesOf, zipf } from '../../bench/papers/update-cube/workload.js';
 import { Random } from '../../bench/support/random.js';
 
 test.each([0.1, 0.2, 0.5])('the first %d of a self-similar attribute gets the rest of the rows', (h) => {
@@ -21,12 +21,12 @@ test('Zipf draws the first coordinate 10^0.9 times as often as the tenth', () =>
 });
 
 test("queries lie in the paper's cubes, and cover their share of them", () => {
-  for (const [d, side] of Object.entries(SCALES.paper.sides)) {
-    for (const [size, share] of Object.entries(SELECTIVITIES)) {
+  for (const [d, [side]] of Object.entries(SCALES.paper.sides)) {
+    for (const size of SCALES.paper.querySizes) {
       const boxes = queriesOf({ scale: SCALES.paper, seed: 1 }, Number(d), size);
       expect(boxes.every(({ lo, hi }) => Math.min(...lo) >= 0 && Math.max(...hi) < side)).toBe(true);
       const covered = ((boxes[0].hi[0] - boxes[0].lo[0] + 1) / side) ** Number(d);
-      expect(Math.abs(covered / share - 1)).toBeLessThan(0.1);
+      expect(Math.abs(covered / size.selectivity - 1)).toBeLessThan(0.1);
     }
   }
 });

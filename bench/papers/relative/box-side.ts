@@ -5,7 +5,8 @@ import { Random } from '../../support/random.js';
 import { accessesOf, bruteSum, cubeSides, randomBox, randomPoint, remove, zeros } from '../cost.js';
 import { type Claim, type Context, checkAnswer, type Experiment } from '../experiment.js';
 import { distinct, leastBy, mean, where } from '../rows.js';
-import { denseBytes, PAGE_SIZE } from '../update-cube/workload.js';
+import { PAGE_SIZE } from '../update-cube/setting.js';
+import { denseBytes } from '../update-cube/workload.js';
 
 /** `pages` has the overlay on disk, and `rpPages` has it in memory. */
 type BoxRow = {

@@ -5,8 +5,10 @@ import { formatNumber } from '../../support/chart-spec.js';
 import { accessesOf, cubeSides, remove, zeros } from '../cost.js';
 import type { Claim, Context, Experiment } from '../experiment.js';
 import { linesOf, one } from '../rows.js';
-import { DIMENSIONS, denseBytes, PAGE_SIZE } from '../update-cube/workload.js';
+import { PAGE_SIZE } from '../update-cube/setting.js';
+import { denseBytes } from '../update-cube/workload.js';
 
+const DIMENSIONS = [2, 3, 4, 5];
 const BOX_SIDES = [2, 5, 10, 15, 20, 30, 40, 50, 75, 100];
 
 type ExampleRow = { quantity: string; paper: number; measured: number };

@@ -2,8 +2,9 @@ import { BufferPool } from '../../../src/structures.js';
 import { formatNumber, type LineChart } from '../../support/chart-spec.js';
 import { accessesOf, remove } from '../cost.js';
 import type { Claim, Experiment } from '../experiment.js';
-import { last, linesOf, mean, span, where } from '../rows.js';
-import { changesOf, DIMENSIONS, DISTRIBUTIONS, type Distribution, emptyTree, PAGE_SIZE } from './workload.js';
+import { distinct, last, linesOf, mean, span, where } from '../rows.js';
+import { type Distribution, dimensionsOf } from './setting.js';
+import { changesOf, emptyTree, treeBytes } from './workload.js';
 
 /** Each row covers the insertions since the row before it. `depth` is their mean. */
 type InsertionRow = {
@@ -19,12 +20,14 @@ type InsertionRow = {
 /** Figure 12: the pages that an insertion visits. */
 export const updateCubeInsertions: Experiment<InsertionRow[]> = {
   name: 'update-cube-insertions',
-  scratchBytes: ({ updates }) => 100 * last(updates),
+  adjustable: true,
+  scratchBytes: (scale) => treeBytes(scale, last(dimensionsOf(scale))),
   measure(context) {
-    const pool = new BufferPool({ pageSize: PAGE_SIZE });
-    const sizes = context.scale.updates;
-    return DISTRIBUTIONS.flatMap((distribution) =>
-      DIMENSIONS.flatMap((d) => {
+    const { scale } = context;
+    const pool = new BufferPool({ pageSize: scale.pageSize });
+    const sizes = scale.updates;
+    return scale.distributions.flatMap((distribution) =>
+      dimensionsOf(scale).flatMap((d) => {
         context.progress(`d = ${d}: ${distribution} insertions`);
         const tree = emptyTree(context, pool, d);
         const visits = changesOf(context, d, distribution).map(({ point, delta }) => ({
@@ -40,14 +43,14 @@ export const updateCubeInsertions: Experiment<InsertionRow[]> = {
             updates,
             depth: mean(recent.map(({ depth }) => depth)),
             pages: mean(recent.map(({ pages }) => pages)),
-            mostPages: Math.max(...recent.map(({ pages }) => pages)),
+            mostPages: recent.reduce((most, { pages }) => Math.max(most, pages), 0),
             percentAtDepth: 100 * mean(recent.map(({ pages, depth }) => Number(pages === depth))),
           };
         });
       }),
     );
   },
-  present: (rows) => ({
+  present: (rows, scale) => ({
     figures: [
       {
         name: 'update-cube-figure-12',
@@ -55,10 +58,12 @@ export const updateCubeInsertions: Experiment<InsertionRow[]> = {
         caption:
           "Each point is the mean of the insertions since the point before it. What lies above the depth is the R*-tree's splitting and forced reinsertion.",
         rows,
-        charts: DIMENSIONS.map((d) => insertionChart(where(rows, { d }))),
+        charts: dimensionsOf(scale).map((d) => insertionChart(where(rows, { d }))),
       },
     ],
-    claims: insertionClaims(where(rows, { distribution: 'uniform' })),
+    claims: insertionClaims(
+      where(rows, { distribution: scale.distributions[0] }).filter(({ updates }) => updates > 1),
+    ),
   }),
 };
 
@@ -78,12 +83,15 @@ function insertionChart(rows: readonly InsertionRow[]): LineChart {
   };
 }
 
+/** The growth can be judged only from two sizes of tree. */
 function insertionClaims(rows: readonly InsertionRow[]): Claim[] {
   const excess = rows.map(({ pages, depth }) => pages / depth);
   const perLog = ({ pages, updates }: InsertionRow): number => pages / Math.log(updates);
-  const growth = DIMENSIONS.map((d) => where(rows, { d })).map((own) => perLog(last(own)) / perLog(own[0]));
+  const growth = distinct(rows.map(({ d }) => d))
+    .map((d) => where(rows, { d }))
+    .map((own) => perLog(last(own)) / perLog(own[0]));
   const atDepth = mean(rows.map(({ percentAtDepth }) => percentAtDepth));
-  return [
+  const claims = [
     {
       source: 'Figure 12',
       says: 'An insertion visits as many pages as the tree is deep.',
@@ -100,4 +108,5 @@ function insertionClaims(rows: readonly InsertionRow[]): Claim[] {
       holds: growth.every((factor) => factor <= 1.25),
     },
   ];
+  return claims.slice(0, distinct(rows.map(({ updates }) => updates)).length);
 }

@@ -5,7 +5,8 @@ import { bruteSum, type Change, costOf, cubeSides, randomBox, randomPoint, remov
 import { type Context, checkAnswer } from '../experiment.js';
 import { mean, one } from '../rows.js';
 import { FenwickTree, PlainArray } from './arrays.js';
-import { PAGE_SIZE, updateAll } from './workload.js';
+import { PAGE_SIZE } from './setting.js';
+import { updateAll } from './workload.js';
 
 export const METHODS = {
   plain: 'plain array',

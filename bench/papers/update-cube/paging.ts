@@ -1,140 +1,127 @@
-import { BufferPool, DeltaTree, PrefixCube } from '../../../src/structures.js';
-import { formatNumber, type LineChart } from '../../support/chart-spec.js';
-import { type Cost, costOf, remove } from '../cost.js';
-import type { Context, Experiment, Figure } from '../experiment.js';
-import { last, linesOf } from '../rows.js';
+import { BufferPool, DeltaTree, type PageFile, PrefixCube } from '../../../src/structures.js';
+import { formatNumber } from '../../support/chart-spec.js';
+import { type Box, type Change, costOf, remove } from '../cost.js';
+import type { Context, Experiment } from '../experiment.js';
+import { comparePolicies, type PolicyData, policyFigure } from '../replacement/figure.js';
+import { saveTrace, type Trace, TraceRecorder } from '../replacement/trace.js';
+import { ascending, last } from '../rows.js';
+import { PAGE_SIZES, type PageSizeRow, type PoolRow, pageSizeFigure, poolFigure } from './paging-figures.js';
+import { describeDistribution, dimensionsFor, loadPolicy, poolOf } from './setting.js';
 import {
   buildPrefixCube,
   changesOf,
-  denseBytes,
+  cubeBytes,
   emptyTree,
-  PAGE_SIZE,
-  QUERY_SIZES,
-  type QuerySize,
+  leastPageSize,
   queriesOf,
   updateAll,
 } from './workload.js';
 
 const D = 3;
 const POOL_PAGES = [4, 64, 256, 512, 1024, 2048, 8192];
-const PAGE_SIZES = [256, 600, 1024, 2048, 4096, 8192, 16_384];
-/** The same for every page size, so that large pages get no more memory. */
-const CACHE_BYTES = 256 * PAGE_SIZE;
+/** A trace is held in memory, so it ends with the query that passes this many accesses. */
+const MOST_TRACED = 5_000_000;
 
-type PoolRow = Cost & { poolPages: number; treeSize: number; query: QuerySize };
-type PageSizeRow = Cost & { pageSize: number; height: number; query: QuerySize; insertionPages: number };
-type PagingData = { pools: PoolRow[]; pageSizes: PageSizeRow[] };
+type PagingData = { pools: PoolRow[]; policies: PolicyData; pageSizes: PageSizeRow[] };
 
-/** What the paper holds fixed: the size of the buffer pool, and of a page. */
+/** Opens one PC and one Δ-tree in a pool. `ask` queries both. */
+type Opener = (pool: BufferPool) => { files: [pc: PageFile, tree: PageFile]; ask(box: Box): number };
+
+/** What the paper holds fixed: the size of the buffer pool, its policy, and the size of a page. */
 export const updateCubePaging: Experiment<PagingData> = {
   name: 'update-cube-paging',
-  scratchBytes: ({ sides, updates }) => denseBytes(sides[D] ** D) + 100 * last(updates),
-  measure: (context) => ({ pools: varyPool(context), pageSizes: varyPageSize(context) }),
-  present({ pools, pageSizes }, { updates }) {
-    const setting = `Exact queries, uniform, d = ${D}, ${formatNumber(last(updates))} updates.`;
-    return { figures: [poolFigure(pools, setting), pageSizeFigure(pageSizes, setting)], claims: [] };
+  adjustable: true,
+  scratchBytes: (scale) => cubeBytes(scale, dimensionsFor(scale, D)),
+  measure(context) {
+    const d = dimensionsFor(context.scale, D);
+    const changes = changesOf(context, d, context.scale.distributions[0]);
+    const open = build(context, d, changes);
+    context.progress('pool sizes and policies');
+    const pools = varyPool(context, d, open);
+    const trace = record(context, d, open);
+    if (context.saveTrace) saveTrace(trace, context.saveTrace);
+    return {
+      pools,
+      policies: comparePolicies(trace, context.scale),
+      pageSizes: varyPageSize(context, d, changes),
+    };
+  },
+  present({ pools, policies, pageSizes }, scale) {
+    const data = `${describeDistribution(scale.distributions[0])}, d = ${dimensionsFor(scale, D)}, ${formatNumber(last(scale.updates))} updates.`;
+    const figures = [
+      poolFigure(pools, `Exact queries, ${data}`),
+      policyFigure(policies, `Exact ${scale.querySizes[0].name} queries, ${data}`),
+      pageSizeFigure(pageSizes, `Exact queries, ${data}`, scale.poolPages * scale.pageSize),
+    ];
+    return { figures, claims: [] };
   },
 };
 
-function varyPool(context: Context): PoolRow[] {
-  const builder = new BufferPool({ pageSize: PAGE_SIZE });
-  const built = buildPrefixCube(context, builder, D);
-  const grown = updateAll(emptyTree(context, builder, D), changesOf(context, D, 'uniform'));
+function build(context: Context, d: number, changes: readonly Change[]): Opener {
+  const builder = new BufferPool({ pageSize: context.scale.pageSize });
+  const built = buildPrefixCube(context, builder, d);
+  const grown = updateAll(emptyTree(context, builder, d), changes);
   built.file.close();
   grown.file.close();
-  context.progress('pool sizes');
   const { sides } = built;
-  return POOL_PAGES.flatMap((poolPages) => {
-    const pool = new BufferPool({ pageSize: PAGE_SIZE, cacheBytes: poolPages * PAGE_SIZE });
+  return (pool) => {
     const cube = new PrefixCube(pool.open(built.file.path), { sides });
     const tree = new DeltaTree(pool.open(grown.file.path), { sides }, grown.state);
-    const rows = QUERY_SIZES.map((query) => ({
+    return { files: [cube.file, tree.file], ask: ({ lo, hi }) => cube.sum(lo, hi) + tree.sum(lo, hi) };
+  };
+}
+
+function varyPool(context: Context, d: number, open: Opener): PoolRow[] {
+  const { scale } = context;
+  return ascending([...POOL_PAGES, scale.poolPages]).flatMap((poolPages) => {
+    const { files, ask } = open(poolOf(scale, poolPages));
+    const rows = scale.querySizes.map((size) => ({
       poolPages,
-      treeSize: tree.file.pages,
-      query,
-      ...costOf([cube.file, tree.file], queriesOf(context, D, query), ({ lo, hi }) => {
-        cube.sum(lo, hi);
-        tree.sum(lo, hi);
-      }),
+      treeSize: files[1].pages,
+      query: size.name,
+      ...costOf(files, queriesOf(context, d, size), ask),
     }));
-    cube.file.close();
-    tree.file.close();
+    for (const file of files) file.close();
     return rows;
   });
 }
 
-function varyPageSize(context: Context): PageSizeRow[] {
-  const changes = changesOf(context, D, 'uniform');
-  return PAGE_SIZES.flatMap((pageSize) => {
+/** The accesses of the largest queries. They only read, so the trace is the same in a pool of any size. */
+function record(context: Context, d: number, open: Opener): Trace {
+  const { pageSize, querySizes } = context.scale;
+  const recorder = new TraceRecorder();
+  const { files, ask } = open(new BufferPool({ pageSize, cacheBytes: pageSize, policy: () => recorder }));
+  for (const file of files) file.evictAll();
+  recorder.restart();
+  for (const box of queriesOf(context, d, querySizes[0])) {
+    ask(box);
+    recorder.endQuery();
+    if (recorder.trace.accesses.length > MOST_TRACED) break;
+  }
+  for (const file of files) file.close();
+  return recorder.trace;
+}
+
+function varyPageSize(context: Context, d: number, changes: readonly Change[]): PageSizeRow[] {
+  const { scale } = context;
+  // The same for every page size, so that large pages get no more memory.
+  const cacheBytes = scale.poolPages * scale.pageSize;
+  const pageSizes = ascending([...PAGE_SIZES, scale.pageSize]).filter(
+    (size) => size >= leastPageSize(scale.sides[d]),
+  );
+  return pageSizes.flatMap((pageSize) => {
     context.progress(`pages of ${pageSize} bytes`);
-    const tree = updateAll(
-      emptyTree(context, new BufferPool({ pageSize, cacheBytes: CACHE_BYTES }), D),
-      changes,
-    );
+    const pool = new BufferPool({ pageSize, cacheBytes, policy: loadPolicy(scale.policy) });
+    const tree = updateAll(emptyTree(context, pool, d), changes);
     const insertionPages = tree.file.io.accesses / changes.length;
-    const rows = QUERY_SIZES.map((query) => ({
+    const rows = scale.querySizes.map((size) => ({
       pageSize,
       height: tree.height,
       insertionPages,
-      query,
-      ...costOf([tree.file], queriesOf(context, D, query), ({ lo, hi }) => tree.sum(lo, hi)),
+      query: size.name,
+      ...costOf([tree.file], queriesOf(context, d, size), ({ lo, hi }) => tree.sum(lo, hi)),
     }));
     remove(tree.file);
     return rows;
   });
-}
-
-function poolFigure(rows: readonly PoolRow[], setting: string): Figure {
-  const chart = (title: string, label: string, field: keyof Cost): LineChart => ({
-    title,
-    x: { label: 'pages in the pool', log: true, ticks: [4, 16, 64, 256, 1024, 4096] },
-    y: { label },
-    lines: linesOf(
-      rows,
-      ({ query }) => query,
-      (row) => [row.poolPages, row[field]],
-    ),
-  });
-  return {
-    name: 'update-cube-pool-size',
-    title: 'Beyond the paper: physical reads against pool size',
-    caption: `${setting} The PC and the Δ-tree, which has ${formatNumber(rows[0].treeSize)} pages, share the pool.`,
-    rows,
-    charts: [chart('Physical reads', 'pages per query', 'reads'), chart('Time', 'ms per query', 'timeMs')],
-  };
-}
-
-function pageSizeFigure(rows: readonly PageSizeRow[], setting: string): Figure {
-  const chart = (title: string, label: string, value: (row: PageSizeRow) => number): LineChart => ({
-    title,
-    x: { label: 'bytes in a page', log: true, ticks: PAGE_SIZES },
-    y: { label },
-    lines: linesOf(
-      rows,
-      ({ query }) => query,
-      (row) => [row.pageSize, value(row)],
-    ),
-  });
-  const insertions = rows.filter(({ query }) => query === 'large');
-  return {
-    name: 'update-cube-page-size',
-    title: 'Beyond the paper: cost against page size',
-    caption: `${setting} The Δ-tree alone, since the PC takes up to 2^d accesses at any page size. The pool has ${CACHE_BYTES / 1024} KiB throughout.`,
-    rows,
-    charts: [
-      chart('Page accesses', 'pages per query', ({ pages }) => pages),
-      chart('Physical reads', 'kB per query', ({ reads, pageSize }) => (reads * pageSize) / 1000),
-      chart('Time', 'ms per query', ({ timeMs }) => timeMs),
-      {
-        ...chart('Insertions', 'pages per insertion', ({ insertionPages }) => insertionPages),
-        lines: [
-          {
-            name: 'insertion',
-            colour: 6,
-            points: insertions.map((row) => [row.pageSize, row.insertionPages]),
-          },
-        ],
-      },
-    ],
-  };
 }

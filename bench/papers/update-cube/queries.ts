@@ -1,4 +1,4 @@
-import { BufferPool, type DeltaTree, type PrefixCube } from '../../../src/structures.js';
+import type { DeltaTree, Estimate, PrefixCube } from '../../../src/structures.js';
 import { peakResidentMiB } from '../../support/child.js';
 import { type Box, bruteSum, type Cost, costOf, remove } from '../cost.js';
 import { type Context, checkAnswer, type Experiment } from '../experiment.js';
@@ -6,49 +6,43 @@ import { last, mean, standardError } from '../rows.js';
 import { queryClaims } from './query-claims.js';
 import { queryFigures } from './query-figures.js';
 import type { ExactRow, HybridRow, QueryData } from './query-rows.js';
+import { type Distribution, dimensionsFor, dimensionsOf, poolOf } from './setting.js';
 import {
   baseSum,
   buildPrefixCube,
   changesOf,
-  DIMENSIONS,
-  DISTRIBUTIONS,
-  type Distribution,
-  denseBytes,
+  cubeBytes,
   emptyTree,
-  PAGE_SIZE,
-  QUERY_SIZES,
   queriesOf,
   updateAll,
 } from './workload.js';
 
 const LEVELS = [0, 0.4, 0.7, 1, 1.4, 1.7, 2];
-/** Smaller than any of the paper's trees, so that physical reads say something. */
-const POOL_PAGES = 256;
 /** How many answers of each batch are checked against a scan of the updates. */
 const CHECKED = 5;
 
 /** Figures 10, 11 and 13 to 16: queries on a real PC and a Δ-tree together. */
 export const updateCubeQueries: Experiment<QueryData> = {
   name: 'update-cube-queries',
-  // The build keeps one hyperplane in a scratch file.
-  scratchBytes: ({ sides }) =>
-    Math.max(...DIMENSIONS.map((d) => denseBytes(sides[d] ** d + 2 * sides[d] ** (d - 1)))),
+  adjustable: true,
+  scratchBytes: (scale) => Math.max(...dimensionsOf(scale).map((d) => cubeBytes(scale, d))),
   measure(context) {
+    const { scale } = context;
     const data: QueryData = { builds: [], exact: [], hybrid: [] };
-    for (const d of DIMENSIONS) {
-      const pool = new BufferPool({ pageSize: PAGE_SIZE, cacheBytes: POOL_PAGES * PAGE_SIZE });
+    for (const d of dimensionsOf(scale)) {
+      const pool = poolOf(scale);
       const started = performance.now();
       const cube = buildPrefixCube(context, pool, d);
       // Otherwise the queries would be timed while the system writes the cube out.
       cube.file.sync();
       data.builds.push({
         d,
-        side: context.scale.sides[d],
-        bytes: cube.file.pages * PAGE_SIZE,
+        side: Math.max(...scale.sides[d]),
+        bytes: cube.file.pages * scale.pageSize,
         buildMs: Math.round(performance.now() - started),
         peakResidentMiB: peakResidentMiB(),
       });
-      for (const distribution of DISTRIBUTIONS) {
+      for (const distribution of scale.distributions) {
         const tree = emptyTree(context, pool, d);
         growAndQuery(context, cube, tree, distribution, data);
         remove(tree.file);
@@ -68,14 +62,15 @@ function growAndQuery(
   data: QueryData,
 ): void {
   const d = cube.sides.length;
-  const sizes = context.scale.updates;
+  const { scale } = context;
+  const sizes = scale.updates;
   const changes = changesOf(context, d, distribution);
   context.progress(`d = ${d}: queries on ${distribution} updates`);
   for (const [step, updates] of sizes.entries()) {
     updateAll(tree, changes.slice(sizes[step - 1] ?? 0, updates));
-    for (const query of QUERY_SIZES) {
-      const boxes = queriesOf(context, d, query);
-      const key = { distribution, d, updates, query };
+    for (const size of scale.querySizes) {
+      const boxes = queriesOf(context, d, size);
+      const key = { distribution, d, updates, query: size.name };
       const { sums, ...cost } = exactCost(cube, tree, boxes);
       for (const [at, box] of boxes.slice(0, CHECKED).entries()) {
         checkAnswer('The PC', cube.sum(box.lo, box.hi), baseSum(box));
@@ -83,8 +78,10 @@ function growAndQuery(
       }
       data.exact.push({ ...key, ...cost } satisfies ExactRow);
       const inFigures13And14 =
-        distribution === 'uniform' && d === 4 && (step === 0 || updates === last(sizes));
-      const inFigures15And16 = query === 'large' && updates === last(sizes);
+        distribution === scale.distributions[0] &&
+        d === dimensionsFor(scale, 4) &&
+        (step === 0 || updates === last(sizes));
+      const inFigures15And16 = size === scale.querySizes[0] && updates === last(sizes);
       if (!inFigures13And14 && !inFigures15And16) continue;
       for (const level of LEVELS)
         data.hybrid.push({ ...key, level, ...hybridCost(cube, tree, boxes, sums, level) });
@@ -125,17 +122,24 @@ function hybridCost(
     boxes,
     ({ lo, hi }) => tree.estimate(lo, hi, { level }).value,
   );
-  const plain = boxes.map(({ lo, hi }) => tree.estimate(lo, hi, { level, resize: false }));
+  const [plain, centroid] = ([false, 'centroid'] as const).map((resize) =>
+    boxes.map(({ lo, hi }) => tree.estimate(lo, hi, { level, resize })),
+  );
   // A query that holds no update has no percentage error.
   const errors = (values: readonly number[]): number[] =>
-    values.flatMap((value, at) => (exact[at] === 0 ? [] : [(100 * Math.abs(value - exact[at])) / exact[at]]));
+    values.flatMap((value, at) =>
+      exact[at] === 0 ? [] : [(100 * Math.abs(value - exact[at])) / Math.abs(exact[at])],
+    );
   const resized = errors(sums);
+  const ifMeasured = (value: number): number | null => (resized.length < 2 ? null : value);
+  const misses = ({ low, high }: Estimate, at: number): boolean => exact[at] < low || exact[at] > high;
   return {
     ...cost,
-    errorPercent: mean(resized),
-    standardError: standardError(resized),
-    plainErrorPercent: mean(errors(plain.map(({ value }) => value))),
+    errorPercent: ifMeasured(mean(resized)),
+    standardError: ifMeasured(standardError(resized)),
+    plainErrorPercent: ifMeasured(mean(errors(plain.map(({ value }) => value)))),
     queriesInMean: resized.length,
-    outsideBounds: plain.filter(({ low, high }, at) => exact[at] < low || exact[at] > high).length,
+    outsideBounds: boxes.filter((_, at) => misses(plain[at], at) || misses(centroid[at], at)).length,
+    centroidErrorPercent: ifMeasured(mean(errors(centroid.map(({ value }) => value)))),
   };
 }

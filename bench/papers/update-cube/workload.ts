@@ -1,22 +1,16 @@
 import { join } from 'node:path';
+import { product } from '../../../src/cells/box.js';
+import { directoryEntryBytes, MIN_DIRECTORY_ENTRIES } from '../../../src/rtree/node-layout.js';
 import { type BufferPool, DeltaTree, PrefixCube } from '../../../src/structures.js';
 import { Random } from '../../support/random.js';
-import { type Box, type Change, cubeSides } from '../cost.js';
+import type { Box, Change } from '../cost.js';
 import type { Context } from '../experiment.js';
 import { last } from '../rows.js';
-
-export const PAGE_SIZE = 600;
-export const DIMENSIONS = [2, 3, 4, 5];
-export const DISTRIBUTIONS = ['uniform', 'Zipf'] as const;
-export const SELECTIVITIES = { large: 0.1, medium: 0.05, small: 0.01 };
-export const QUERY_SIZES = ['large', 'medium', 'small'] as const;
-const ZIPF_Z = 0.9;
-
-export type Distribution = (typeof DISTRIBUTIONS)[number];
-export type QuerySize = (typeof QUERY_SIZES)[number];
+import { readPoints } from './points.js';
+import { type Distribution, PAGE_SIZE, PAPER_SETTING, type QuerySize, type Setting } from './setting.js';
 
 /** Draws coordinate i with a weight of 1 / (i + 1)^z. */
-export function zipf(random: Random, side: number, z = ZIPF_Z): () => number {
+export function zipf(random: Random, side: number, z = PAPER_SETTING.skew): () => number {
   let total = 0;
   const cumulative = Float64Array.from({ length: side }, (_, at) => {
     total += (at + 1) ** -z;
@@ -24,31 +18,44 @@ export function zipf(random: Random, side: number, z = ZIPF_Z): () => number {
   });
   return () => {
     const drawn = random.next() * total;
-    return cumulative.findIndex((bound) => drawn < bound);
+    let [lo, hi] = [0, side - 1];
+    while (lo < hi) {
+      const middle = (lo + hi) >> 1;
+      if (drawn < cumulative[middle]) hi = middle;
+      else lo = middle + 1;
+    }
+    return lo;
   };
 }
 
 /** The scale's largest number of updates. Every smaller tree holds the first of them. */
 export function changesOf({ scale, seed }: Context, d: number, distribution: Distribution): Change[] {
   const random = new Random(seed * 1000 + d);
-  const side = scale.sides[d];
-  const draw = distribution === 'Zipf' ? zipf(random, side) : (): number => random.int(0, side - 1);
-  return random.list(last(scale.updates), () => ({ point: random.list(d, draw), delta: random.int(1, 100) }));
+  const count = last(scale.updates);
+  if (scale.points !== undefined) {
+    return readPoints(scale.points)
+      .slice(0, count)
+      .map(({ point, delta = random.int(1, 100) }) => ({ point, delta }));
+  }
+  const draws = scale.sides[d].map((side) =>
+    distribution === 'Zipf' ? zipf(random, side, scale.skew) : (): number => random.int(0, side - 1),
+  );
+  return random.list(count, () => ({ point: draws.map((draw) => draw()), delta: random.int(1, 100) }));
 }
 
-/** Cubes that cover the selectivity's share of the cells, placed evenly. */
-export function queriesOf({ scale, seed }: Context, d: number, size: QuerySize): Box[] {
+/** Boxes of the cube's own proportions that cover the selectivity's share of the cells, placed evenly. */
+export function queriesOf({ scale, seed }: Context, d: number, { selectivity }: QuerySize): Box[] {
   const random = new Random(seed * 1000 + 100 + d);
-  const side = scale.sides[d];
-  const length = Math.round(side * SELECTIVITIES[size] ** (1 / d));
+  const sides = scale.sides[d];
+  const lengths = sides.map((side) => Math.max(1, Math.round(side * selectivity ** (1 / d))));
   return random.list(scale.queries, () => {
-    const lo = random.list(d, () => random.int(0, side - length));
-    return { lo, hi: lo.map((first) => first + length - 1) };
+    const lo = sides.map((side, axis) => random.int(0, side - lengths[axis]));
+    return { lo, hi: lo.map((first, axis) => first + lengths[axis] - 1) };
   });
 }
 
 export function emptyTree({ scale, folder }: Context, pool: BufferPool, d: number): DeltaTree {
-  return new DeltaTree(pool.create(join(folder, 'delta')), { sides: cubeSides(d, scale.sides[d]) });
+  return new DeltaTree(pool.create(join(folder, 'delta')), { sides: scale.sides[d] });
 }
 
 export function updateAll(tree: DeltaTree, changes: readonly Change[]): DeltaTree {
@@ -56,9 +63,27 @@ export function updateAll(tree: DeltaTree, changes: readonly Change[]): DeltaTre
   return tree;
 }
 
+/** The smallest page that holds a node of a Δ-tree with these sides. */
+export function leastPageSize(sides: readonly number[]): number {
+  const narrow = sides.every((side) => side <= 0x8000);
+  const entry = directoryEntryBytes({ dimensions: sides.length, columns: 1, weighed: 1, narrow });
+  return 8 + MIN_DIRECTORY_ENTRIES * entry;
+}
+
 /** The size of a dense array of doubles, with 8 bytes of each page given to its header. */
-export function denseBytes(cells: number): number {
-  return Math.ceil(cells / (PAGE_SIZE / 8 - 1)) * PAGE_SIZE;
+export function denseBytes(cells: number, pageSize = PAGE_SIZE): number {
+  return Math.ceil(cells / (pageSize / 8 - 1)) * pageSize;
+}
+
+/** An upper bound on the size of the largest Δ-tree of `d` dimensions. */
+export function treeBytes({ updates }: Setting, d: number): number {
+  return (40 + 20 * d) * last(updates);
+}
+
+/** The disk that a PC and its Δ-tree need. The PC's build keeps hyperplanes in a scratch file. */
+export function cubeBytes(setting: Setting, d: number): number {
+  const sides = setting.sides[d];
+  return denseBytes(product(sides) + 2 * product(sides, 1), setting.pageSize) + treeBytes(setting, d);
 }
 
 /** A PC in which a cell holds its first coordinate plus its last, so that `baseSum` can check it. */
@@ -67,16 +92,19 @@ export function buildPrefixCube(
   pool: BufferPool,
   d: number,
 ): PrefixCube {
-  const side = scale.sides[d];
-  const plane = side ** (d - 1);
+  const sides = scale.sides[d];
+  const [cells, plane, row] = [product(sides), product(sides, 1), last(sides)];
+  // With one axis, the first coordinate is the last, and so rises along the row too.
+  const rise = d === 1 ? 2 : 1;
   let reported = -1;
-  return PrefixCube.build(pool.create(join(folder, 'pc')), { sides: cubeSides(d, side) }, (block, first) => {
-    const quarter = Math.floor((4 * first) / (side * plane));
+  return PrefixCube.build(pool.create(join(folder, 'pc')), { sides }, (block, first) => {
+    const quarter = Math.floor((4 * first) / cells);
     if (quarter > reported) progress(`d = ${d}: building the PC, ${25 * quarter}%`);
     reported = quarter;
     for (let at = 0; at < block.length; ) {
-      const leading = Math.floor((first + at) / plane);
-      for (let x = ((first + at) % side) | 0; x < side && at < block.length; x++) block[at++] = leading + x;
+      const leading = d === 1 ? 0 : Math.floor((first + at) / plane);
+      for (let x = ((first + at) % row) | 0; x < row && at < block.length; x++)
+        block[at++] = leading + rise * x;
     }
   });
 }
