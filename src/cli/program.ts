@@ -3,7 +3,7 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { FORMATS } from './answer.js';
 import { HELP } from './help.js';
 import { backup, compact, info, verify, writeRow } from './manage.js';
-import { query } from './query.js';
+import { query, RESIZINGS } from './query.js';
 import { complain } from './terminal.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
@@ -46,6 +46,11 @@ export function createProgram(): Command {
       new Option('--level <N>', 'estimate the sums from Δ-tree levels N and up; 0 is exact')
         .argParser(readLevel)
         .conflicts('by'),
+    )
+    .addOption(
+      new Option('--resize <HOW>', 'how --level guesses; centroid is closer on skewed data').choices(
+        Object.keys(RESIZINGS),
+      ),
     )
     .option('--io', 'also print how many pages the query touched, and in which view')
     .addOption(formatOption(FORMATS).default('table'))

@@ -1,4 +1,4 @@
-import type { Cube, MeasureSpec, Where } from '../index.js';
+import type { Cube, EstimateOptions, MeasureSpec, Where } from '../index.js';
 import { suggest } from '../schema/names.js';
 import { hasCode, show } from '../util/errors.js';
 import {
@@ -17,11 +17,15 @@ import { type Named, refuseName } from './fields.js';
 import { withCube } from './job.js';
 import { complain, print, remark } from './terminal.js';
 
+/** The library's `resize` for each value of --resize. */
+export const RESIZINGS = { paper: true, centroid: 'centroid', none: false } as const;
+
 export interface QueryFlags {
   readonly where?: readonly string[];
   readonly by?: readonly string[];
   readonly measure?: readonly string[];
   readonly level?: number;
+  readonly resize?: keyof typeof RESIZINGS;
   readonly io?: boolean;
   readonly format: (typeof FORMATS)[number];
 }
@@ -30,6 +34,8 @@ export interface QueryFlags {
 const MOST_LABELS_COMPARED = 50_000;
 
 export async function query(path: string, flags: QueryFlags): Promise<void> {
+  if (flags.resize && flags.level === undefined)
+    throw new UsageError('--resize is for estimates, so give --level too.');
   const answer = await withCube(path, 'read', (cube) => ask(cube, path, flags));
   warnOfLastDigit(answer);
   await print({ table: answerTable, json: answerJson, csv: answerCsv }[flags.format](answer));
@@ -41,10 +47,12 @@ async function ask(cube: Cube, path: string, flags: QueryFlags): Promise<Answer>
   const by = pick(schema.dimensions, flags.by ?? [], 'dimension').map(({ name }) => name);
   const measures = flags.measure ? pick(schema.measures, flags.measure, 'measure') : schema.measures;
   const { where, labels } = readConditions(cube, schema, flags.where ?? []);
-  const { level } = flags;
+  const { level, resize = 'paper' } = flags;
   const run = (handle: Cube): Cost & { result: AnswerRow[] } =>
     handle.trace(() =>
-      level === undefined ? handle.groupBy(by, where) : [estimate(handle, measures, where, level)],
+      level === undefined
+        ? handle.groupBy(by, where)
+        : [estimate(handle, measures, where, { level, resize: RESIZINGS[resize] })],
     );
   // Reading the arguments has brought pages into this handle's pool, which would hide their reads.
   const { result, ...cost } = flags.io ? await withCube(path, 'read', run) : run(cube);
@@ -72,9 +80,14 @@ function noRows(measures: readonly MeasureSpec[]): AnswerRow {
   return { key: {}, count: 0, sum: byName(measures, () => 0), average: byName(measures, () => null) };
 }
 
-function estimate(cube: Cube, measures: readonly MeasureSpec[], where: Where, level: number): AnswerRow {
+function estimate(
+  cube: Cube,
+  measures: readonly MeasureSpec[],
+  where: Where,
+  options: EstimateOptions,
+): AnswerRow {
   if (measures.length === 0) throw new UsageError('--level estimates sums, and this cube has no measures.');
-  const estimates = measures.map(({ name }) => cube.estimate(name, where, { level }));
+  const estimates = measures.map(({ name }) => cube.estimate(name, where, options));
   return {
     key: {},
     sum: byName(measures, (index) => estimates[index].value),

@@ -1,5 +1,7 @@
 import { checkCacheBytes, DEFAULT_CACHE_BYTES } from '../pager/buffer-pool.js';
 import { checkPageSize, DEFAULT_PAGE_SIZE } from '../pager/page.js';
+import { checkPolicy } from '../pager/policies.js';
+import type { PolicyOption } from '../pager/policy.js';
 import { directoryEntryBytes, MIN_DIRECTORY_ENTRIES } from '../rtree/node-layout.js';
 import { checkChoice, checkFields } from '../schema/check.js';
 import { suggest } from '../schema/names.js';
@@ -16,6 +18,8 @@ export type Layout = (typeof LAYOUTS)[number];
 interface HandleOptions {
   /** The size of the buffer pool, 64 MiB unless given. */
   readonly cacheBytes?: number;
+  /** Which page leaves a full buffer pool. `'clock'` unless given. */
+  readonly policy?: PolicyOption;
   /** Whether pending updates are folded into the base in the background. True unless given. */
   readonly autoCompact?: boolean;
   /** Whether a commit is on disk when it returns. True unless given. */
@@ -38,16 +42,18 @@ export interface CreateOptions<S extends Schema = Schema> extends HandleOptions 
 
 export type Settings = Required<OpenOptions>;
 
-const HANDLE_OPTIONS = ['cacheBytes', 'autoCompact', 'sync'];
+const HANDLE_OPTIONS = ['cacheBytes', 'policy', 'autoCompact', 'sync'];
 
 function settingsOf(options: OpenOptions): Settings {
   const { cacheBytes = DEFAULT_CACHE_BYTES, autoCompact = true, sync = true, readOnly = false } = options;
+  const { policy = 'clock' } = options;
   checkCacheBytes(cacheBytes);
+  checkPolicy(policy);
   for (const [name, flag] of Object.entries({ autoCompact, sync, readOnly })) {
     if (typeof flag === 'boolean') continue;
     throw new CubeError('INVALID_SCHEMA', `${name} must be true or false, not ${show(flag)}.`);
   }
-  return { cacheBytes, autoCompact, sync, readOnly };
+  return { cacheBytes, policy, autoCompact, sync, readOnly };
 }
 
 export function checkOpenOptions(options: OpenOptions): Settings {

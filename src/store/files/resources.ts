@@ -1,5 +1,6 @@
 import { BufferPool } from '../../pager/buffer-pool.js';
 import { newCounters } from '../../pager/page.js';
+import type { PolicyOption } from '../../pager/policy.js';
 import { Codec } from '../../schema/codec.js';
 import type { Schema } from '../../schema/types.js';
 import type { CubeIo } from '../results.js';
@@ -17,13 +18,13 @@ export interface Resources {
 export function createResources(
   folder: Folder,
   { schema, pageSize }: { schema: Schema; pageSize: number },
-  { cacheBytes, readOnly }: { cacheBytes: number; readOnly: boolean },
+  { cacheBytes, policy, readOnly }: { cacheBytes: number; policy?: PolicyOption; readOnly: boolean },
   io: CubeIo = { base: newCounters(), delta: newCounters() },
 ): Resources {
   return {
     folder,
     codec: new Codec(schema),
-    pool: new BufferPool({ cacheBytes, pageSize, fs: folder.fs }),
+    pool: new BufferPool({ cacheBytes, pageSize, policy, fs: folder.fs }),
     io,
     readOnly,
   };
