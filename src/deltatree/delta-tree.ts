@@ -1,4 +1,5 @@
 import { checkCount, checkSides, MAX_DIMENSIONS, type Point, readBox, readPoint } from '../cells/box.js';
+import type { CellTable } from '../cells/cell-table.js';
 import { type CellVisitor, checkColumn, readValues } from '../cells/cells.js';
 import { Region } from '../cells/region.js';
 import type { PageFile } from '../pager/page-file.js';
@@ -9,6 +10,7 @@ import { NodeLayout } from '../rtree/node-layout.js';
 import { corrupt } from '../util/errors.js';
 import { type Estimate, type EstimateOptions, Estimator } from './estimator.js';
 import { fewestEntries } from './overfull-node.js';
+import { packTree } from './pack-tree.js';
 import { RStarTree } from './r-star-tree.js';
 
 /** Give `sides` for coordinates from 0 to below them, or `dimensions` for any 32-bit coordinates. */
@@ -20,6 +22,9 @@ export type DeltaShape = ({ readonly sides: ArrayLike<number> } | { readonly dim
 };
 
 const EMPTY: TreeRoot = { root: -1, height: 0, size: 0 };
+/** Packing a cell is about so many times faster than inserting one. */
+const PACKING_GAIN = 4;
+const FEWEST_PACKED = 256;
 
 /**
  * The Δ-tree of Chun and Lee: an R*-tree of the cells that have changed since a cube was built. Each
@@ -36,7 +41,7 @@ export class DeltaTree {
   readonly layout: NodeLayout;
   /** @internal An entry for the root, kept in memory. Its Σ|Δ| is an upper bound, and it has no mean. */
   readonly top: Entry;
-  readonly #tree: RStarTree;
+  #tree: RStarTree;
   readonly #walk: BoxWalk;
   readonly #sides: Int32Array | undefined;
   readonly #cell: Entry;
@@ -128,6 +133,26 @@ export class DeltaTree {
       top.values[column] += values[column];
       top.magnitudes[column] += Math.abs(values[column]);
     }
+  }
+
+  /** @internal Adds a table's cells, and may add more to the table. Where they are many, it packs the tree anew. */
+  absorb(cells: CellTable): void {
+    if (cells.size < Math.max(FEWEST_PACKED, this.size / PACKING_GAIN)) {
+      const { lo, values } = this.#cell;
+      for (let cell = 0; cell < cells.size; cell++) {
+        for (let axis = 0; axis < lo.length; axis++) lo[axis] = cells.points[cell * lo.length + axis];
+        for (let at = 0; at < values.length; at++) values[at] = cells.values[cell * values.length + at];
+        this.insert(lo, values);
+      }
+      this.settle();
+      return;
+    }
+    const { file, layout } = this;
+    const { lo, hi } = new Region(layout.dimensions);
+    this.scan(lo, hi, 2 ** layout.dimensions - 1, (point, values) => cells.add(point, values));
+    file.clear();
+    this.#tree = new RStarTree(file, layout, packTree(file, layout, cells));
+    this.top.summarize(file.memory, file.access(this.#tree.root), this.#tree.root);
   }
 
   /** @internal Ends a series of `insert` calls. */

@@ -1,5 +1,7 @@
 import type { Schema } from '../schema/types.js';
-import { Cube, checkCube, connectionOf } from '../store/cube.js';
+import { Connection } from '../store/connection.js';
+import { type Cube, checkCube, connectionOf, cubeOver } from '../store/cube.js';
+import { type Host, nodeHost } from '../store/host.js';
 import { CubeError, hasCode } from '../util/errors.js';
 import { isCompressed } from './formats/chunks.js';
 import { ImportJob } from './import-job.js';
@@ -21,17 +23,27 @@ const USUAL_COMPRESSION = 5;
  *   measures: ['delay'],
  * });
  */
-export async function importFiles<S extends Schema>(
+export function importFiles<S extends Schema>(
   cube: string | Cube<S>,
   sources: ImportSource | readonly ImportSource[],
   options: ImportOptions = {},
+): Promise<ImportResult> {
+  return importOn(nodeHost, cube, sources, options);
+}
+
+/** @internal `importFiles`, with the cube on any host. */
+export async function importOn<S extends Schema>(
+  host: Host,
+  cube: string | Cube<S>,
+  sources: ImportSource | readonly ImportSource[],
+  options: ImportOptions,
 ): Promise<ImportResult> {
   checkOptions(options);
   options.signal?.throwIfAborted();
   const given = checkCube(cube);
   const list: readonly ImportSource[] = Array.isArray(sources) ? sources : [sources];
   if (list.length === 0) throw new CubeError('INVALID_ROW', 'There are no files to import.');
-  const target = typeof given === 'string' ? openIfThere(given) : given;
+  const target = typeof given === 'string' ? openIfThere(given, host) : given;
   const inputs = new Inputs();
   let workers: WorkerPool | undefined;
   try {
@@ -42,7 +54,7 @@ export async function importFiles<S extends Schema>(
       0,
     );
     workers = new WorkerPool(bytes > PARALLEL_BYTES);
-    const result = await new ImportJob(target, inputs, options, workers).run();
+    const result = await new ImportJob(target, inputs, options, workers, host).run();
     return { ...result, warnings: [...inputs.warnings, ...result.warnings] };
   } finally {
     workers?.dismiss();
@@ -51,9 +63,9 @@ export async function importFiles<S extends Schema>(
   }
 }
 
-function openIfThere(path: string): Cube | string {
+function openIfThere(path: string, host: Host): Cube | string {
   try {
-    return Cube.open(path);
+    return cubeOver(Connection.open(path, {}, host));
   } catch (error) {
     if (hasCode(error, 'NOT_FOUND')) return path;
     throw error;

@@ -1,5 +1,7 @@
 import type { Schema } from '../schema/types.js';
-import { Cube, connectionOf, discardCube } from '../store/cube.js';
+import { Connection } from '../store/connection.js';
+import { type Cube, connectionOf } from '../store/cube.js';
+import type { Host } from '../store/host.js';
 import { checkViews } from '../store/options.js';
 import type { LoadBuffer } from '../store/write/load-buffer.js';
 import { CubeError, hasCode, show } from '../util/errors.js';
@@ -31,8 +33,16 @@ export class ImportJob {
   readonly #target: Cube | string;
   readonly #stored: Schema | undefined;
   readonly #reading: Reading;
+  readonly #host: Host;
 
-  constructor(target: Cube | string, inputs: Inputs, options: ImportOptions, workers: WorkerPool) {
+  constructor(
+    target: Cube | string,
+    inputs: Inputs,
+    options: ImportOptions,
+    workers: WorkerPool,
+    host: Host,
+  ) {
+    this.#host = host;
     this.#target = target;
     this.#stored = typeof target === 'string' ? undefined : connectionOf(target).codec.schema;
     if (this.#stored && options.views) checkViews(options.views, this.#stored);
@@ -72,20 +82,14 @@ export class ImportJob {
   async #load(planner: Planner, guessed: boolean): Promise<ImportResult> {
     const { layout, views, onProgress, signal } = this.#reading.options;
     const target = this.#target;
-    const cube =
-      typeof target === 'string' ? Cube.create(target, planner.plan.schema, { layout, views }) : target;
     let result: ImportResult | undefined;
-    try {
-      const fill = async (buffer: LoadBuffer): Promise<void> => {
-        result = await this.#fill(buffer, planner, guessed);
-        this.#reading.workers.dismiss();
-      };
-      await connectionOf(cube).load(fill, { onProgress, signal });
-    } catch (error) {
-      if (cube !== target) discardCube(cube);
-      throw error;
-    }
-    if (cube !== target) cube.close();
+    const fill = async (buffer: LoadBuffer): Promise<void> => {
+      result = await this.#fill(buffer, planner, guessed);
+      this.#reading.workers.dismiss();
+    };
+    const load = (connection: Connection): Promise<void> => connection.load(fill, { onProgress, signal });
+    if (typeof target !== 'string') await load(connectionOf(target));
+    else await Connection.createLoaded(target, planner.plan.schema, { layout, views }, this.#host, load);
     return result as ImportResult;
   }
 
@@ -131,7 +135,7 @@ export class ImportJob {
     for (const { axis, labels } of options.totalsRow === 'keep' || findings.note
       ? []
       : buffer.codec.categories) {
-      const label = findTotalsLabel(labels);
+      const label = findTotalsLabel(labels.slice());
       const where = `Column ${show(plan.dimensions[axis].column)} has the label ${show(label)}.`;
       if (label) warnings.push(`${where} If its rows add up others, the cube counts those twice.`);
     }

@@ -166,6 +166,13 @@ export class PageFile {
     this.#handle.close();
   }
 
+  /** @internal Gives up every page without writing it. What the file holds is written over as it grows again. */
+  clear(): void {
+    this.#checkUsable();
+    this.#drop();
+    this.#grow(-this.#pages);
+  }
+
   /** @internal Called by the pool. */
   evict(page: number, frame: number): void {
     this.#writeBack(page, frame);

@@ -6,10 +6,22 @@ function offsetFormat(timeZone: string): Intl.DateTimeFormat {
   return new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
 }
 
+/** The offset of a zone that is nothing more, such as "+05:30". `Intl` knows those only from Node.js 22 on. */
+function fixedOffset(name: string): number | undefined {
+  if (name === 'UTC') return 0; // The first use of `Intl` takes milliseconds.
+  const match = /^([+−-])([01]\d|2[0-3])(?::?([0-5]\d))?$/.exec(name);
+  return match ? offsetOf(match) : undefined;
+}
+
+function offsetOf([, sign, hours, minutes = '0', seconds = '0']: RegExpExecArray): number {
+  const size = Number(hours) * HOUR + Number(minutes) * MINUTE + Number(seconds) * 1000;
+  return sign === '+' ? size : 0 - size;
+}
+
 export function isTimeZone(name: unknown): name is string {
-  if (name === 'UTC') return true; // The first use of `Intl` takes milliseconds.
+  if (typeof name !== 'string') return false;
   try {
-    return typeof name === 'string' && offsetFormat(name) !== undefined;
+    return fixedOffset(name) !== undefined || offsetFormat(name) !== undefined;
   } catch {
     return false;
   }
@@ -25,14 +37,18 @@ interface DayOffsets {
 /** Converts instants to a zone's wall time. Asking `Intl` takes microseconds, so days are cached. */
 export class TimeZone {
   readonly #format: Intl.DateTimeFormat | undefined;
+  /** The offset, where there is no format to ask. */
+  readonly #fixed: number;
   readonly #days = new Map<number, DayOffsets>();
 
   constructor(name: string) {
-    this.#format = name === 'UTC' ? undefined : offsetFormat(name);
+    const fixed = fixedOffset(name);
+    this.#fixed = fixed ?? 0;
+    this.#format = fixed === undefined ? offsetFormat(name) : undefined;
   }
 
   wallTime(instant: number): number {
-    return this.#format ? instant + this.#offsetAt(instant) : instant;
+    return instant + (this.#format ? this.#offsetAt(instant) : this.#fixed);
   }
 
   /**
@@ -71,10 +87,6 @@ export class TimeZone {
 
   #lookUp(instant: number): number {
     const match = /GMT([+−-])(\d+):(\d+)(?::(\d+))?/.exec(this.#format?.format(instant) ?? '');
-    if (!match) return 0;
-    const [, sign, hours, minutes, seconds = 0] = match;
-    return (
-      (sign === '+' ? 1 : -1) * (Number(hours) * HOUR + Number(minutes) * MINUTE + Number(seconds) * 1000)
-    );
+    return match ? offsetOf(match) : 0;
   }
 }

@@ -3,6 +3,7 @@ import type { CellCursor } from '../cells/cells.js';
 import type { IoCounters } from '../pager/page.js';
 import type { Codec } from '../schema/codec.js';
 import { normalizeSchema } from '../schema/normalize.js';
+import type { Schema } from '../schema/types.js';
 import { CubeError } from '../util/errors.js';
 import type { JobOptions } from '../util/progress.js';
 import type { View } from '../views/view.js';
@@ -22,13 +23,15 @@ import {
 import { Queries } from './query/queries.js';
 import type { CubeInfo, Trace, ViewInfo } from './results.js';
 import {
+  emptyManifest,
   encodeManifest,
-  FORMAT_VERSION,
   filesOf,
+  type Manifest,
   readManifest,
   withManifest,
   writeManifest,
 } from './state/manifest.js';
+import { refreshed } from './state/refresh.js';
 import { Snapshot } from './state/snapshot.js';
 import type { LoadBuffer } from './write/load-buffer.js';
 import type { Transactions } from './write/transactions.js';
@@ -44,36 +47,56 @@ export class Connection {
   /** Undefined on a read-only handle. */
   readonly #coordinator: WriteCoordinator | undefined;
 
-  private constructor(folder: Folder, settings: Settings, host: Host, lock?: Lock) {
-    this.#folder = folder;
+  private constructor(snapshot: Snapshot, settings: Settings, host: Host, lock?: Lock) {
+    this.#folder = snapshot.resources.folder;
     this.#settings = settings;
-    this.#snapshot = withManifest(
-      folder,
-      (manifest) => new Snapshot(createResources(folder, manifest, settings), manifest),
-    );
-    this.#queries = new Queries(this.#snapshot);
-    this.#coordinator =
-      lock && new WriteCoordinator(this.#snapshot, this.#queries, lock, settings, host.startJob);
+    this.#snapshot = snapshot;
+    this.#queries = new Queries(snapshot);
+    this.#coordinator = lock && new WriteCoordinator(snapshot, this.#queries, lock, settings, host.startJob);
   }
 
   static create(path: string, given: unknown, options: CreateOptions = {}, host = nodeHost): Connection {
+    return Connection.#make(path, given, options, host, writeManifest);
+  }
+
+  /** Makes a cube with a first load, and closes it. Until the load is in, the path holds no cube, even after a crash. */
+  static async createLoaded(
+    path: string,
+    schema: Schema,
+    options: CreateOptions,
+    host: Host,
+    load: (connection: Connection) => Promise<void>,
+  ): Promise<void> {
+    const connection = Connection.#make(path, schema, options, host, (folder) => folder.markUnfinished());
+    const folder = connection.#folder;
+    try {
+      await load(connection);
+      const { manifest } = connection.#snapshot;
+      if (manifest.generation === 0) writeManifest(folder, manifest); // There were no rows.
+    } catch (error) {
+      connection.close(true);
+      throw error;
+    }
+    folder.markFinished();
+    connection.close();
+  }
+
+  /** `begin` writes the first file. */
+  static #make(
+    path: string,
+    given: unknown,
+    options: CreateOptions,
+    host: Host,
+    begin: (folder: Folder, manifest: Manifest) => void,
+  ): Connection {
     const schema = normalizeSchema(given);
     const { pageSize, layout, views, ...settings } = checkCreateOptions(options, schema);
     const folder = new Folder(host.fs, path);
+    const manifest = emptyManifest({ schema, pageSize, layout, views });
     const lock = folder.claim();
     try {
-      writeManifest(folder, {
-        version: FORMAT_VERSION,
-        schema,
-        pageSize,
-        layout,
-        views,
-        generation: 0,
-        folded: 0,
-        parts: [],
-        segments: [],
-      });
-      return new Connection(folder, settings, host, lock);
+      begin(folder, manifest);
+      return new Connection(openSnapshot(folder, manifest, settings), settings, host, lock);
     } catch (error) {
       folder.destroy(lock);
       throw error;
@@ -83,20 +106,28 @@ export class Connection {
   static open(path: string, options: OpenOptions = {}, host = nodeHost): Connection {
     const settings = checkOpenOptions(options);
     const folder = new Folder(host.fs, path);
-    if (settings.readOnly) return new Connection(folder, settings, host);
+    const open = (): Snapshot => withManifest(folder, (manifest) => openSnapshot(folder, manifest, settings));
+    if (settings.readOnly) return new Connection(open(), settings, host);
     readManifest(folder); // A folder that is no cube must not get a lock file.
     const lock = folder.lock();
     try {
       const manifest = readManifest(folder);
+      const unfinished = folder.isUnfinished();
       const named = filesOf(folder, manifest);
       const strays = folder.dataFiles().filter((file) => !named.includes(file));
       // The last writer may have died before its manifest's name was on disk. Nothing may rest on it until
       // it is. A clean close needs no such care: the manifest before it names the same files.
-      if (strays.length > 0 || named.length === 0 || manifest.segments.some(({ tree }) => !tree))
+      if (
+        unfinished ||
+        strays.length > 0 ||
+        named.length === 0 ||
+        manifest.segments.some(({ tree }) => !tree)
+      )
         folder.sync();
-      const store = new Connection(folder, settings, host, lock);
+      const connection = new Connection(open(), settings, host, lock);
       folder.removeFiles((file) => strays.includes(file));
-      return store;
+      if (unfinished) folder.markFinished();
+      return connection;
     } catch (error) {
       lock.close();
       throw error;
@@ -173,7 +204,7 @@ export class Connection {
     const { manifest, trees, logBytes, baseCells, basePages, views } = this.#snapshot;
     const { schema, pageSize, parts, layout, version } = manifest;
     const pages = trees.reduce((sum, { file }) => sum + file.pages, basePages);
-    const error = this.#coordinator?.policy.lastError;
+    const error = this.#coordinator?.scheduler.policy.lastError;
     return {
       schema,
       layout: parts.map(layoutOf).find(Boolean) ?? (layout === 'auto' ? 'prefix' : layout),
@@ -181,6 +212,7 @@ export class Connection {
       rows,
       baseCells,
       pendingCells: trees.reduce((sum, { size }) => sum + size, 0),
+      parts: parts.map((part) => ({ cells: part.statistics.cells, bytes: part.pages * pageSize })),
       views: views.map((view) => this.#describe(view)),
       bytes: encodeManifest(manifest).length + pages * pageSize + logBytes,
       formatVersion: version,
@@ -199,16 +231,8 @@ export class Connection {
     this.#checkOpen();
     if (this.#coordinator) return;
     const old = this.#snapshot;
-    withManifest(this.#folder, (manifest) => {
-      const last = manifest.segments.at(-1);
-      if (old.hasFilesOf(manifest)) return last && old.segments.at(-1)?.catchUp(last.end, false);
-      this.#snapshot = new Snapshot(
-        createResources(this.#folder, manifest, this.#settings, old.resources.io),
-        manifest,
-      );
-      this.#queries = new Queries(this.#snapshot);
-      old.close();
-    });
+    this.#snapshot = withManifest(this.#folder, (manifest) => refreshed(old, manifest, this.#settings));
+    if (this.#snapshot !== old) this.#queries = new Queries(this.#snapshot);
   }
 
   /** With `destroy`, also removes the cube. */
@@ -245,6 +269,10 @@ export class Connection {
     this.#coordinator.committer.checkSound();
     return this.#coordinator;
   }
+}
+
+function openSnapshot(folder: Folder, manifest: Manifest, settings: Settings): Snapshot {
+  return new Snapshot(createResources(folder, manifest, settings), manifest);
 }
 
 function since(before: IoCounters, now: IoCounters): IoCounters {

@@ -163,11 +163,6 @@ export function checkCube(cube: unknown): string | Cube<Schema> {
   throw new CubeError('NOT_FOUND', `Expected a cube or the path of one, not ${show(cube)}.`);
 }
 
-/** @internal Closes and removes a cube that has just been created. */
-export function discardCube(cube: Cube<Schema>): void {
-  connectionOf(cube).close(true);
-}
-
 class CubeGrid implements Grid {
   readonly #connection: Connection;
 

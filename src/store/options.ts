@@ -24,6 +24,8 @@ interface HandleOptions {
   readonly autoCompact?: boolean;
   /** Whether a commit is on disk when it returns. True unless given. */
   readonly sync?: boolean;
+  /** Hears of each failure in the background. Without it, they are process warnings. */
+  readonly onError?: (error: Error) => void;
 }
 
 export interface OpenOptions extends HandleOptions {
@@ -40,20 +42,26 @@ export interface CreateOptions<S extends Schema = Schema> extends HandleOptions 
   readonly views?: readonly (readonly DimensionName<S>[])[];
 }
 
-export type Settings = Required<OpenOptions>;
+export type Settings = Required<Omit<OpenOptions, 'onError'>> & Pick<OpenOptions, 'onError'>;
 
-const HANDLE_OPTIONS = ['cacheBytes', 'policy', 'autoCompact', 'sync'];
+const HANDLE_OPTIONS = ['cacheBytes', 'policy', 'autoCompact', 'sync', 'onError'];
 
 function settingsOf(options: OpenOptions): Settings {
   const { cacheBytes = DEFAULT_CACHE_BYTES, autoCompact = true, sync = true, readOnly = false } = options;
-  const { policy = 'clock' } = options;
+  const { policy = 'clock', onError } = options;
   checkCacheBytes(cacheBytes);
   checkPolicy(policy);
   for (const [name, flag] of Object.entries({ autoCompact, sync, readOnly })) {
     if (typeof flag === 'boolean') continue;
     throw new CubeError('INVALID_SCHEMA', `${name} must be true or false, not ${show(flag)}.`);
   }
-  return { cacheBytes, policy, autoCompact, sync, readOnly };
+  checkCallback('onError', onError);
+  return { cacheBytes, policy, autoCompact, sync, readOnly, onError };
+}
+
+function checkCallback(name: string, callback: unknown): void {
+  if (callback === undefined || typeof callback === 'function') return;
+  throw new CubeError('INVALID_SCHEMA', `${name} must be a function, not ${show(callback)}.`);
 }
 
 export function checkOpenOptions(options: OpenOptions): Settings {
@@ -64,7 +72,7 @@ export function checkOpenOptions(options: OpenOptions): Settings {
 export function checkCreateOptions(
   options: CreateOptions,
   schema: Schema,
-): Settings & Required<CreateOptions> {
+): Settings & Required<Pick<CreateOptions, 'pageSize' | 'layout' | 'views'>> {
   checkFields(options, [...HANDLE_OPTIONS, 'pageSize', 'layout', 'views'], 'the options');
   const { pageSize = DEFAULT_PAGE_SIZE, layout = 'auto', views = [] } = options;
   checkPageSize(pageSize);
@@ -108,9 +116,7 @@ export function leastPageSize({ dimensions, measures }: Schema): number {
 export function checkJobOptions(options: JobOptions): void {
   checkFields(options, ['onProgress', 'signal'], 'the options');
   const { onProgress, signal } = options;
-  if (onProgress !== undefined && typeof onProgress !== 'function') {
-    throw new CubeError('INVALID_SCHEMA', `onProgress must be a function, not ${show(onProgress)}.`);
-  }
+  checkCallback('onProgress', onProgress);
   if (signal !== undefined && !(signal instanceof AbortSignal)) {
     throw new CubeError('INVALID_SCHEMA', `signal must be an AbortSignal, not ${show(signal)}.`);
   }

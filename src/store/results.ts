@@ -5,21 +5,23 @@ import type { Layout } from './options.js';
 export interface CubeInfo<S extends Schema = Schema> {
   /** With every default filled in. */
   schema: S;
-  /** The layout of the base, or the one that an empty cube starts with. */
+  /** The layout of the oldest part, or the one that an empty cube starts with. */
   layout: Layout;
   pageSize: number;
   rows: number;
-  /** The non-empty cells in the base, and the entries in the Δ-tree. */
+  /** The non-empty cells of each part added up, and the entries in the Δ-tree. */
   baseCells: number;
   pendingCells: number;
-  /** What the base stores: its finest cells, and then the group-bys that it keeps of them. */
+  /** The base, from its oldest part to its newest. */
+  parts: { cells: number; bytes: number }[];
+  /** What each part stores in turn: its finest cells, and then the group-bys that it keeps of them. */
   views: ViewInfo[];
   /** The size of the manifest, the base, the log and the Δ-tree. */
   bytes: number;
   formatVersion: number;
   readOnly: boolean;
   compacting: boolean;
-  /** Why the last automatic compaction failed. Absent unless it did. */
+  /** Why the last automatic flush or merge failed. Absent unless it did. */
   compactionError?: string;
 }
 

@@ -1,10 +1,12 @@
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { takeThread } from '../../src/store/compaction/spare-thread.js';
 import { startThread } from '../../src/util/threads.js';
 import { tempCube } from '../support/cubes.js';
+
+const SHARED = Math.max(2, Math.min(4, availableParallelism()));
 
 vi.mock('../../src/util/threads.js', { spy: true });
 
@@ -12,7 +14,7 @@ const started = () => vi.mocked(startThread).mock.results.map(({ value }) => val
 
 /** Cubes with no thread waiting. Time stands still, so that none is dismissed on a slow machine. */
 async function freshCubes(count) {
-  await takeThread().terminate();
+  await Promise.all(started().map((worker) => worker.terminate()));
   vi.mocked(startThread).mockClear();
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
   onTestFinished(() => vi.useRealTimers());
@@ -39,11 +41,38 @@ test('cubes take turns on one thread, which ends once it has been idle for a whi
   expect(started()).toHaveLength(2);
 });
 
-test('compactions at the same time have a thread each, and only one is kept', async () => {
-  const cubes = await freshCubes(2);
-  for (const round of [0, 10])
+test('many cubes that compact at once share a few threads', async () => {
+  const cubes = await freshCubes(30);
+  for (const round of [0, 100])
     await Promise.all(cubes.map(({ cube }, at) => addAndCompact(cube, round + at + 1)));
-  expect(started()).toHaveLength(3);
+  expect(started()).toHaveLength(SHARED);
+});
+
+test('many cubes that each take a first load share them too', async () => {
+  const cubes = await freshCubes(30);
+  await Promise.all(cubes.map(({ cube }, at) => cube.load([{ x: 'a', v: at }])));
+  expect(cubes.map(({ cube }) => cube.sum('v'))).toEqual([...cubes.keys()]);
+  expect(started()).toHaveLength(SHARED);
+});
+
+test('a compaction that waits for a thread can be aborted or closed, and the others go on', async () => {
+  const cubes = (await freshCubes(8)).map(({ cube }) => cube);
+  for (const cube of cubes) cube.add({ x: 'a', v: 1 });
+  const controller = new AbortController();
+  const all = cubes.map((cube, at) => cube.compact(at === 6 ? { signal: controller.signal } : {}));
+  controller.abort({ code: 'mine' });
+  cubes[7].close();
+  const outcomes = await Promise.allSettled(all);
+  expect(outcomes.map(({ reason }) => reason?.code)).toEqual([...Array(6), 'mine', 'CLOSED']);
+});
+
+test('a thread that dies with a job fails that job alone', async () => {
+  const cubes = (await freshCubes(SHARED + 1)).map(({ cube }) => cube);
+  for (const cube of cubes) cube.add({ x: 'a', v: 1 });
+  const all = Promise.allSettled(cubes.map((cube) => cube.compact()));
+  await started()[0].terminate();
+  expect((await all).map(({ reason }) => reason?.code)).toEqual(['IO', ...Array(SHARED)]);
+  await addAndCompact(cubes[0], 2);
 });
 
 test('a thread that died while it waited is not used', async () => {

@@ -44,7 +44,7 @@ export class Aggregator {
   sum(batch: Batch, toLabel: (text: string) => string): Cells {
     const { schema, dimensions, measures, count } = this.#plan;
     const codec = this.#codec;
-    for (const category of codec.categories) category.truncate(0);
+    for (const category of codec.categories) category.labels.truncate(0);
     const counting = (source?: Source): ReadColumn | undefined =>
       source && lookUp(batch, source, ABSENT, (column) => countReader(source, column));
     const rounded = measures.map(() => 0);
@@ -67,7 +67,7 @@ export class Aggregator {
     const { badRows, firstBadRow, ...cells } = sumRows(batch.rows, lookups);
     const bad = { count: badRows, first: badRows > 0 ? flawOf(batch, lookups, firstBadRow) : undefined };
     const labels: Cells['labels'] = [];
-    for (const category of codec.categories) labels[category.axis] = [...category.labels];
+    for (const category of codec.categories) labels[category.axis] = category.labels.slice();
     return { ...cells, labels, bad, rounded };
   }
 }

@@ -17,14 +17,18 @@ const MOST_WORKERS = 3;
 /** A worker has its next task at hand when it ends one. */
 const TASKS_AHEAD = 2;
 
+/** Of all the imports in the process. One that finds them all taken works on the calling thread. */
+let busyWorkers = 0;
+
 /** Shares tasks between worker threads and, when they all have enough, the calling thread. */
 export class WorkerPool {
   readonly #runner = new TaskRunner();
   readonly #workers: PoolWorker[];
 
   constructor(parallel: boolean) {
-    const length = parallel ? Math.min(MOST_WORKERS, availableParallelism() - 1) : 0;
+    const length = parallel ? Math.min(MOST_WORKERS, availableParallelism() - 1) - busyWorkers : 0;
     this.#workers = Array.from({ length }, () => new PoolWorker());
+    busyWorkers += length;
   }
 
   /** Returns at once if a worker takes the task, and otherwise when it is done. */
@@ -38,6 +42,7 @@ export class WorkerPool {
 
   /** Does not wait for the threads, which hold nothing that needs to be put away. */
   dismiss(): void {
+    busyWorkers -= this.#workers.length;
     for (const worker of this.#workers.splice(0)) worker.dismiss();
   }
 }

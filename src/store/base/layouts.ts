@@ -3,6 +3,7 @@ import { sideOf } from '../../cells/extent.js';
 import { cellsPerPage } from '../../pc/paged-array.js';
 import { BoxGrid, defaultBox } from '../../rpc/box-grid.js';
 import { CubeError, showBytes } from '../../util/errors.js';
+import type { Lookup } from '../../views/places.js';
 import type { Layout } from '../options.js';
 import type { Statistics } from './statistics.js';
 
@@ -16,9 +17,28 @@ function affordableBytes(cells: number): number {
   return Math.max(MIB, Math.min(64 * MIB, 4096 * cells), Math.min(4096 * MIB, 128 * cells));
 }
 
+/**
+ * How a part's layout is chosen. The oldest part has the cube's. A newer one is soon written again, so it is
+ * `smaller`: an array only if that is not much larger than a tree.
+ */
+export type LayoutChoice = Layout | 'auto' | 'smaller';
+
 /** It is reckoned in doubles, so that the layout does not change when the sums outgrow 32 bits. */
-export function isAffordable({ extents, columns, cells }: Statistics, pageSize: number): boolean {
-  return densePages(extents.map(sideOf), columns, pageSize) * pageSize <= affordableBytes(cells);
+export function isAffordable(
+  { extents, columns, cells }: Statistics,
+  pageSize: number,
+  choice: LayoutChoice,
+): boolean {
+  const bytes = densePages(extents.map(sideOf), columns, pageSize) * pageSize;
+  return bytes <= (choice === 'smaller' ? 64 * cells : affordableBytes(cells));
+}
+
+/** The statistics of an array that has a place only for each coordinate in its lookups. */
+export function withoutGaps(statistics: Statistics, lookups: readonly Lookup[]): Statistics {
+  const extents = [...statistics.extents];
+  for (const { axis, coordinates } of lookups)
+    extents[axis] = { origin: 0, length: coordinates.length, missing: false };
+  return { ...statistics, extents };
 }
 
 /** Throws `LIMIT` if a dense layout that was asked for is too large. */

@@ -3,7 +3,6 @@ import { type Extent, sideOf } from '../../cells/extent.js';
 import type { CubetreesState } from '../../cubetree/merge-pack.js';
 import { blobPages } from '../../pager/blob.js';
 import type { Schema } from '../../schema/types.js';
-import { MAX_PLACES } from '../../views/dependencies.js';
 import type { ViewRecord } from '../../views/view.js';
 import { areCounts, ensure, isCoordinate, isListOf } from '../files/encoding.js';
 import type { FileRef } from '../files/folder.js';
@@ -16,6 +15,8 @@ import type { Statistics } from './statistics.js';
 export interface PartRecord extends FileRef {
   readonly pages: number;
   readonly labelBytes: number;
+  /** The blocks that those bytes hold, in order. Absent in a part that was written in format 1. */
+  readonly labels?: readonly LabelRecord[];
   readonly statistics: Statistics;
   /** The columns that the views store, and the extents that their places start from. Both hold every cell's. */
   readonly columns: number;
@@ -25,6 +26,12 @@ export interface PartRecord extends FileRef {
   readonly views: readonly ViewRecord[];
   /** In place of views, in a sparse part that was written in format 1. */
   readonly cubetrees?: CubetreesState;
+}
+
+export interface LabelRecord {
+  readonly axis: number;
+  readonly count: number;
+  readonly bytes: number;
 }
 
 export interface LookupRecord {
@@ -83,16 +90,10 @@ export function checkPartRecord(
   ensure(Array.isArray(lookups) && Array.isArray(views), 'views');
   for (const { axis, dimension, length } of lookups) {
     const own = lookups.find((other) => other.axis === axis && other.dimension === axis);
-    ensure(
-      isAxis(axis) &&
-        isAxis(dimension) &&
-        areCounts(length - 1) &&
-        length <= MAX_PLACES &&
-        own?.length === length,
-      'lookup',
-    );
+    ensure(isAxis(axis) && isAxis(dimension) && areCounts(length - 1) && own?.length === length, 'lookup');
     sides[axis] = length;
   }
+  if (record.labels !== undefined) checkLabels(record.labels, labelBytes, dimensions);
   const end = endOfViews(record, pageSize);
   ensure((views.length > 0 || cubetrees !== undefined) === statistics.cells > 0 && end >= 0, 'structure');
   if (cubetrees !== undefined) {
@@ -121,6 +122,14 @@ export function checkPartRecord(
         lookups.some((lookup) => lookup.axis === axis && lookup.dimension === dimension),
     );
   ensure(views.length === 0 || dimensions.every((_, dimension) => served(dimension)), 'finest view');
+}
+
+function checkLabels(labels: readonly LabelRecord[], total: number, dimensions: Schema['dimensions']): void {
+  for (const [at, { axis, count, bytes }] of labels.entries()) {
+    ensure(areCounts(axis, count, bytes / 4) && 8 * count <= bytes, 'labels');
+    ensure(dimensions[axis]?.type === 'category' && !(axis <= labels[at - 1]?.axis), 'labels');
+  }
+  ensure(labels.reduce((sum, { bytes }) => sum + bytes, 0) === total, 'labels');
 }
 
 function isPrefix(view: ViewRecord): boolean {

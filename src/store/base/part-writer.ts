@@ -14,18 +14,17 @@ import { RelativeCube } from '../../rpc/relative-cube.js';
 import type { Progress } from '../../util/progress.js';
 import { MovedCells } from '../../views/dense-view.js';
 import { DependencyFinder } from '../../views/dependencies.js';
+import { countBelow, GapFinder } from '../../views/gaps.js';
 import { Places } from '../../views/places.js';
 import { SizeEstimator } from '../../views/sizes.js';
 import { TreeView } from '../../views/tree-view.js';
 import type { ViewRecord } from '../../views/view.js';
 import { writeViews } from '../../views/view-tasks.js';
-import { encode } from '../files/encoding.js';
 import type { FileRef } from '../files/folder.js';
-import { labelsSince } from '../files/labels.js';
 import type { Resources } from '../files/resources.js';
-import type { Layout } from '../options.js';
-import { checkRoom, isAffordable, relativeBox } from './layouts.js';
+import { checkRoom, isAffordable, type LayoutChoice, relativeBox, withoutGaps } from './layouts.js';
 import type { Part } from './part.js';
+import { joinLabels, type NewLabels } from './part-labels.js';
 import type { PartRecord } from './part-record.js';
 import { boundsOf, sortCells } from './sorted-cells.js';
 import { fitsNarrow, type Statistics, statisticsOf } from './statistics.js';
@@ -35,7 +34,8 @@ export interface PartInput {
   readonly target: FileRef;
   readonly parts: readonly Part[];
   readonly increment: BlockSource;
-  readonly layout: Layout | 'auto';
+  readonly labels: NewLabels;
+  readonly layout: LayoutChoice;
   /** The views to keep in any case, as lists of axes. */
   readonly declared: readonly (readonly number[])[];
   readonly scratch: Scratch;
@@ -59,10 +59,7 @@ export function writePart(resources: Resources, input: PartInput): PartRecord {
   const { layout } = input;
   const writer = new PartWriter(resources, input);
   if (layout === 'prefix' || layout === 'relative') return writer.writeDense(layout) as PartRecord;
-  const dense =
-    layout === 'auto' && isAffordable(writer.bounds, resources.pool.pageSize)
-      ? writer.writeDense('auto')
-      : undefined;
+  const dense = layout !== 'cubetree' && writer.seemsDense() ? writer.writeDense(layout) : undefined;
   return dense ?? writer.writeSparse() ?? (writer.writeDense('prefix') as PartRecord);
 }
 
@@ -83,35 +80,57 @@ class PartWriter {
   /** What a sparse part needs to know of those cells. They see the increment first, and the parts if it comes to that. */
   readonly #finder: DependencyFinder;
   readonly #sample: Sample;
+  readonly #unobserved: Part[];
 
   constructor(resources: Resources, input: PartInput) {
     const { codec } = resources;
     this.#resources = resources;
     this.#input = input;
+    this.#unobserved = [...input.parts];
     this.#finder = new DependencyFinder(codec.shape.dimensions);
     this.#sample = new Sample(codec.shape.dimensions, ROUTING_SAMPLE);
     this.bounds = boundsOf(codec, input.parts, this.#watched(input.increment, this.#observe));
   }
 
-  /** Under `auto`, returns undefined if the array is not affordable. */
-  writeDense(layout: 'prefix' | 'relative' | 'auto'): PartRecord | undefined {
+  /** Whether an array looks affordable, with its gaps closed if need be. */
+  seemsDense(): boolean {
+    const { bounds } = this;
+    if (this.#affords(bounds)) return true;
+    this.#observeParts();
+    const gaps = new GapFinder(bounds.extents.length);
+    gaps.add(this.#sample.cells);
+    gaps.addEnds(bounds.extents);
+    return this.#affords(withoutGaps(bounds, gaps.lookups(bounds.extents)));
+  }
+
+  /** Where there is a choice, returns undefined if the array is not affordable. */
+  writeDense(layout: Exclude<LayoutChoice, 'cubetree'>): PartRecord | undefined {
     const { codec, folder, pool } = this.#resources;
     const { parts, increment, scratch, onProgress } = this.#input;
     const cells = sortCells(parts, increment, this.bounds, scratch, (done) =>
       onProgress({ phase: 'sort', done }),
     );
+    const gaps = this.#affords(this.bounds) ? undefined : new GapFinder(codec.shape.dimensions);
     const { statistics, sample } = this.#measure(
       blocksOfCursor({ ...codec.shape, columns: this.bounds.columns }, cells),
+      gaps,
     );
     const { extents, columns } = statistics;
-    if (layout === 'auto' && !isAffordable(statistics, pool.pageSize)) return undefined;
-    const found = { statistics, sample, columns, places: new Places(extents) };
+    const lookups = gaps && !this.#affords(statistics) ? gaps.lookups(extents) : [];
+    const array = withoutGaps(statistics, lookups);
+    const asked = layout === 'prefix' || layout === 'relative';
+    const found = { statistics, sample, columns, places: new Places(extents, lookups) };
     if (statistics.cells === 0)
       return this.#withFile((file) => this.#finish(file, { ...found, view: undefined }));
-    if (layout !== 'auto') checkRoom(layout, statistics, pool.pageSize, folder.fs.freeBytes(folder.path));
-    const sides = Int32Array.from(extents, sideOf);
-    const toCell = (axis: number, coordinate: number): number =>
-      coordinate === MISSING ? extents[axis].length : coordinate - extents[axis].origin;
+    if (asked) checkRoom(layout, array, pool.pageSize, folder.fs.freeBytes(folder.path));
+    else if (!this.#affords(array)) return undefined;
+    const sides = Int32Array.from(array.extents, sideOf);
+    const tables = extents.map((_, axis) => lookups.find((lookup) => lookup.axis === axis)?.coordinates);
+    const toCell = (axis: number, coordinate: number): number => {
+      const table = tables[axis];
+      if (table) return countBelow(table, coordinate);
+      return coordinate === MISSING ? extents[axis].length : coordinate - extents[axis].origin;
+    };
     const fill = fillerOf(new MovedCells(cells(), toCell), sides, columns);
     const source: BlockFiller = (block, first) => {
       onProgress({ phase: 'write', done: first, total: product(sides) });
@@ -120,7 +139,7 @@ class PartWriter {
     return this.#withFile((file) => {
       const kind =
         layout === 'relative'
-          ? ({ kind: layout, boxSide: relativeBox(statistics) } as const)
+          ? ({ kind: layout, boxSide: relativeBox(array) } as const)
           : ({ kind: 'prefix', narrow: fitsNarrow(statistics) } as const);
       if (kind.kind === 'relative') RelativeCube.build(file, { sides, columns, ...kind }, source);
       else PrefixCube.build(file, { sides, columns, ...kind }, source);
@@ -135,13 +154,13 @@ class PartWriter {
     });
   }
 
-  /** Under `auto`, returns undefined if an array is affordable after all. */
+  /** Where there is a choice, returns undefined if an array is affordable after all. */
   writeSparse(): PartRecord | undefined {
-    const { codec, pool } = this.#resources;
+    const { codec } = this.#resources;
     const { parts, increment, layout, scratch, onProgress } = this.#input;
     const { columns, extents } = this.bounds;
     const older = parts.map((part) => part.blocks(scratch));
-    for (const cells of older) this.#watched(cells, this.#observe)(() => {});
+    this.#observeParts();
     const places = new Places(extents, this.#finder.lookups(codec.schema.dimensions.map(({ type }) => type)));
     const axes = places.axesFor(2 ** extents.length - 1);
     const all: BlockSource = (visit) => {
@@ -164,9 +183,18 @@ class PartWriter {
       const found = this.#measure(
         new TreeView(file, view, places, columns).blocks([...extents.keys()], scratch),
       );
-      if (layout === 'auto' && isAffordable(found.statistics, pool.pageSize)) return undefined;
+      if (layout !== 'cubetree' && this.#affords(found.statistics)) return undefined;
       return this.#finish(file, { ...found, places, columns, view: view.points > 0 ? view : undefined });
     });
+  }
+
+  #affords(statistics: Statistics): boolean {
+    return isAffordable(statistics, this.#resources.pool.pageSize, this.#input.layout);
+  }
+
+  #observeParts(): void {
+    for (const part of this.#unobserved.splice(0))
+      this.#watched(part.blocks(this.#input.scratch), this.#observe)(() => {});
   }
 
   readonly #observe: BlockVisitor = (block) => {
@@ -187,14 +215,17 @@ class PartWriter {
     };
   }
 
-  #measure(cells: BlockSource): Pick<Finest, 'statistics' | 'sample'> {
+  #measure(cells: BlockSource, gaps?: GapFinder): Pick<Finest, 'statistics' | 'sample'> {
     const { codec } = this.#resources;
     const sample = new Sample(codec.shape.dimensions, SAMPLE_CELLS);
     return {
       sample,
       statistics: statisticsOf(
         codec,
-        this.#watched(cells, (block) => sample.add(block)),
+        this.#watched(cells, (block) => {
+          sample.add(block);
+          gaps?.add(block);
+        }),
       ),
     };
   }
@@ -232,9 +263,12 @@ class PartWriter {
       );
     }
     appendBlob(file, Buffer.concat(places.lookups.map(({ coordinates }) => bytesOf(coordinates))));
-    const runs = labelsSince(this.#resources.codec);
-    const labels = runs.length > 0 ? encode(runs) : new Uint8Array(0);
-    appendBlob(file, labels);
+    const labels = joinLabels(
+      this.#resources.codec.categories.map(({ axis }) => axis),
+      this.#input.parts.map((part) => part.labels),
+      this.#input.labels,
+    );
+    appendBlob(file, labels.blob);
     file.sync();
     const lookups = places.lookups.map(({ axis, dimension, coordinates }) => ({
       axis,
@@ -244,7 +278,8 @@ class PartWriter {
     return {
       ...target,
       pages: file.pages,
-      labelBytes: labels.length,
+      labelBytes: labels.blob.length,
+      labels: labels.records,
       statistics,
       columns,
       extents: places.extents,

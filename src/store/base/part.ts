@@ -4,7 +4,7 @@ import type { Point } from '../../cells/box.js';
 import type { CellCursor, CellVisitor } from '../../cells/cells.js';
 import { greatestOf, leastOf } from '../../cells/extent.js';
 import type { Region } from '../../cells/region.js';
-import { blobPages, readBlob } from '../../pager/blob.js';
+import { readBlob } from '../../pager/blob.js';
 import type { FileHandle } from '../../pager/file-system.js';
 import type { PageFile } from '../../pager/page-file.js';
 import { checkPages } from '../../pager/page-stream.js';
@@ -14,16 +14,19 @@ import type { Codec } from '../../schema/codec.js';
 import { corrupt } from '../../util/errors.js';
 import { checkViewsAgree } from '../../views/agreement.js';
 import { DenseView } from '../../views/dense-view.js';
+import { GapSum } from '../../views/gap-sum.js';
 import { openView } from '../../views/open-view.js';
 import { type Lookup, Places } from '../../views/places.js';
 import type { View } from '../../views/view.js';
-import { decode } from '../files/encoding.js';
 import { bestEffort } from '../files/folder.js';
-import { type LabelRun, learnLabels } from '../files/labels.js';
 import type { Resources } from '../files/resources.js';
 import { openCubetrees } from './cubetrees-view.js';
+import { type PartLabels, readLabels } from './part-labels.js';
 import { endOfViews, lookupBytes, type PartRecord } from './part-record.js';
 import { statisticsOf } from './statistics.js';
+
+/** Writing a dense array takes about as long for so many bytes as writing a tree takes for one cell. */
+const BYTES_PER_WEIGHT = 64;
 
 /** Takes over a part's open file, and checks that it is all there. */
 export function attachPart(
@@ -46,7 +49,12 @@ export class Part {
   readonly record: PartRecord;
   /** The finest comes first. A part without cells has none. */
   readonly views: readonly View[];
+  /** What it costs to write again, in cells. */
+  readonly weight: number;
+  /** What queries have spent on it that a merge with an older part would save, in Δ-tree pages. */
+  walked = 0;
   readonly #file: PageFile;
+  #labels: PartLabels | undefined;
   readonly #codec: Codec;
   /** By dimension, the least and the greatest coordinate of any cell. */
   readonly #lo: Int32Array;
@@ -55,11 +63,14 @@ export class Part {
   #gridSum: QuickSum = noQuickSum;
   #regionSum: QuickSum = noQuickSum;
 
-  /** With `withLabels`, teaches the cube's codec the stored labels. */
-  constructor(resources: Resources, record: PartRecord, withLabels: boolean) {
+  constructor(resources: Resources, record: PartRecord) {
     const { folder } = resources;
     const { extents } = record.statistics;
     this.record = record;
+    this.weight = Math.max(
+      record.statistics.cells,
+      (record.pages * resources.pool.pageSize) / BYTES_PER_WEIGHT,
+    );
     this.#codec = resources.codec;
     this.#lo = Int32Array.from(extents, leastOf);
     this.#hi = Int32Array.from(extents, greatestOf);
@@ -69,12 +80,24 @@ export class Part {
       record,
     );
     try {
-      if (withLabels && record.labelBytes > 0) this.#readLabels();
       this.views = record.cubetrees ? openCubetrees(this.#file, record.cubetrees) : this.#openViews();
     } catch (error) {
       this.close();
       throw error;
     }
+  }
+
+  get labels(): PartLabels {
+    this.#labels ??= readLabels(this.#file, this.record);
+    return this.#labels;
+  }
+
+  get isDense(): boolean {
+    return this.views.at(0) instanceof DenseView;
+  }
+
+  get isOfFormat1(): boolean {
+    return this.record.labels === undefined;
   }
 
   /** The sum of a caller's box, unchecked so far, or NaN for "ask the long way". It leaves out missing coordinates. */
@@ -114,6 +137,8 @@ export class Part {
   /** Reads every page from the file, and checks the cells against what was recorded of them. */
   verify(scratch: Scratch): void {
     checkPages(this.#file);
+    if (this.labels.blocks.some((block) => block?.isSorted() === false))
+      throw corrupt(this.#file.path, 'its labels are out of order');
     for (const view of this.views) view.verify();
     if (!isDeepStrictEqual(statisticsOf(this.#codec, this.blocks(scratch)), this.record.statistics))
       throw corrupt(this.#file.path, 'its cells are not those that the manifest describes');
@@ -159,14 +184,23 @@ export class Part {
       openView(this.#file, view, places, columns, statistics.signed),
     );
     const [finest] = views;
-    if (finest instanceof DenseView && places.lookups.length === 0) {
-      const [origins, lengths] = [extents.map(({ origin }) => origin), extents.map(({ length }) => length)];
-      this.#gridSum = finest.cube.quickSum('grid', origins, lengths);
-      // A region, unlike a caller's box, may take in the missing coordinate.
-      if (!extents.some(({ missing }) => missing) && views.length === 1)
-        this.#regionSum = finest.cube.quickSum('region', origins, lengths);
-    }
+    if (finest instanceof DenseView) this.#prepareQuickSums(finest, places.lookups, views.length === 1);
     return views;
+  }
+
+  #prepareQuickSums({ cube }: DenseView, lookups: readonly Lookup[], onlyView: boolean): void {
+    const { extents } = this.record;
+    if (lookups.some(({ axis, dimension }) => axis !== dimension)) return;
+    const [origins, lengths] = [extents.map(({ origin }) => origin), extents.map(({ length }) => length)];
+    for (const { axis, coordinates } of lookups)
+      [origins[axis], lengths[axis]] = [0, coordinates.length - Number(extents[axis].missing)];
+    const quickSum = (caller: string): QuickSum =>
+      lookups.length === 0
+        ? cube.quickSum(caller, origins, lengths)
+        : new GapSum(cube.quickSum('places', origins, lengths), extents.length, lookups);
+    this.#gridSum = quickSum('grid');
+    // A region, unlike a caller's box, may take in the missing coordinate.
+    if (!extents.some(({ missing }) => missing) && onlyView) this.#regionSum = quickSum('region');
   }
 
   #readLookups(): Lookup[] {
@@ -182,12 +216,5 @@ export class Part {
       dimension,
       coordinates: new Int32Array(buffer, lookupBytes(lookups.slice(0, at)), length),
     }));
-  }
-
-  #readLabels(): void {
-    const { pageSize, pages, path } = this.#file;
-    const { labelBytes } = this.record;
-    const bytes = readBlob(this.#file, pages - blobPages(labelBytes, pageSize), labelBytes);
-    decode<LabelRun[]>(bytes, path, (runs) => learnLabels(this.#codec, runs));
   }
 }

@@ -13,7 +13,7 @@ export interface Statistics {
   /** For each measure and then the count, the total magnitude of the positive cells and of the negative. */
   readonly gains: readonly number[];
   readonly losses: readonly number[];
-  /** Whether some cell has no rows, or fewer than none: it corrects an older one. */
+  /** Whether some cell corrects an older one: it has no rows, or its counts could not be those of rows. */
   readonly signed: boolean;
 }
 
@@ -27,7 +27,7 @@ export function statisticsOf(codec: Codec, cells: BlockSource): Statistics {
     for (let axis = 0; axis < lo.length; axis++) missing |= widen(block, axis, lo, hi) << axis;
     for (let column = 0; column < block.columns; column++) {
       const least = addMagnitudes(block, column, gains, losses);
-      signed ||= column === countColumn && least <= 0;
+      signed ||= column === countColumn ? least <= 0 : column > countColumn && least < 0;
     }
     count += block.size;
   });
@@ -41,7 +41,7 @@ export function statisticsOf(codec: Codec, cells: BlockSource): Statistics {
     })),
     gains: [...gains.subarray(0, countColumn + 1)],
     losses: [...losses.subarray(0, countColumn + 1)],
-    signed,
+    signed: signed || gains.some((gain, column) => column > countColumn && gain > gains[countColumn]),
   };
 }
 

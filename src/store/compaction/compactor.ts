@@ -1,5 +1,7 @@
 import type { JobOptions } from '../../util/progress.js';
 import { type Outcome, unwrap } from '../../util/threads.js';
+import type { Part } from '../base/part.js';
+import { labelsBeyond } from '../base/part-labels.js';
 import type { PartRecord } from '../base/part-record.js';
 import type { Snapshot } from '../state/snapshot.js';
 import type { Committer } from '../write/committer.js';
@@ -8,25 +10,36 @@ import type { Transactions } from '../write/transactions.js';
 import type { Job } from './job.js';
 import type { JobStarter, RunningJob } from './job-thread.js';
 
-interface Run {
+/** One job, from its start until its part is in place or given up. */
+export interface Run {
   readonly job: RunningJob;
-  /** Settles, and never rejects, once the new base is in place or given up. */
-  readonly ended: Promise<void>;
+  /** The neighbouring parts that it replaces. */
+  readonly parts: readonly Part[];
+  /** Whether it is a merge, and not a flush. */
+  readonly merges: boolean;
   /** Whether nobody asked for it. */
   readonly automatic: boolean;
+  /** It never rejects. */
+  readonly ended: Promise<void>;
   /** Set if it failed or was stopped. */
-  failure?: { readonly reason: unknown };
+  failure?: { readonly reason: unknown; readonly stopped: boolean };
 }
 
-/** Runs one compaction at a time in the background, and puts its base in place. */
+/**
+ * Runs a cube's jobs in the background, and puts their parts in place. Two can run at once, on different parts:
+ *
+ * - A flush makes the newest part, of the segments, any loaded cells and some of the newest parts. A compaction
+ *   is a flush that takes all the parts.
+ * - A merge makes one part of some older ones. However long it takes, flushes go on and keep the log short.
+ */
 export class Compactor {
-  /** Called as each compaction ends, with its error if it failed. */
-  onEnd: (failure: { readonly reason: unknown } | undefined, automatic: boolean) => void = () => {};
+  onEnd: (run: Run) => void = () => {};
+  flush: Run | undefined;
+  merge: Run | undefined;
   readonly #snapshot: Snapshot;
   readonly #committer: Committer;
   readonly #transactions: Transactions;
   readonly #startJob: JobStarter;
-  #run: Run | undefined;
 
   constructor(snapshot: Snapshot, committer: Committer, transactions: Transactions, startJob: JobStarter) {
     this.#snapshot = snapshot;
@@ -36,28 +49,44 @@ export class Compactor {
   }
 
   get running(): boolean {
-    return this.#run !== undefined;
+    return this.flush !== undefined || this.merge !== undefined;
   }
 
-  /** Takes the result of a compaction that has ended. Not for use within a transaction. */
+  /** A flush may take the parts from here on. */
+  get afterMerge(): number {
+    const last = this.merge?.parts.at(-1);
+    return last ? this.#snapshot.parts.indexOf(last) + 1 : 0;
+  }
+
+  /** A merge may take the parts before this one. */
+  get beforeFlush(): number {
+    return this.#snapshot.parts.length - (this.flush?.parts.length ?? 0);
+  }
+
+  /** Takes the results of jobs that have ended. Not for use within a transaction. */
   poll(): void {
-    this.#run?.job.poll();
+    this.flush?.job.poll();
+    this.merge?.job.poll();
   }
 
-  /** Keeps the process alive until the running compaction has ended. */
-  keepAlive(): void {
-    this.#run?.job.keepAlive();
+  /** Starts a flush that takes along the parts from `first` on. With `options`, someone has asked for it. */
+  startFlush(first: number, options?: JobOptions, loaded?: LoadedCells): Run {
+    const { parts, segments, resources } = this.#snapshot;
+    const labels = labelsBeyond(resources.codec, this.#snapshot.manifest.parts);
+    const sealed = segments.map(({ ref, end }) => ({ ...ref, end }));
+    this.flush = this.#start(parts.slice(first), sealed, { oldest: first === 0, labels, loaded }, options);
+    this.#committer.sealed = true;
+    return this.flush;
   }
 
-  startAutomatic(): void {
-    this.#start(true, undefined, {});
+  startMerge(first: number): void {
+    const parts = this.#snapshot.parts.slice(first, this.beforeFlush);
+    this.merge = this.#start(parts, undefined, { oldest: first === 0, labels: [], loaded: undefined });
   }
 
-  /** Compacts, with `loaded` as more rows. None may be running. */
-  async run(loaded: LoadedCells | undefined, options: JobOptions): Promise<void> {
-    const { signal } = options;
-    const run = this.#start(false, loaded, options);
-    const abort = (): void => this.#cancel(run, signal?.reason);
+  /** Waits for a flush that was asked for, and throws if it fails. */
+  async finish(run: Run, { signal }: JobOptions): Promise<void> {
+    const abort = (): void => this.cancel(run, signal?.reason);
     run.job.keepAlive();
     signal?.addEventListener('abort', abort);
     await run.ended;
@@ -65,69 +94,72 @@ export class Compactor {
     if (run.failure) throw run.failure.reason;
   }
 
-  /** Blocks until no compaction runs. With `finishAutomatic`, one that nobody asked for is not cut short. */
-  stop(reason: Error, finishAutomatic: boolean): void {
-    const run = this.#run;
-    if (run && !(run.automatic && finishAutomatic)) this.#cancel(run, reason);
-    run?.job.wait();
-  }
-
-  #cancel(run: Run, reason: unknown): void {
-    if (run !== this.#run) return;
-    run.failure ??= { reason };
+  /** The run still has to end, which it does soon. */
+  cancel(run: Run, reason: unknown): void {
+    if (run !== this.flush && run !== this.merge) return;
+    run.failure ??= { reason, stopped: true };
     run.job.cancel();
   }
 
-  #start(automatic: boolean, loaded: LoadedCells | undefined, { onProgress }: JobOptions): Run {
-    const { resources, manifest, segments } = this.#snapshot;
-    const target = this.#committer.newFile();
-    const job = {
+  /** A merge has no `segments`. */
+  #start(
+    parts: readonly Part[],
+    segments: Job['manifest']['segments'] | undefined,
+    input: Pick<Job, 'oldest' | 'labels' | 'loaded'>,
+    options?: JobOptions,
+  ): Run {
+    const { resources, manifest } = this.#snapshot;
+    const job: Job = {
+      ...input,
       path: resources.folder.path,
-      manifest: { ...manifest, segments: segments.map(({ ref, end }) => ({ ...ref, end })) },
-      labels: this.#transactions.unstoredLabels(),
-      loaded,
-      target,
+      manifest: { ...manifest, parts: parts.map(({ record }) => record), segments: segments ?? [] },
+      background: segments === undefined,
+      target: this.#committer.newFile(),
     };
     let resolve = (): void => {};
     const run: Run = {
-      automatic,
+      parts,
+      merges: job.background,
+      automatic: options === undefined,
       ended: new Promise((settle) => {
         resolve = settle;
       }),
       job: this.#startJob(job, {
         onProgress: (progress) => {
           try {
-            onProgress?.(progress);
+            options?.onProgress?.(progress);
           } catch (error) {
-            this.#cancel(run, error);
+            this.cancel(run, error);
           }
         },
         onDone: (outcome) => {
-          this.#finish(run, job, outcome);
+          this.#end(run, job, outcome);
           resolve();
         },
       }),
     };
-    this.#committer.sealed = true;
-    this.#run = run;
     return run;
   }
 
-  #finish(run: Run, { manifest, loaded, target }: Job, outcome: Outcome<PartRecord>): void {
+  #end(run: Run, { manifest, loaded, target }: Job, outcome: Outcome<PartRecord>): void {
     const committer = this.#committer;
-    const { folder } = this.#snapshot.resources;
-    this.#run = undefined;
     try {
       if (run.failure) throw run.failure.reason;
       committer.checkSound();
-      committer.install(unwrap(outcome), manifest.segments.length, loaded !== undefined);
+      committer.install(unwrap(outcome), run.parts, manifest.segments.length, loaded !== undefined);
     } catch (reason) {
-      run.failure = { reason };
+      run.failure ??= { reason, stopped: committer.failure !== undefined && reason !== committer.failure };
       const ofThisJob = new RegExp(`(base|delta)-${target.generation}(-\\d+\\.tmp)*$`);
-      if (committer.failure === undefined) folder.removeFiles((path) => ofThisJob.test(path));
+      if (committer.failure === undefined)
+        this.#snapshot.resources.folder.removeFiles((path) => ofThisJob.test(path));
     }
-    committer.sealed = false;
-    this.#transactions.settle(!run.failure);
-    this.onEnd(run.failure, run.automatic);
+    if (run.merges) {
+      this.merge = undefined;
+    } else {
+      this.flush = undefined;
+      committer.sealed = false;
+      this.#transactions.settle(!run.failure);
+    }
+    this.onEnd(run);
   }
 }

@@ -1,9 +1,9 @@
-import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from 'node:worker_threads';
 import type { Progress } from '../../util/progress.js';
-import { failureOf, type Outcome, outcomeOf, unwrap } from '../../util/threads.js';
+import { failureOf, type Outcome } from '../../util/threads.js';
 import type { PartRecord } from '../base/part-record.js';
 import type { Job } from './job.js';
-import { returnThread, takeThread } from './spare-thread.js';
+import { type Tenant, ThreadPool } from './thread-pool.js';
 
 export interface JobListener {
   onProgress(progress: Progress): void;
@@ -14,8 +14,8 @@ export interface JobListener {
 export interface RunningJob {
   /** Calls `onDone` if the job has ended. For callers that never let the event loop turn. */
   poll(): void;
-  /** Blocks until the job has ended, and calls `onDone`. */
-  wait(): void;
+  /** Blocks until the job has ended, and calls `onDone`; or, if that comes first, for `ms`. */
+  wait(ms?: number): void;
   /** Asks the job to end early, with a failure. */
   cancel(): void;
   /** Keeps the process alive until the job has ended. */
@@ -36,60 +36,106 @@ export interface JobWork {
 
 export type JobMessage = { readonly progress: Progress } | { readonly outcome: Outcome<PartRecord> };
 
-/** A blocked thread cannot hear that a worker has died, so it gives up after so long a silence. */
+/** A blocked thread cannot hear that a worker has died, so it gives up after waiting through so long a silence. */
 const SILENCE_MS = 60_000;
+/** How often a blocked thread looks for a free worker, and for signs of life. */
+const LOOK_EVERY_MS = 10;
 
-export const startJobThread: JobStarter = (job, listener) => {
-  const shared = new Int32Array(new SharedArrayBuffer(12));
-  const { port1: port, port2 } = new MessageChannel();
-  const work: JobWork = { job, shared, port: port2 };
-  // A process that may not start a thread gets a CubeError like any other.
-  const worker = unwrap(outcomeOf(takeThread));
-  worker.postMessage(work, [port2]);
-  let ended = false;
+/** All the cubes of a process share these threads. */
+const pool = new ThreadPool('store/compaction/worker.js');
+
+export const startJobThread: JobStarter = (job, listener) => new ThreadJob(job, listener);
+
+/** A job on its way through the pool's queue and one of its threads. */
+class ThreadJob implements RunningJob, Tenant {
+  readonly slow: boolean;
+  readonly #listener: JobListener;
+  readonly #shared = new Int32Array(new SharedArrayBuffer(12));
+  readonly #port: MessagePort;
+  /** Undefined once a worker has it. */
+  #work: JobWork | undefined;
+  #ended = false;
+  /** Why it has ended, if no worker can say. */
+  #failure: unknown = 'its thread ended without a result';
+  #beats = 0;
+  #silentMs = 0;
+
+  constructor(job: Job, listener: JobListener) {
+    const { port1, port2 } = new MessageChannel();
+    this.slow = job.background;
+    this.#listener = listener;
+    this.#work = { job, shared: this.#shared, port: port2 };
+    this.#port = port1.on('message', (message: JobMessage) => {
+      if ('outcome' in message) this.#end(message.outcome);
+      else if (!this.#ended) listener.onProgress(message.progress);
+    });
+    port1.unref();
+    pool.add(this);
+  }
+
+  get done(): boolean {
+    return this.#ended || Atomics.load(this.#shared, STATE) === ENDED;
+  }
+
+  start(worker: Worker): void {
+    const work = this.#work as JobWork;
+    worker.postMessage(work, [work.port]);
+    this.#work = undefined;
+  }
+
+  /** The listener hears of it later, since this may be called in the midst of another cube's work. */
+  fail(reason: unknown): void {
+    this.#failure = reason;
+    Atomics.store(this.#shared, STATE, ENDED);
+    queueMicrotask(() => this.poll());
+  }
+
+  poll(): void {
+    if (this.#shared[STATE] === ENDED) this.#end(failureOf(this.#failure));
+    else if (this.#work) pool.dispatch();
+  }
+
+  wait(ms = Number.POSITIVE_INFINITY): void {
+    const shared = this.#shared;
+    for (let left = ms; left > 0 && !this.done; left -= LOOK_EVERY_MS) {
+      if (this.#work) pool.dispatch(this);
+      const [state, step] = [Atomics.load(shared, STATE), Math.min(left, LOOK_EVERY_MS)];
+      if (state !== ENDED) Atomics.wait(shared, STATE, state, step);
+      const beats = Atomics.load(shared, BEATS);
+      this.#silentMs = this.#work || beats !== this.#beats ? 0 : this.#silentMs + step;
+      this.#beats = beats;
+      if (this.#silentMs < SILENCE_MS) continue;
+      this.cancel();
+      pool.evict(this);
+      this.fail('its thread stopped answering');
+    }
+    this.poll();
+  }
+
+  cancel(): void {
+    Atomics.store(this.#shared, STOP, 1);
+    // A worker that finds the job ended before it began touches nothing.
+    const unbegun = Atomics.compareExchange(this.#shared, STATE, STARTING, ENDED) === STARTING;
+    pool.withdraw(this);
+    if (unbegun) this.fail('it was given up before it began');
+  }
+
+  keepAlive(): void {
+    if (!this.#ended) this.#port.ref();
+  }
+
   /**
    * Ends with the worker's own outcome if it has sent one. Not for the port's `close` event, during
    * which `receiveMessageOnPort` crashes Node.js 20.
    */
-  const end = (otherwise: Outcome<PartRecord>): void => {
-    if (ended) return;
-    ended = true;
+  #end(otherwise: Outcome<PartRecord>): void {
+    if (this.#ended) return;
+    this.#ended = true;
     let outcome = otherwise;
-    for (let got = receiveMessageOnPort(port); got; got = receiveMessageOnPort(port))
+    for (let got = receiveMessageOnPort(this.#port); got; got = receiveMessageOnPort(this.#port))
       outcome = got.message.outcome ?? outcome;
-    port.close();
-    worker.off('error', failed).off('exit', lost);
-    // After a failure, the thread may be stuck or gone.
-    if ('value' in outcome) returnThread(worker);
-    else void worker.terminate();
-    listener.onDone(outcome);
-  };
-  const failed = (error: Error): void => end(failureOf(error));
-  const lost = (): void => end(failureOf('its thread ended without a result'));
-  const cancel = (): void => {
-    Atomics.store(shared, STOP, 1);
-    // A worker that finds the job ended before it began touches nothing.
-    Atomics.compareExchange(shared, STATE, STARTING, ENDED);
-  };
-  port.on('message', (message: JobMessage) => {
-    if ('outcome' in message) end(message.outcome);
-    else if (!ended) listener.onProgress(message.progress);
-  });
-  port.unref();
-  worker.on('error', failed).on('exit', lost);
-  return {
-    cancel,
-    keepAlive: () => worker.ref(),
-    poll() {
-      if (shared[STATE] === ENDED) lost();
-    },
-    wait() {
-      for (let beats = -1; Atomics.load(shared, STATE) !== ENDED && beats !== Atomics.load(shared, BEATS); ) {
-        beats = Atomics.load(shared, BEATS);
-        for (const state of [STARTING, RUNNING]) Atomics.wait(shared, STATE, state, SILENCE_MS / 2);
-      }
-      cancel();
-      lost();
-    },
-  };
-};
+    this.#port.close();
+    pool.dispatch();
+    this.#listener.onDone(outcome);
+  }
+}

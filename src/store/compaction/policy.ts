@@ -1,46 +1,96 @@
+import { hasCode } from '../../util/errors.js';
+import type { Part } from '../base/part.js';
 import type { Snapshot } from '../state/snapshot.js';
+import { costOfWriting, firstBySize, firstByWalks, weightFrom } from './merge-rules.js';
 
-/** A log of this length starts a compaction. Recovering it takes a fraction of a second. */
+/** A log of this length starts a flush. Recovering it takes a fraction of a second. */
 export const LOG_BOUND_BYTES = 4 * 2 ** 20;
+/** A flush takes along merges of up to so many cells. Larger ones run beside it, and let later flushes pass. */
+const FLUSH_WEIGHT = 500_000;
+/** The rules are looked at again after queries have walked so many more pages. */
+const WALK_STEP = 4096;
 
-/** What a compaction costs, in the time of walking one Δ-tree page: to start, and for each page of the base. */
-const START_COST = 200_000;
-const PAGE_COST = 32;
-
-/** Says when to compact: once the log is long, or queries have walked enough to have paid for the rewrite. */
+/** Says when to flush the log into a part, and which parts to merge. */
 export class CompactionPolicy {
-  /** The error of the last automatic compaction, until a later compaction succeeds. */
+  /** The error of the last automatic job, until a later one succeeds. */
   lastError: unknown;
   readonly #snapshot: Snapshot;
-  /** Δ-tree accesses that do not count toward the next compaction: those before the last one, and those of commits. */
-  #unwalked: number;
-  /** Doubles with each failure, so that a full disk is not tried again at every commit. */
-  #patience = 1;
+  /** These double with each failure, so that a full disk is not tried again at every commit. */
+  #flushPatience = 1;
+  #mergePatience = 1;
+  /** After a failed merge, the size rule rests until there are so many parts. */
+  #restUntilParts = 0;
+  /** An oldest part whose dense layout had no room for the newer ones. They go on merging among themselves. */
+  #full: Part | undefined;
+  #nextLook = 0;
 
   constructor(snapshot: Snapshot) {
     this.#snapshot = snapshot;
-    this.#unwalked = snapshot.resources.io.delta.accesses;
   }
 
   get logIsLong(): boolean {
-    return this.#snapshot.logBytes >= LOG_BOUND_BYTES * this.#patience;
+    return this.#snapshot.logBytes >= LOG_BOUND_BYTES * this.#flushPatience;
   }
 
-  get walksHavePaid(): boolean {
-    const { resources, basePages } = this.#snapshot;
-    const walked = resources.io.delta.accesses - this.#unwalked;
-    return walked >= (START_COST + PAGE_COST * basePages) * this.#patience;
+  /** Whether queries have walked enough since the last yes that a rule may have come to hold. */
+  takeLook(): boolean {
+    const { walked } = this.#snapshot;
+    if (walked < this.#nextLook) return false;
+    this.#nextLook = walked + WALK_STEP;
+    return true;
   }
 
-  /** The accesses of a commit are no walk. */
-  discount(accesses: number): void {
-    this.#unwalked += accesses;
+  /** The first part that a flush should take along, if one is due. The parts before `free` are being merged. */
+  planFlush(free: number): number | undefined {
+    const { parts, segments } = this.#snapshot;
+    let [cells, walked] = [0, 0];
+    for (const segment of segments) {
+      cells += segment.index.size;
+      walked += segment.walked;
+    }
+    const first = this.#firstWith(free, cells, FLUSH_WEIGHT);
+    const paid = walked >= this.#flushPatience * costOfWriting(cells + weightFrom(parts, first));
+    return paid || this.logIsLong ? first : undefined;
   }
 
-  compactionEnded(failure: { readonly reason: unknown } | undefined, automatic: boolean): void {
-    if (failure && !automatic) return;
-    this.#unwalked = this.#snapshot.resources.io.delta.accesses;
-    this.#patience = failure ? 2 * this.#patience : 1;
-    this.lastError = failure?.reason;
+  /** The first part that a load of so many cells should take along. */
+  planLoad(free: number, cells: number): number {
+    return this.#firstWith(free, cells + this.#snapshot.pendingCells, Number.POSITIVE_INFINITY);
+  }
+
+  /** The first of the parts before `end` that should be merged, if any. */
+  planMerge(end: number): number | undefined {
+    const { parts } = this.#snapshot;
+    const from = this.#firstUsable();
+    const bySize = parts.length >= this.#restUntilParts ? firstBySize(parts, from, end, 0) : end;
+    const first = Math.min(bySize, firstByWalks(parts, from, end, this.#mergePatience));
+    return first < end ? first : undefined;
+  }
+
+  succeeded(merge: boolean): void {
+    this.lastError = undefined;
+    if (merge) [this.#mergePatience, this.#restUntilParts] = [1, 0];
+    else this.#flushPatience = 1;
+  }
+
+  /** An automatic job that started at part `first` has failed. */
+  failed(merge: boolean, first: number, reason: unknown): void {
+    const { parts, segments } = this.#snapshot;
+    this.lastError = reason;
+    if (first === 0 && hasCode(reason, 'LIMIT')) this.#full = parts.at(0);
+    for (const walker of merge ? parts : segments) walker.walked = 0;
+    if (merge) [this.#mergePatience, this.#restUntilParts] = [2 * this.#mergePatience, parts.length + 1];
+    else this.#flushPatience *= 2;
+  }
+
+  #firstWith(free: number, incoming: number, most: number): number {
+    const { parts } = this.#snapshot;
+    // Its labels are not stored in a way that a newer part's could follow.
+    if (parts.at(0)?.isOfFormat1) return 0;
+    return firstBySize(parts, Math.max(free, this.#firstUsable()), parts.length, incoming, most);
+  }
+
+  #firstUsable(): number {
+    return this.#full && this.#full === this.#snapshot.parts[0] ? 1 : 0;
   }
 }

@@ -2,7 +2,7 @@ import { parentPort } from 'node:worker_threads';
 import { nodeFileSystem } from '../../pager/node-file-system.js';
 import { CubeError } from '../../util/errors.js';
 import type { Progress } from '../../util/progress.js';
-import { failureOf, outcomeOf } from '../../util/threads.js';
+import { outcomeOf } from '../../util/threads.js';
 import { runJob } from './job.js';
 import { BEATS, ENDED, type JobMessage, type JobWork, RUNNING, STARTING, STATE, STOP } from './job-thread.js';
 
@@ -18,10 +18,7 @@ function work({ job, shared, port }: JobWork): void {
     reported = { phase: progress.phase, time };
     port.postMessage({ progress } satisfies JobMessage);
   };
-  if (Atomics.compareExchange(shared, STATE, STARTING, RUNNING) !== STARTING) {
-    port.postMessage({ outcome: failureOf('it was given up before it began') } satisfies JobMessage);
-    return;
-  }
+  if (Atomics.compareExchange(shared, STATE, STARTING, RUNNING) !== STARTING) return;
   Atomics.notify(shared, STATE);
   port.postMessage({
     outcome: outcomeOf(() => runJob(nodeFileSystem, job, onProgress)),

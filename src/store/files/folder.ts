@@ -5,6 +5,8 @@ import { CubeError, hasCode, show } from '../../util/errors.js';
 export const MANIFEST = 'manifest';
 export const NEXT_MANIFEST = 'manifest.tmp';
 const LOCK = 'lock';
+/** Marks a folder whose first import has not ended. Unless there is a manifest, it holds no cube. */
+const UNFINISHED = 'unfinished';
 
 /** Data files and their scratch files. Nothing else in a cube's folder is ever removed. */
 const DATA_FILE = /^(base|log|delta|load)-\d+(-\d+\.tmp)*$/;
@@ -84,6 +86,7 @@ export class Folder {
     const lock = this.lock();
     try {
       this.#checkUnused(); // Another process may have made a cube here before the lock was ours.
+      if (this.isUnfinished()) this.#clear();
       this.fs.syncFolder(dirname(this.path));
       return lock;
     } catch (error) {
@@ -92,11 +95,21 @@ export class Folder {
     }
   }
 
+  /** From now until there is a manifest, the folder counts as empty, whatever data files it holds. */
+  markUnfinished(): void {
+    this.fs.open(this.file(UNFINISHED), 'create').close();
+    this.sync();
+  }
+
+  isUnfinished(): boolean {
+    return this.fs.list(this.path).includes(UNFINISHED);
+  }
+
   sync(): void {
     this.fs.syncFolder(this.path);
   }
 
-  /** Removes the data and scratch files that `unwanted` picks, and any unfinished manifest. */
+  /** Removes the data and scratch files that `unwanted` picks, and any manifest that was not published. */
   removeFiles(unwanted: (path: string) => boolean): void {
     bestEffort(() => {
       for (const name of this.fs.list(this.path)) {
@@ -106,12 +119,18 @@ export class Folder {
     });
   }
 
-  /** Removes a cube that was never finished, and releases its lock. Data without a manifest would be damage. */
+  /** For a folder whose manifest is on disk. */
+  markFinished(): void {
+    bestEffort(() => this.fs.remove(this.file(UNFINISHED)));
+  }
+
+  /** Removes a cube that was never finished, and releases its lock. */
   destroy(lock: Lock): void {
     bestEffort(() => {
-      for (const path of this.dataFiles()) this.fs.remove(path);
+      this.fs.remove(this.file(MANIFEST));
       this.sync();
-      for (const name of [MANIFEST, NEXT_MANIFEST, LOCK]) this.fs.remove(this.file(name));
+      this.#clear();
+      this.fs.remove(this.file(LOCK));
     });
     bestEffort(() => lock.close());
     bestEffort(() => this.fs.removeFolder(this.path));
@@ -121,9 +140,20 @@ export class Folder {
     return new CubeError('CLOSED', `${this.shown} has been closed. Open it again.`);
   }
 
+  /** The mark goes last, since data without it or a manifest would be damage. */
+  #clear(): void {
+    for (const path of this.dataFiles()) this.fs.remove(path);
+    this.sync();
+    for (const name of [NEXT_MANIFEST, UNFINISHED]) this.fs.remove(this.file(name));
+  }
+
   #checkUnused(): void {
     try {
-      if (this.fs.list(this.path).every((name) => name === LOCK || name === NEXT_MANIFEST)) return;
+      const names = this.fs.list(this.path);
+      const isLeftOver = (name: string): boolean =>
+        [LOCK, NEXT_MANIFEST, UNFINISHED].includes(name) ||
+        (names.includes(UNFINISHED) && DATA_FILE.test(name));
+      if (names.every(isLeftOver)) return;
     } catch (error) {
       if (!hasCode(error, 'NOT_FOUND')) throw error; // Not a folder.
     }

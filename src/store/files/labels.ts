@@ -1,5 +1,5 @@
 import type { Codec } from '../../schema/codec.js';
-import { ensure } from './encoding.js';
+import { ensure, orDamaged } from './encoding.js';
 
 /** Labels of one dimension, with the coordinate of the first. */
 export type LabelRun = [axis: number, first: number, labels: (string | Uint8Array)[]];
@@ -18,27 +18,30 @@ export function countLabels(codec: Codec): number[] {
   return codec.categories.map(({ labels }) => labels.length);
 }
 
-/** The labels beyond the given counts, or all of them. */
-export function labelsSince(codec: Codec, counts: readonly number[] = []): LabelRun[] {
+/** The labels beyond the given counts. */
+export function labelsSince(codec: Codec, counts: readonly number[]): LabelRun[] {
   const runs: LabelRun[] = [];
   for (let at = 0; at < codec.categories.length; at++) {
     const { axis, labels } = codec.categories[at];
-    const first = counts[at] ?? 0;
+    const first = counts[at];
     if (labels.length > first) runs.push([axis, first, labels.slice(first).map(toStored)]);
   }
   return runs;
 }
 
 export function forgetLabelsSince(codec: Codec, counts: readonly number[]): void {
-  for (let at = 0; at < counts.length; at++) codec.categories[at].truncate(counts[at]);
+  for (let at = 0; at < counts.length; at++) codec.categories[at].labels.truncate(counts[at]);
 }
 
-/** Adds stored labels. A base and a later commit may both hold one, so a known label is only checked. */
-export function learnLabels(codec: Codec, runs: readonly LabelRun[]): void {
-  for (const [axis, first, labels] of runs) {
-    const dimension = codec.categories.find((category) => category.axis === axis);
-    ensure(Array.isArray(labels), 'labels');
-    for (let at = 0; at < labels.length; at++)
-      ensure(dimension?.encode(fromStored(labels[at])) === first + at, 'label');
-  }
+/** Adds the labels that the file at `path` holds. A part and a later commit may both hold one, so a known label is only checked. */
+export function learnLabels(codec: Codec, runs: readonly LabelRun[], path: string): void {
+  if (runs.length === 0) return;
+  orDamaged(path, () => {
+    for (const [axis, first, labels] of runs) {
+      const dimension = codec.categories.find((category) => category.axis === axis);
+      ensure(Array.isArray(labels), 'labels');
+      for (let at = 0; at < labels.length; at++)
+        ensure(dimension?.encode(fromStored(labels[at])) === first + at, 'label');
+    }
+  });
 }

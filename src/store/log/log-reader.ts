@@ -16,6 +16,19 @@ import {
 const WINDOW_BYTES = 256 * 1024;
 const SECTOR_BYTES = 512;
 
+/** Tells one record from any other: where it starts, and its checksum. */
+export interface RecordMark {
+  readonly start: number;
+  readonly checksum: number;
+}
+
+/** Whether a log has the marked record, which ends at `end`. */
+export function holdsRecord(file: FileHandle, { start, checksum }: RecordMark, end: LogPosition): boolean {
+  const header = Buffer.alloc(LENGTH_AT);
+  readUpTo(file, header, header.length, start);
+  return file.size() >= end.bytes && header.readUInt32LE(0) === checksum;
+}
+
 /** Reads a log's commits in order, and tells a torn end, which it drops, from damage, which it reports. */
 export class LogReader {
   /** After the last commit read. */
@@ -41,6 +54,11 @@ export class LogReader {
 
   get path(): string {
     return this.#file.path;
+  }
+
+  /** Of the last commit read. */
+  get mark(): RecordMark {
+    return { start: this.position.bytes - this.record.length, checksum: this.record.readUInt32LE(0) };
   }
 
   /** Whether all commits before the last one read were on disk when it was written. */

@@ -18,11 +18,13 @@ import {
 const RESERVE_BYTES = 256 * 1024;
 const SMALL_RECORD_BYTES = 8 * 1024;
 
-/** Appends commits to a log. After any failure it must not be used again. */
+/** Appends commits to a log. After a failure, nothing more may be appended. */
 export class LogWriter {
   /** After the last commit written, and after the last known to be on disk. */
   end: LogPosition;
   synced: LogPosition;
+  /** Of the last record, or 0. */
+  checksum = 0;
   readonly #file: FileHandle;
   readonly #ref: FileRef;
   #size: number;
@@ -60,20 +62,33 @@ export class LogWriter {
   append(payload: Uint8Array, sync: boolean): void {
     const { bytes, sequence } = this.end;
     const length = recordBytes(payload.length);
-    const reserving = sync && length <= SMALL_RECORD_BYTES && bytes + length > this.#size;
-    const reserve = reserving ? Math.min(RESERVE_BYTES, 4096 + bytes) : 0;
-    const buffer = Buffer.allocUnsafe(length + reserve).fill(0, HEADER_BYTES + payload.length);
-    buffer.writeUInt32LE(payload.length, LENGTH_AT);
-    buffer.writeUInt32LE(this.#ref.generation, GENERATION_AT);
-    buffer.writeUInt32LE(Math.min(sequence - this.synced.sequence, 0xffff_ffff), UNSYNCED_AT);
-    buffer.writeDoubleLE(sequence + 1, SEQUENCE_AT);
-    buffer.set(payload, HEADER_BYTES);
-    buffer.writeUInt32LE(checksumOf(buffer.subarray(0, length), this.#ref.id), 0);
-    writeFully(this.#file, buffer, buffer.length, bytes);
-    this.#size = Math.max(this.#size, bytes + buffer.length);
+    // The zeros go first and alone, so that a disk which has no room for them never holds a whole record.
+    if (sync && length <= SMALL_RECORD_BYTES && bytes + length > this.#size)
+      this.#write(Buffer.alloc(length + Math.min(RESERVE_BYTES, 4096 + bytes)));
+    const record = Buffer.allocUnsafe(length).fill(0, HEADER_BYTES + payload.length);
+    record.writeUInt32LE(payload.length, LENGTH_AT);
+    record.writeUInt32LE(this.#ref.generation, GENERATION_AT);
+    record.writeUInt32LE(Math.min(sequence - this.synced.sequence, 0xffff_ffff), UNSYNCED_AT);
+    record.writeDoubleLE(sequence + 1, SEQUENCE_AT);
+    record.set(payload, HEADER_BYTES);
+    const checksum = checksumOf(record, this.#ref.id);
+    record.writeUInt32LE(checksum, 0);
+    this.#write(record);
     if (sync) this.#file.sync();
+    this.checksum = checksum;
     this.end = { bytes: bytes + length, sequence: sequence + 1 };
     if (sync) this.synced = this.end;
+  }
+
+  /** After `append` has failed: cuts off what it wrote. Returns whether its commit is certain to be gone. */
+  takeBack(): boolean {
+    try {
+      this.#file.truncate(this.end.bytes);
+      this.#file.sync();
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   sync(): void {
@@ -85,5 +100,10 @@ export class LogWriter {
   trim(): void {
     if (this.#size > this.end.bytes) this.#file.truncate(this.end.bytes);
     this.#size = this.end.bytes;
+  }
+
+  #write(buffer: Uint8Array): void {
+    writeFully(this.#file, buffer, buffer.length, this.end.bytes);
+    this.#size = Math.max(this.#size, this.end.bytes + buffer.length);
   }
 }

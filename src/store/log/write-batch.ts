@@ -1,20 +1,24 @@
 import type { CellShape, CellVisitor } from '../../cells/cells.js';
-import type { Codec } from '../../schema/codec.js';
 import { CubeError, showBytes } from '../../util/errors.js';
 import { decode, encode, ensure } from '../files/encoding.js';
-import { type LabelRun, learnLabels } from '../files/labels.js';
+import type { LabelRun } from '../files/labels.js';
 
 const MAX_COMMIT_BYTES = 2 ** 29;
 const INITIAL_CELLS = 64;
 const KEPT_CELLS = 4096;
 
-/** A commit as it is stored: new labels, then the points and the values of its changes, little-endian. */
-type Payload = [labels: LabelRun[], points: Uint8Array, values: Uint8Array];
+/**
+ * A commit as it is stored: new labels, then the points and the values of its changes, little-endian. The checksum
+ * of the record before it makes its own checksum stand for the whole log so far. Format 1 lacks that.
+ */
+type Payload = [labels: LabelRun[], points: Uint8Array, values: Uint8Array, previous?: number];
 
 /** The changes of one commit, in order. */
 export class WriteBatch {
   /** Lowering it drops the latest changes. */
   size = 0;
+  /** The labels that came with the commit that was decoded last. */
+  labels: readonly LabelRun[] = [];
   #points = new Int32Array(0);
   #values = new Float64Array(0);
   readonly #point: Int32Array;
@@ -27,7 +31,7 @@ export class WriteBatch {
 
   add(point: Int32Array, values: Float64Array): void {
     const { size } = this;
-    if (size * point.length === this.#points.length) this.#resize(Math.max(INITIAL_CELLS, 2 * size));
+    if (size * point.length === this.#points.length) this.#grow();
     for (let axis = 0; axis < point.length; axis++) this.#points[size * point.length + axis] = point[axis];
     for (let column = 0; column < values.length; column++)
       this.#values[size * values.length + column] = values[column];
@@ -50,12 +54,12 @@ export class WriteBatch {
     if (this.#points.length > KEPT_CELLS * this.#point.length) this.#resize(0);
   }
 
-  encode(labels: LabelRun[]): Uint8Array {
-    return encode([labels, ...this.#bytes()] satisfies Payload);
+  encode(labels: LabelRun[], previous: number): Uint8Array {
+    return encode([labels, ...this.#bytes(), previous] satisfies Payload);
   }
 
-  /** Becomes a stored commit, and teaches `codec` its labels. */
-  decode(payload: Uint8Array, codec: Codec, path: string): void {
+  /** Becomes a stored commit. */
+  decode(payload: Uint8Array, path: string): void {
     decode<Payload>(payload, path, ([labels, points, values]) => {
       const size = points.length / this.#point.byteLength;
       ensure(points instanceof Uint8Array && values instanceof Uint8Array, 'commit');
@@ -68,7 +72,8 @@ export class WriteBatch {
       ownValues.set(values);
       for (let at = 0; at < size * this.#cell.length; at++)
         ensure(Number.isSafeInteger(this.#values[at]), 'value');
-      learnLabels(codec, labels);
+      ensure(Array.isArray(labels), 'labels');
+      this.labels = labels;
     });
   }
 
@@ -79,11 +84,16 @@ export class WriteBatch {
     ];
   }
 
-  #resize(cells: number): void {
-    if (cells * (this.#point.byteLength + this.#cell.byteLength) > MAX_COMMIT_BYTES) {
+  #grow(): void {
+    const room = Math.floor(MAX_COMMIT_BYTES / (this.#point.byteLength + this.#cell.byteLength));
+    if (this.size >= room) {
       const most = `at most ${showBytes(MAX_COMMIT_BYTES)}, here ${this.size} rows`;
       throw new CubeError('LIMIT', `A transaction holds ${most}. Use load() for more.`);
     }
+    this.#resize(Math.min(room, Math.max(INITIAL_CELLS, 2 * this.size)));
+  }
+
+  #resize(cells: number): void {
     const [points, values] = [this.#points, this.#values];
     this.#points = new Int32Array(cells * this.#point.length);
     this.#values = new Float64Array(cells * this.#cell.length);

@@ -1,28 +1,24 @@
-import { CellTable } from '../../cells/cell-table.js';
 import type { CellVisitor } from '../../cells/cells.js';
 import { Region } from '../../cells/region.js';
 import { DeltaTree } from '../../deltatree/delta-tree.js';
-import { packTree } from '../../deltatree/pack-tree.js';
 import type { FileHandle } from '../../pager/file-system.js';
 import { MemoryFile } from '../../pager/memory-file.js';
 import type { PageFile } from '../../pager/page-file.js';
 import { checkPages } from '../../pager/page-stream.js';
-import type { TreeRoot } from '../../rtree/check-tree.js';
-import { runCapacity } from '../../sort/cell-sorter.js';
+import type { Codec } from '../../schema/codec.js';
 import { corrupt } from '../../util/errors.js';
 import { Magnitudes } from '../base/magnitudes.js';
 import { bestEffort, type FileRef } from '../files/folder.js';
+import { type LabelRun, learnLabels } from '../files/labels.js';
 import type { Resources } from '../files/resources.js';
 import type { LogPosition } from '../log/log-format.js';
-import { LogReader } from '../log/log-reader.js';
+import { holdsRecord, LogReader, type RecordMark } from '../log/log-reader.js';
 import { LogWriter } from '../log/log-writer.js';
 import { commitsOf } from '../log/replay.js';
 import type { WriteBatch } from '../log/write-batch.js';
+import { DeltaIndex } from './delta-index.js';
 import type { SegmentRecord } from './manifest.js';
-import { readSavedTree, saveTree, treeLayout, treeShape } from './saved-tree.js';
-
-/** A rebuild packs the cells that fit this much memory, and inserts any more one by one. */
-const REBUILD_BYTES = 128 * 2 ** 20;
+import { readSavedTree, saveTree, treeShape } from './saved-tree.js';
 
 export function createTree(resources: Resources, file: FileHandle, id: number): DeltaTree {
   const { codec, pool, io } = resources;
@@ -36,19 +32,24 @@ export function createTree(resources: Resources, file: FileHandle, id: number): 
  */
 export class LogSegment {
   readonly ref: FileRef;
-  readonly tree: DeltaTree;
+  readonly index: DeltaIndex;
   readonly magnitudes: Magnitudes;
-  /** After the last commit in the tree. */
+  /** After the last commit in the index. */
   end: LogPosition;
   /** Undefined on a read-only handle. */
   writer: LogWriter | undefined;
-  readonly #resources: Resources;
-  readonly #log: FileHandle;
+  /** What queries have spent on the tree, in pages. */
+  walked = 0;
+  #resources: Resources;
+  #log: FileHandle;
   readonly #start: LogPosition;
   /** Where the saved tree ends, if it could be used. */
   readonly #saved: LogPosition | undefined;
   /** Where the commits start that an earlier writer may have left unsynced. */
   #unsyncedFrom = 0;
+  /** Of the commits that were read from the log: the last, and the labels that they brought. */
+  #last: RecordMark | undefined;
+  readonly #labels: LabelRun[] = [];
 
   /** Takes over `log`, which holds the commits after `previous`. */
   private constructor(
@@ -74,14 +75,14 @@ export class LogSegment {
         ? new MemoryFile(path, bytes)
         : folder.fs.open(path, bytes ? 'update' : 'create');
       file = pool.attach(handle, record.id, bytes ? saved.pages : 0, io.delta);
-      if (bytes) this.#read(record.end, true, this.#count);
-      const root = bytes ? saved : this.#rebuild(file, record.end, sealed);
-      this.tree = new DeltaTree(file, treeShape(codec), root);
+      this.index = new DeltaIndex(new DeltaTree(file, treeShape(codec), bytes && saved));
       this.#saved = bytes && record.end;
-      if (!bytes) this.catchUp(record.end, sealed);
+      if (bytes) this.#read(record.end, true, this.#count);
+      else this.catchUp(record.end, sealed);
       if (readOnly) return;
       const unsyncedFrom = Math.max(record.end.bytes, this.#unsyncedFrom);
       this.writer = LogWriter.recover(log, record, record.end, unsyncedFrom, this.end);
+      this.writer.checksum = this.#last?.checksum ?? 0;
     } catch (error) {
       bestEffort(() => file?.discard());
       bestEffort(() => log.close());
@@ -107,21 +108,45 @@ export class LogSegment {
     return this.#saved?.sequence === this.end.sequence;
   }
 
-  /** Applies the commits that the log has gained. */
-  catchUp(known: LogPosition, sealed: boolean): void {
-    const before = this.end;
+  /**
+   * For a reader: turns to the file that has the log's name now, if that holds every commit read so far. It does
+   * not after a restore. Each record vouches for the one before it, so the last stands for them all.
+   */
+  reopen(): boolean {
+    const log = this.#resources.folder.fs.open(this.#log.path, 'read');
+    let unwanted = log;
     try {
-      this.#read(known, sealed, this.#insert);
+      if (this.#last && !holdsRecord(log, this.#last, this.end)) return false;
+      [unwanted, this.#log] = [this.#log, log];
+      return true;
     } finally {
-      if (this.end !== before) this.tree.settle();
+      bestEffort(() => unwanted.close());
     }
   }
 
-  /** Indexes a commit that the log holds up to `end`. */
+  /** Teaches a codec the labels of the commits that were read. */
+  teach(codec: Codec): void {
+    learnLabels(codec, this.#labels, this.#log.path);
+  }
+
+  /** For a reader: from now on, the segment belongs to another snapshot. */
+  moveTo(resources: Resources): void {
+    this.#resources = resources;
+  }
+
+  /** Applies the commits that the log has gained. */
+  catchUp(known: LogPosition, sealed: boolean): void {
+    try {
+      this.#read(known, sealed, this.#add);
+    } finally {
+      this.index.settle();
+    }
+  }
+
+  /** Takes in a commit that the log holds up to `end`. The caller settles the index before it is read. */
   apply(commit: WriteBatch, end: LogPosition): void {
-    commit.forEach(this.#insert);
-    this.tree.settle();
     this.end = end;
+    commit.forEach(this.#add);
   }
 
   /** For a manifest: as much of the log as is known to be on disk. */
@@ -132,58 +157,51 @@ export class LogSegment {
   /** Writes out the tree, and returns a record with which the next open can use it. */
   save(): SegmentRecord {
     this.writer?.trim();
-    return { ...this.record(), tree: saveTree(this.tree) };
+    this.index.settle();
+    return { ...this.record(), tree: saveTree(this.index.tree) };
   }
 
   /** Reads the log and the tree from their files, and checks each and that they agree. */
   verify(): void {
     const { codec } = this.#resources;
+    const { tree } = this.index;
     const logged = new Magnitudes(codec);
     const reader = new LogReader(this.#log, this.ref, this.#start, this.end, true);
     const count: CellVisitor = (_, values) => logged.add(values);
-    for (const commit of commitsOf(reader, codec)) commit.forEach(count);
-    this.tree.file.flush();
-    checkPages(this.tree.file);
-    this.tree.verify();
+    for (const commit of commitsOf(reader, codec.shape)) commit.forEach(count);
+    tree.file.flush();
+    checkPages(tree.file);
+    tree.verify();
     const { lo, hi } = new Region(codec.shape.dimensions);
     for (let column = 0; column <= codec.countColumn; column++) {
-      if (this.tree.sumBox(lo, hi, column) !== logged.net(column))
-        throw corrupt(this.tree.file.path, 'it differs from its log');
+      if (tree.sumBox(lo, hi, column) !== logged.net(column))
+        throw corrupt(tree.file.path, 'it differs from its log');
     }
   }
 
   close(): void {
-    bestEffort(() => this.tree.file.discard());
+    bestEffort(() => this.index.tree.file.discard());
     bestEffort(() => this.#log.close());
   }
 
-  /** Hands `visit` the changes of the commits after `end`, until there are no more or `enough` holds. */
-  #read(known: LogPosition, sealed: boolean, visit: CellVisitor, enough?: () => boolean): void {
+  /** Hands `visit` the changes of the commits after `end`. */
+  #read(known: LogPosition, sealed: boolean, visit: CellVisitor): void {
+    const { codec, readOnly } = this.#resources;
     const reader = new LogReader(this.#log, this.ref, this.end, known, sealed);
-    for (const commit of commitsOf(reader, this.#resources.codec)) {
+    for (const commit of commitsOf(reader, codec.shape)) {
+      learnLabels(codec, commit.labels, reader.path);
+      if (readOnly) this.#labels.push(...commit.labels);
       if (reader.followsSync) this.#unsyncedFrom = this.end.bytes;
       commit.forEach(visit);
+      this.#last = reader.mark;
       this.end = reader.position;
-      if (enough?.()) return;
     }
-  }
-
-  #rebuild(file: PageFile, known: LogPosition, sealed: boolean): TreeRoot {
-    const { codec } = this.#resources;
-    const cells = new CellTable(codec.shape);
-    const most = runCapacity(codec.shape, REBUILD_BYTES);
-    const gather: CellVisitor = (point, values) => {
-      cells.add(point, values);
-      this.magnitudes.add(values);
-    };
-    this.#read(known, sealed, gather, () => cells.size >= most);
-    return packTree(file, treeLayout(codec, file.pageSize), cells);
   }
 
   readonly #count: CellVisitor = (_, values) => this.magnitudes.add(values);
 
-  readonly #insert: CellVisitor = (point, values) => {
-    this.tree.insert(point, values);
+  readonly #add: CellVisitor = (point, values) => {
+    this.index.add(point, values);
     this.magnitudes.add(values);
   };
 }

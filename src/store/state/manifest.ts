@@ -4,8 +4,9 @@ import { readFully, withFile, writeFully } from '../../pager/file-system.js';
 import { checkPageSize } from '../../pager/page.js';
 import { MAX_HEIGHT } from '../../rtree/box-walk.js';
 import { normalizeSchema } from '../../schema/normalize.js';
+import { isTimeZone } from '../../schema/time-zone.js';
 import type { Schema } from '../../schema/types.js';
-import { CubeError, corrupt, hasCode } from '../../util/errors.js';
+import { CubeError, corrupt, hasCode, show } from '../../util/errors.js';
 import { checkPartRecord, type PartRecord } from '../base/part-record.js';
 import { areCounts, ensure, orDamaged } from '../files/encoding.js';
 import { type FileRef, type Folder, MANIFEST, NEXT_MANIFEST } from '../files/folder.js';
@@ -47,6 +48,10 @@ export interface Manifest {
   readonly segments: readonly SegmentRecord[];
 }
 
+export function emptyManifest(cube: Pick<Manifest, 'schema' | 'pageSize' | 'layout' | 'views'>): Manifest {
+  return { version: FORMAT_VERSION, ...cube, generation: 0, folded: 0, parts: [], segments: [] };
+}
+
 export function encodeManifest({ version: _, ...manifest }: Manifest): Buffer {
   const bytes = Buffer.from(MAGIC.padEnd(HEADER_BYTES) + JSON.stringify(manifest));
   bytes.writeUInt32LE(FORMAT_VERSION, VERSION_AT);
@@ -67,10 +72,9 @@ export function readManifest(folder: Folder): Manifest {
     const versions = `has format ${version}, and this release reads formats 1 to ${FORMAT_VERSION}`;
     throw new CubeError('VERSION', `${folder.shown} ${versions}. Upgrade deltacube.`);
   }
-  return orDamaged(path, () => {
-    const stored = JSON.parse(bytes.toString('utf8', HEADER_BYTES));
-    return checkManifest({ ...(version === 1 ? fromFormat1(stored) : stored), version });
-  });
+  const stored = orDamaged(path, () => JSON.parse(bytes.toString('utf8', HEADER_BYTES)));
+  checkZones(folder, stored?.schema?.dimensions);
+  return orDamaged(path, () => checkManifest({ ...(version === 1 ? fromFormat1(stored) : stored), version }));
 }
 
 /**
@@ -138,10 +142,20 @@ function readManifestFile(folder: Folder, path: string): Buffer {
 
 function holdsData(folder: Folder): boolean {
   try {
-    return folder.dataFiles().length > 0;
+    return folder.dataFiles().length > 0 && !folder.isUnfinished();
   } catch (error) {
     if (hasCode(error, 'NOT_FOUND')) return false;
     throw error;
+  }
+}
+
+/** A cube that was made under a newer Node.js may name a zone that this one lacks. That is no damage. */
+function checkZones(folder: Folder, dimensions: unknown): void {
+  for (const dimension of Array.isArray(dimensions) ? dimensions : []) {
+    const zone: unknown = dimension?.timeZone;
+    if (typeof zone !== 'string' || isTimeZone(zone)) continue;
+    const problem = `uses the time zone ${show(zone)}, which Node.js ${process.versions.node} does not know`;
+    throw new CubeError('VERSION', `${folder.shown} ${problem}. Open it with a newer Node.js.`);
   }
 }
 
@@ -158,6 +172,7 @@ function checkManifest(manifest: Manifest): Manifest {
   ensure(areCounts(generation, folded) && generation < 2 ** 31 && folded < 2 ** 52, 'counters');
   ensure(Array.isArray(parts) && Array.isArray(segments), 'files');
   for (const part of parts) checkPartRecord(part, schema, pageSize);
+  ensure(parts.length <= 1 || parts.every(({ labels }) => labels !== undefined), 'parts');
   const files = [...parts, ...segments];
   for (const file of files)
     ensure(areCounts(file.generation, file.id) && file.generation <= generation && file.id < 2 ** 31, 'file');

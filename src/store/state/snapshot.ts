@@ -8,8 +8,9 @@ import { Scratch, withScratch } from '../../pager/scratch.js';
 import type { View } from '../../views/view.js';
 import { Magnitudes } from '../base/magnitudes.js';
 import { Part } from '../base/part.js';
+import { teachLabels } from '../base/part-labels.js';
 import { boundsOf, sortCells } from '../base/sorted-cells.js';
-import { bestEffort, newFileId } from '../files/folder.js';
+import { bestEffort, type FileRef, newFileId } from '../files/folder.js';
 import type { Resources } from '../files/resources.js';
 import { LogSegment } from './log-segment.js';
 import { FORMAT_VERSION, type Manifest, readManifest } from './manifest.js';
@@ -19,9 +20,13 @@ function scratchPrefix(): string {
   return join(tmpdir(), `deltacube-${newFileId()}-${newFileId()}`);
 }
 
+export function isSameFile(a: FileRef, b: FileRef): boolean {
+  return a.generation === b.generation && a.id === b.id;
+}
+
 /**
  * The open files that a manifest names: the parts of the base, and the segments whose commits they do not hold.
- * There is more than one segment only while a compaction runs, or after one has failed.
+ * There is more than one segment only while a flush runs, or after one has failed.
  */
 export class Snapshot {
   readonly resources: Resources;
@@ -30,23 +35,40 @@ export class Snapshot {
   segments: LogSegment[] = [];
   /** The Δ-trees that queries add to the parts. During a transaction, its own changes are one more. */
   trees: DeltaTree[] = [];
+  /** Whether one part, or none, holds everything. */
+  isOnePart = true;
+  /** What queries have spent on the Δ-trees and on all parts but the oldest, in Δ-tree pages. */
+  walked = 0;
   readonly #scratch: Scratch;
 
-  constructor(resources: Resources, manifest: Manifest) {
+  /** It uses the given parts and segments, which are open already, where the manifest names them. */
+  constructor(
+    resources: Resources,
+    manifest: Manifest,
+    parts: readonly Part[] = [],
+    segments: readonly LogSegment[] = [],
+  ) {
     this.resources = resources;
     this.manifest = manifest;
     this.#scratch = new Scratch(resources.folder.fs, scratchPrefix());
     try {
-      for (const record of manifest.parts) this.parts.push(new Part(resources, record, true));
+      for (const record of manifest.parts)
+        this.parts.push(parts.find((part) => isSameFile(part.record, record)) ?? new Part(resources, record));
+      teachLabels(
+        resources.codec,
+        this.parts.map((part) => part.labels),
+      );
       for (const record of manifest.segments) {
-        this.segments.push(
-          LogSegment.open(resources, record, this.sequence, record !== manifest.segments.at(-1)),
-        );
+        const open = segments.find(({ ref }) => isSameFile(ref, record));
+        const sealed = record !== manifest.segments.at(-1);
+        open?.teach(resources.codec);
+        this.segments.push(open ?? LogSegment.open(resources, record, this.sequence, sealed));
       }
     } catch (error) {
-      this.close();
+      this.close({ parts, segments });
       throw error;
     }
+    for (const segment of segments) segment.moveTo(resources);
     this.replace(manifest, this.parts, this.segments);
   }
 
@@ -60,6 +82,10 @@ export class Snapshot {
     return this.manifest.parts.reduce((cells, { statistics }) => cells + statistics.cells, 0);
   }
 
+  get pendingCells(): number {
+    return this.segments.reduce((cells, { index }) => cells + index.size, 0);
+  }
+
   get views(): View[] {
     return this.parts.flatMap(({ views }) => views);
   }
@@ -70,8 +96,7 @@ export class Snapshot {
 
   /** Whether a compaction would change nothing. */
   get isCompact(): boolean {
-    const { version, parts } = this.manifest;
-    return this.segments.length === 0 && parts.length <= 1 && version === FORMAT_VERSION;
+    return this.isOnePart && this.manifest.version === FORMAT_VERSION && !this.parts.at(0)?.isOfFormat1;
   }
 
   get logBytes(): number {
@@ -91,14 +116,8 @@ export class Snapshot {
     this.manifest = manifest;
     this.parts = parts;
     this.segments = segments;
-    this.trees = segments.map(({ tree }) => tree);
-  }
-
-  /** Whether a manifest names the files that are open, so that only the last log can have changed. */
-  hasFilesOf({ parts, segments }: Manifest): boolean {
-    const ids = (files: readonly { id: number }[]): string => files.map((file) => file.id).join();
-    const same = ids([...parts, ...segments]) === ids([...this.manifest.parts, ...this.manifest.segments]);
-    return same && (parts.length > 0 || segments.length > 0);
+    this.trees = segments.map(({ index }) => index.tree);
+    this.isOnePart = segments.length === 0 && parts.length <= 1;
   }
 
   /** Every non-empty cell in row-major order. The cursor holds only until the next write. */
@@ -121,9 +140,10 @@ export class Snapshot {
     for (const segment of this.segments) segment.verify();
   }
 
-  close(): void {
-    for (const part of this.parts) part.close();
-    for (const segment of this.segments) segment.close();
+  /** Closes the files, except those that another snapshot still uses. */
+  close(kept?: { readonly parts: readonly Part[]; readonly segments: readonly LogSegment[] }): void {
+    for (const part of this.parts) if (!kept?.parts.includes(part)) part.close();
+    for (const segment of this.segments) if (!kept?.segments.includes(segment)) segment.close();
     bestEffort(() => this.#scratch.clear());
   }
 }

@@ -6,6 +6,7 @@ import { bestEffort, type FileRef, newFileId } from '../files/folder.js';
 import type { LabelRun } from '../files/labels.js';
 import type { LogWriter } from '../log/log-writer.js';
 import type { WriteBatch } from '../log/write-batch.js';
+import type { Settings } from '../options.js';
 import { LogSegment } from '../state/log-segment.js';
 import {
   FORMAT_VERSION,
@@ -17,8 +18,14 @@ import {
 } from '../state/manifest.js';
 import type { Snapshot } from '../state/snapshot.js';
 
+/** Up to so many changes after a read, each commit goes into the Δ-tree at once, so that the next read need not wait. */
+const EAGER_CHANGES = 8192;
+
+const NOT_STORED = 'Nothing of this change was stored.';
+const UNKNOWN = 'It is unknown whether the change was stored: open the cube again and look before you retry.';
+
 /**
- * Every durable change to a cube: a commit, a new segment, a new base, a clean close.
+ * Every durable change to a cube: a commit, a new segment, a new part, a clean close.
  *
  * 1. A commit is in the log before it is in the Δ-tree.
  * 2. A file is on disk, and its name too, before a manifest names it.
@@ -29,79 +36,107 @@ import type { Snapshot } from '../state/snapshot.js';
 export class Committer {
   /** Why writes are refused until the cube is reopened. */
   failure: unknown;
-  /** Whether the failure left the Δ-tree half changed, so that reads are refused too. */
-  torn = false;
-  /** While set, the next commit starts a new segment, and leaves the present ones to a compaction. */
+  /** While set, the next commit starts a new segment, and leaves the present ones to a flush. */
   sealed = false;
   readonly #snapshot: Snapshot;
-  readonly #sync: boolean;
+  readonly #settings: Settings;
   #generation: number;
+  /** Whether the failure left a Δ-tree half changed, so that reads are refused too. */
+  #torn = false;
+  /** How many changes have been committed since the last read. */
+  #unread = 0;
 
-  constructor(snapshot: Snapshot, sync: boolean) {
+  constructor(snapshot: Snapshot, settings: Settings) {
     this.#snapshot = snapshot;
-    this.#sync = sync;
+    this.#settings = settings;
     this.#generation = snapshot.manifest.generation;
   }
 
   checkSound(): void {
     if (this.failure === undefined) return;
     const cause = this.failure;
-    const message = `An earlier write to ${this.#snapshot.resources.folder.shown} failed, so its state is unknown.`;
+    const message = `An earlier write to ${this.#snapshot.resources.folder.shown} failed.`;
     throw new CubeError('IO', `${message} Close the cube and open it again. (${(cause as Error).message})`, {
       cause,
     });
+  }
+
+  /** Tells the user of a failure that no call of theirs will throw. */
+  report(error: unknown): void {
+    const { onError } = this.#settings;
+    if (onError) queueMicrotask(() => onError(error as Error));
+    else process.emitWarning(error as Error);
   }
 
   newFile(): FileRef {
     return { generation: ++this.#generation, id: newFileId() };
   }
 
-  commit(batch: WriteBatch, labels: LabelRun[]): void {
-    const payload = batch.encode(labels);
+  /** Returns the bytes that it added to the log. If it throws, the message says whether the commit may be stored. */
+  commit(batch: WriteBatch, labels: LabelRun[]): number {
+    const last = this.#snapshot.segments.at(-1);
+    const segment = last && !this.sealed ? last : this.#orFail(NOT_STORED, () => this.#startSegment());
+    const log = segment.writer as LogWriter;
+    const payload = batch.encode(labels, log.checksum);
     try {
-      const last = this.#snapshot.segments.at(-1);
-      const segment = last && !this.sealed ? last : this.#startSegment();
-      const log = segment.writer as LogWriter;
-      log.append(payload, this.#sync);
-      this.torn = true;
-      segment.apply(batch, log.end);
-      this.torn = false;
+      log.append(payload, this.#settings.sync);
     } catch (error) {
-      this.failure = error;
-      throw error;
+      throw this.#fail(error, log.takeBack() ? NOT_STORED : UNKNOWN);
     }
+    this.#unread += batch.size;
+    try {
+      segment.apply(batch, log.end);
+      if (this.#unread <= EAGER_CHANGES) segment.index.settle();
+    } catch (error) {
+      // The commit is stored, so its caller must not be led to repeat it.
+      this.#torn = true;
+      this.report(this.#fail(error, 'Every commit is stored.'));
+    }
+    return payload.length;
+  }
+
+  /** Brings the Δ-trees up to date. */
+  beforeRead(): void {
+    if (this.#torn) this.checkSound();
+    if (this.#unread === 0) return;
+    this.#torn = true;
+    this.#orFail('Every commit is stored.', () => {
+      for (const { index } of this.#snapshot.segments) index.settle();
+    });
+    this.#torn = false;
+    this.#unread = 0;
   }
 
   /**
-   * Swaps in a new base that holds the first `count` segments, and with `loaded` a bulk load too. If
-   * that fails and `failure` is not set, nothing changed.
+   * Swaps in a part that holds some neighbouring parts and the first `count` segments, and with `loaded` a bulk
+   * load too. If it replaces no part, it is the newest. If that fails and `failure` is not set, nothing changed.
    */
-  install(record: PartRecord, count: number, loaded: boolean): void {
+  install(record: PartRecord, replaced: readonly Part[], count: number, loaded: boolean): void {
     const snapshot = this.#snapshot;
     const { folder, codec, pool } = snapshot.resources;
     orDamaged(folder.path, () => checkPartRecord(record, codec.schema, pool.pageSize));
     // Someone who still reads by the old manifest must not find commits that came after the load.
-    if (loaded && snapshot.segments.length > count) this.#orFail(() => this.#startSegment());
-    const oldParts = snapshot.parts;
+    if (loaded && snapshot.segments.length > count) this.#orFail(NOT_STORED, () => this.#startSegment());
     const [folded, kept] = [snapshot.segments.slice(0, count), snapshot.segments.slice(count)];
+    const part = new Part(snapshot.resources, record);
+    const first = replaced.length > 0 ? snapshot.parts.indexOf(replaced[0]) : snapshot.parts.length;
+    const parts = snapshot.parts.toSpliced(first, replaced.length, part);
     const manifest = {
       ...this.#manifest(kept),
-      parts: [record],
+      parts: parts.map((each) => each.record),
       folded: folded.at(-1)?.end.sequence ?? snapshot.manifest.folded,
     };
-    const part = new Part(snapshot.resources, record, false);
     try {
       prepareManifest(folder, manifest);
-      this.#orFail(() => publishManifest(folder));
+      this.#orFail(loaded ? UNKNOWN : 'Every commit is stored.', () => publishManifest(folder));
     } catch (error) {
       part.close();
       throw error;
     }
     const before = filesOf(folder, snapshot.manifest);
     const after = filesOf(folder, manifest);
-    snapshot.replace(manifest, [part], kept);
-    for (const old of oldParts) old.close();
-    for (const segment of folded) segment.close();
+    snapshot.replace(manifest, parts, kept);
+    for (const old of [...replaced, ...folded]) old.close();
     folder.removeFiles((path) => before.includes(path) && !after.includes(path));
   }
 
@@ -117,14 +152,21 @@ export class Committer {
     });
   }
 
-  /** Runs a step whose outcome is unknown if it throws. */
-  #orFail(step: () => void): void {
+  /** Runs a step after whose failure nothing more may be written. */
+  #orFail<T>(outcome: string, step: () => T): T {
     try {
-      step();
+      return step();
     } catch (error) {
-      this.failure = error;
-      throw error;
+      throw this.#fail(error, outcome);
     }
+  }
+
+  #fail(error: unknown, outcome: string): unknown {
+    this.failure =
+      error instanceof CubeError
+        ? new CubeError(error.code, `${error.message} ${outcome}`, { cause: error.cause })
+        : error;
+    return this.failure;
   }
 
   #startSegment(): LogSegment {

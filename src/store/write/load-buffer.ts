@@ -2,7 +2,6 @@ import type { CellBlock } from '../../cells/blocks.js';
 import { MISSING } from '../../cells/box.js';
 import { CellTable } from '../../cells/cell-table.js';
 import type { Scratch } from '../../pager/scratch.js';
-import { compareLabels } from '../../schema/category-dimension.js';
 import { Codec } from '../../schema/codec.js';
 import type { Schema } from '../../schema/types.js';
 import { runCapacity } from '../../sort/cell-sorter.js';
@@ -11,13 +10,15 @@ import { Magnitudes } from '../base/magnitudes.js';
 
 /** Once cells are found to be scattered, so many tables' worth of them go straight to the file. */
 const UNSUMMED_TABLES = 16;
+/** Up to so many cells are copied to the thread that packs them, and never touch a scratch file. */
+const COPIED_CELLS = 2 ** 17;
 
 /** By axis, for categories: the cube's coordinate for each of a load buffer's. */
 export type Renumbering = readonly (Int32Array | undefined)[];
 
-/** Cells in a scratch file, in a load buffer's own coordinates. */
+/** Cells in a scratch file or in memory, in a load buffer's own coordinates. */
 export interface LoadedCells {
-  readonly runs: Runs;
+  readonly cells: Runs | CellBlock;
   readonly renumbering: Renumbering;
 }
 
@@ -38,6 +39,7 @@ export class LoadBuffer {
   /** The cells that have not been spilled. */
   readonly table: CellTable;
   readonly #capacity: number;
+  #spilledCells = 0;
   readonly #scratch: Scratch;
   readonly #checkOpen: () => void;
   #file: RunFile | undefined;
@@ -58,12 +60,17 @@ export class LoadBuffer {
     return this.#file !== undefined;
   }
 
+  /** How many cells it holds, some of which may be the same. */
+  get cells(): number {
+    return this.#spilledCells + this.table.size;
+  }
+
   /** Adds one row, or the totals of several, encoded by `codec`. */
   add(point: Int32Array, values: Float64Array): void {
     this.magnitudes.checkRoom(values, false);
     this.magnitudes.add(values);
     this.table.add(point, values);
-    if (this.table.size >= this.#capacity) this.spill();
+    if (this.table.size >= this.#capacity) this.#spill();
   }
 
   /** `add` for each cell of a block that has the codec's shape. */
@@ -71,27 +78,27 @@ export class LoadBuffer {
     this.magnitudes.addAll(block);
     if (this.#unsummed > 0) {
       this.#unsummed -= block.size;
-      this.#runs().appendBlock(block);
+      this.#append(block);
       return;
     }
-    if (this.table.size + block.size > this.#capacity && this.table.size > 0) this.spill();
+    if (this.table.size + block.size > this.#capacity && this.table.size > 0) this.#spill();
     this.table.addAll(block);
     this.#summed += block.size;
     // Cells that were spread over twice the table's room would have met more often than this by now. Hashing
     // is wasted on them. Later rows may differ, so it is tried again after a while.
     const { size } = this.table;
     if (size >= this.#capacity / 8 && this.#summed - size < size ** 2 / (4 * this.#capacity)) {
-      this.spill();
+      this.#spill();
       this.#unsummed = UNSUMMED_TABLES * this.#capacity;
     }
   }
 
-  spill(): Runs {
-    const file = this.#runs();
-    file.appendBlock(this.table);
-    this.table.clear();
-    this.#summed = 0;
-    return file.runs;
+  /** All the cells, in a form that can cross threads. */
+  finish(): LoadedCells['cells'] {
+    const { dimensions, columns, size, points, values } = this.table;
+    if (this.spilled || size > COPIED_CELLS) return this.#spill();
+    const copies = { points: points.slice(0, size * dimensions), values: values.slice(0, size * columns) };
+    return { dimensions, columns, size, ...copies };
   }
 
   /** Gives `cube` the labels that it lacks. They go in sorted, so that a range of them is one span. */
@@ -99,16 +106,24 @@ export class LoadBuffer {
     const renumbering: Int32Array[] = [];
     for (const { axis, labels } of this.codec.categories) {
       renumbering[axis] = new Int32Array(labels.length);
-      for (const own of [...labels.keys()].sort((a, b) => compareLabels(labels[a], labels[b]))) {
-        renumbering[axis][own] = cube.dimensions[axis].encode(labels[own]);
-      }
+      for (const own of labels.order.sorted())
+        renumbering[axis][own] = cube.dimensions[axis].encode(labels.at(own));
     }
     return renumbering;
   }
 
-  #runs(): RunFile {
+  #spill(): Runs {
+    const file = this.#append(this.table);
+    this.table.clear();
+    this.#summed = 0;
+    return file.runs;
+  }
+
+  #append(block: CellBlock): RunFile {
     this.#checkOpen();
     this.#file ??= new RunFile(this.#scratch.create(), this.codec.shape);
+    this.#file.appendBlock(block);
+    this.#spilledCells += block.size;
     return this.#file;
   }
 }

@@ -6,7 +6,7 @@ import { MemoryFile } from '../../pager/memory-file.js';
 import type { Codec } from '../../schema/codec.js';
 import { CubeError, show } from '../../util/errors.js';
 import { Magnitudes, type Totals } from '../base/magnitudes.js';
-import { countLabels, forgetLabelsSince, type LabelRun, labelsSince } from '../files/labels.js';
+import { countLabels, forgetLabelsSince, labelsSince } from '../files/labels.js';
 import { WriteBatch } from '../log/write-batch.js';
 import type { Queries } from '../query/queries.js';
 import { createTree } from '../state/log-segment.js';
@@ -21,8 +21,8 @@ import type { Committer } from './committer.js';
 export class Transactions {
   /** How many transactions are open. */
   depth = 0;
-  /** Called after each commit, with the Δ-tree accesses that it took. */
-  onCommit: (accesses: number) => void = () => {};
+  /** Called after each commit, with its bytes in the log. */
+  onCommit: (bytes: number) => void = () => {};
   readonly #snapshot: Snapshot;
   readonly #queries: Queries;
   readonly #committer: Committer;
@@ -30,7 +30,7 @@ export class Transactions {
   readonly #batch: WriteBatch;
   readonly #point: Int32Array;
   readonly #values: Float64Array;
-  /** Of the stored terms, the batch, and any bulk load on its way into a base. */
+  /** Of the stored terms, the batch, and any bulk load on its way into a part. */
   #magnitudes: Magnitudes;
   /** How many labels of each category are on disk, and how many there were before the running row. */
   #storedLabels: number[];
@@ -146,12 +146,7 @@ export class Transactions {
     this.#magnitudes = new Magnitudes(this.#codec, this.#magnitudes, load);
   }
 
-  /** The labels that no file holds yet: those of a bulk load. Any commit takes them along. */
-  unstoredLabels(): LabelRun[] {
-    return labelsSince(this.#codec, this.#storedLabels);
-  }
-
-  /** After a compaction or a load. If it succeeded, its base holds every label that no commit does. */
+  /** After a flush. If it succeeded, the parts hold every label that no commit does. */
   settle(succeeded: boolean): void {
     if (succeeded) this.#storedLabels = countLabels(this.#codec);
     else if (this.#committer.failure === undefined) forgetLabelsSince(this.#codec, this.#storedLabels);
@@ -161,6 +156,7 @@ export class Transactions {
   /** Replaces the encoded row with what `remove` or `set` must add to its cell. */
   #turnIntoChange(kind: 'remove' | 'set'): void {
     const values = this.#values;
+    this.#committer.beforeRead();
     this.preview();
     const held = this.#queries.cell(this.#point);
     if (kind === 'remove') this.#checkHolds(held, values);
@@ -199,16 +195,16 @@ export class Transactions {
 
   #commit(): void {
     if (this.#batch.size === 0) return;
-    const { delta } = this.#snapshot.resources.io;
-    const before = delta.accesses;
+    let bytes: number;
     try {
       this.#committer.checkSound();
-      this.#committer.commit(this.#batch, this.unstoredLabels());
+      // It takes along the labels of any bulk load that is under way, since its own come after them.
+      bytes = this.#committer.commit(this.#batch, labelsSince(this.#codec, this.#storedLabels));
     } finally {
       this.#batch.clear();
     }
     this.#storedLabels = countLabels(this.#codec);
-    this.onCommit(delta.accesses - before);
+    this.onCommit(bytes);
   }
 
   #dropPreview(): void {

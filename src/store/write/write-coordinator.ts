@@ -3,7 +3,7 @@ import { Scratch } from '../../pager/scratch.js';
 import type { JobOptions } from '../../util/progress.js';
 import { Compactor } from '../compaction/compactor.js';
 import type { JobStarter } from '../compaction/job-thread.js';
-import { CompactionPolicy } from '../compaction/policy.js';
+import { Scheduler } from '../compaction/scheduler.js';
 import { bestEffort, type Lock, newFileId } from '../files/folder.js';
 import type { Settings } from '../options.js';
 import type { Queries } from '../query/queries.js';
@@ -16,48 +16,54 @@ import { Transactions } from './transactions.js';
 const SMALL_LOAD_CELLS = 10_000;
 const SMALL_LOAD_SHARE = 1 / 8;
 
+/** A job that was asked for and has not started. */
+interface Turn {
+  /** Whether it rewrites every part, so that no merge may run. */
+  readonly whole: boolean;
+  take(): void;
+}
+
 /** All that only the one writer of a cube has: its lock, its commits, its loads and its compactions. */
 export class WriteCoordinator {
   readonly lock: Lock;
   readonly committer: Committer;
   readonly transactions: Transactions;
-  readonly policy: CompactionPolicy;
   readonly compactor: Compactor;
-  /** While above 0, no compaction starts or ends, so that a trace counts only its own pages. */
+  readonly scheduler: Scheduler;
+  /** While above 0, no job starts or ends, so that a trace counts only its own pages. */
   tracing = 0;
   readonly #snapshot: Snapshot;
-  readonly #autoCompact: boolean;
-  /** Compactions and loads that were asked for. They go before automatic ones, which could else starve them. */
-  readonly #waiting = new Set<() => void>();
+  readonly #waiting = new Set<Turn>();
   #closed = false;
 
   constructor(snapshot: Snapshot, queries: Queries, lock: Lock, settings: Settings, startJob: JobStarter) {
     this.lock = lock;
-    this.committer = new Committer(snapshot, settings.sync);
+    this.committer = new Committer(snapshot, settings);
     this.transactions = new Transactions(snapshot, queries, this.committer);
-    this.policy = new CompactionPolicy(snapshot);
     this.compactor = new Compactor(snapshot, this.committer, this.transactions, startJob);
+    this.scheduler = new Scheduler(snapshot, this.committer, this.compactor, settings);
     this.#snapshot = snapshot;
-    this.#autoCompact = settings.autoCompact;
-    this.transactions.onCommit = (accesses) => {
-      this.policy.discount(accesses);
-      this.#maybeCompact(true);
+    this.transactions.onCommit = (bytes) => {
+      if (this.tracing === 0) this.scheduler.afterCommit(bytes);
     };
-    this.compactor.onEnd = (failure, automatic) => {
-      this.policy.compactionEnded(failure, automatic);
+    this.compactor.onEnd = (run) => {
+      this.scheduler.afterJob(run);
       this.#startWaiting();
+      this.scheduler.resume();
     };
   }
 
   beforeQuery(): void {
-    if (this.committer.torn) this.committer.checkSound();
-    if (this.transactions.depth > 0) this.transactions.preview();
-    else if (this.#snapshot.trees.length > 0) this.#maybeCompact(false);
+    const { committer, transactions } = this;
+    committer.beforeRead();
+    if (transactions.depth > 0) transactions.preview();
+    else if (this.tracing === 0 && !this.#snapshot.isOnePart) this.scheduler.beforeQuery();
   }
 
   async compact(options: JobOptions): Promise<void> {
-    await this.#whenIdle(options, () =>
-      this.#snapshot.isCompact ? undefined : this.compactor.run(undefined, options),
+    const { compactor } = this;
+    await this.#inTurn(true, options, () =>
+      this.#snapshot.isCompact ? undefined : compactor.finish(compactor.startFlush(0, options), options),
     );
   }
 
@@ -70,7 +76,7 @@ export class WriteCoordinator {
       await fill(buffer);
       const baseCells = this.#snapshot.baseCells;
       if (buffer.spilled || buffer.table.size > Math.min(SMALL_LOAD_CELLS, SMALL_LOAD_SHARE * baseCells)) {
-        await this.#loadIntoBase(buffer, options);
+        await this.#loadIntoPart(buffer, options);
         return;
       }
       this.#checkUsable(options);
@@ -85,49 +91,56 @@ export class WriteCoordinator {
 
   /** Ends the background work and records a clean close. */
   finish(): void {
-    const error = this.#snapshot.resources.folder.closedError();
     this.#closed = true;
-    // Short-lived programs would never get a compaction done, and the log would grow without bound.
-    this.compactor.stop(error, this.policy.logIsLong);
+    this.scheduler.stop(this.#snapshot.resources.folder.closedError());
     this.committer.checkpoint();
   }
 
-  async #loadIntoBase(buffer: LoadBuffer, options: JobOptions): Promise<void> {
-    const runs = buffer.spill();
-    await this.#whenIdle(options, async () => {
+  async #loadIntoPart(buffer: LoadBuffer, options: JobOptions): Promise<void> {
+    const { compactor, transactions } = this;
+    const cells = buffer.finish();
+    await this.#inTurn(false, options, async () => {
       try {
-        this.transactions.reserve(buffer.magnitudes);
+        transactions.reserve(buffer.magnitudes);
         const renumbering = buffer.shareLabels(this.#snapshot.resources.codec);
-        return this.compactor.run({ runs, renumbering }, options);
+        const first = this.scheduler.policy.planLoad(compactor.afterMerge, buffer.cells);
+        return compactor.finish(compactor.startFlush(first, options, { cells, renumbering }), options);
       } finally {
-        if (!this.compactor.running) this.transactions.settle(false);
+        if (!compactor.flush) transactions.settle(false);
       }
     });
   }
 
-  /** Calls `start`, in its turn, at a moment when no compaction runs and no transaction is open. */
-  #whenIdle(options: JobOptions, start: () => Promise<void> | undefined): Promise<void> {
+  /** Calls `start`, in its turn, at a moment when no flush runs and no transaction is open. */
+  #inTurn(whole: boolean, options: JobOptions, start: () => Promise<void> | undefined): Promise<void> {
     return new Promise((resolve) => {
       const begin = async (): Promise<void> => {
         this.#waiting.delete(turn);
-        options.signal?.removeEventListener('abort', turn);
+        this.scheduler.paused = this.#waiting.size > 0;
+        options.signal?.removeEventListener('abort', turn.take);
         this.#checkUsable(options);
         await start();
       };
       // An abort takes its turn at once, and fails the check.
-      const turn = (): void => resolve(begin());
-      if (options.signal?.aborted) return turn();
-      options.signal?.addEventListener('abort', turn);
+      const turn: Turn = { whole, take: () => resolve(begin()) };
+      if (options.signal?.aborted) return turn.take();
+      options.signal?.addEventListener('abort', turn.take);
       this.#waiting.add(turn);
+      this.scheduler.paused = true;
       if (this.transactions.depth > 0) queueMicrotask(() => this.#startWaiting());
       else this.#startWaiting();
     });
   }
 
   #startWaiting(): void {
+    const { compactor } = this;
     for (const turn of this.#waiting) {
-      if (this.compactor.running) this.compactor.keepAlive();
-      else turn();
+      const merge = turn.whole ? compactor.merge : undefined;
+      if (merge) compactor.cancel(merge, 'A compaction takes its place.');
+      const obstacle = this.#closed ? undefined : (compactor.flush ?? merge);
+      obstacle?.job.keepAlive();
+      if (obstacle) return;
+      turn.take();
     }
   }
 
@@ -135,19 +148,5 @@ export class WriteCoordinator {
     if (this.#closed) throw this.#snapshot.resources.folder.closedError();
     options?.signal?.throwIfAborted();
     this.committer.checkSound();
-  }
-
-  /** A caller in a synchronous loop never yields, so commits and queries look after compaction too. */
-  #maybeCompact(committed: boolean): void {
-    const { compactor, policy } = this;
-    if (this.tracing > 0) return;
-    compactor.poll();
-    if (!this.#autoCompact || compactor.running || !(committed ? policy.logIsLong : policy.walksHavePaid))
-      return;
-    try {
-      if (this.committer.failure === undefined) compactor.startAutomatic();
-    } catch (reason) {
-      policy.compactionEnded({ reason }, true); // The commit or query itself has not failed.
-    }
   }
 }

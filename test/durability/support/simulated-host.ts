@@ -15,7 +15,7 @@ Math.random = () => fileIds.next();
 /** A compaction that runs on this thread, when the test says so. */
 class SimulatedJob {
   outcome;
-  #cancelled = false;
+  cancelled = false;
   #host;
   #job;
   #listener;
@@ -33,25 +33,27 @@ class SimulatedJob {
         runJob(this.#host.fs, this.#job, (progress) => {
           this.#listener.onProgress(progress);
           meanwhile();
-          if (this.#cancelled) throw new CubeError('CLOSED', 'The compaction was stopped.');
+          if (this.cancelled) throw new CubeError('CLOSED', 'The compaction was stopped.');
         }),
       ),
     );
   }
 
   poll() {
-    if (!this.outcome || this.#host.job !== this) return;
-    this.#host.job = undefined;
+    const lane = this.#job.background ? 'merge' : 'job';
+    if (!this.outcome || this.#host[lane] !== this) return;
+    this.#host[lane] = undefined;
     this.#listener.onDone(this.outcome);
   }
 
-  wait() {
-    this.work();
+  wait(ms = Number.POSITIVE_INFINITY) {
+    this.#host.waits.push(ms);
+    if (ms === Number.POSITIVE_INFINITY) this.work();
     this.poll();
   }
 
   cancel() {
-    this.#cancelled = true;
+    this.cancelled = true;
   }
 
   keepAlive() {}
@@ -60,16 +62,20 @@ class SimulatedJob {
 /** A simulated disk, and cubes on it whose compactions take turns with the test. */
 export class SimulatedHost {
   fs: SimulatedDisk;
-  /** The compaction that has started and not been taken up yet. */
+  /** The flush and the merge that have started and not been taken up yet. */
   job: SimulatedJob | undefined;
+  merge: SimulatedJob | undefined;
+  /** How long each wait for a job was to be. */
+  waits: number[] = [];
 
   constructor(disk = new SimulatedDisk()) {
     this.fs = disk;
   }
 
   startJob = (job, listener) => {
-    this.job = new SimulatedJob(this, job, listener);
-    return this.job;
+    const started = new SimulatedJob(this, job, listener);
+    this[job.background ? 'merge' : 'job'] = started;
+    return started;
   };
 
   create(schema, options = {}, path = PATH) {
@@ -87,7 +93,10 @@ export class SimulatedHost {
       settled = true;
     };
     call.then(settle, settle);
-    while (!settled && !this.job) await new Promise(setImmediate);
+    while (!settled && !this.job) {
+      if (this.merge?.cancelled) this.merge.wait();
+      await new Promise(setImmediate);
+    }
     return this.job;
   }
 

@@ -1,0 +1,77 @@
+import { blobPages, readBlob } from '../../pager/blob.js';
+import type { PageFile } from '../../pager/page-file.js';
+import type { Codec } from '../../schema/codec.js';
+import { LabelBlock } from '../../schema/label-block.js';
+import { LabelList } from '../../schema/label-list.js';
+import { corrupt } from '../../util/errors.js';
+import { decode, ensure } from '../files/encoding.js';
+import { type LabelRun, learnLabels } from '../files/labels.js';
+import type { LabelRecord, PartRecord } from './part-record.js';
+
+/** The labels that a part brings. Their coordinates follow those of the older parts' labels. */
+export interface PartLabels {
+  readonly path: string;
+  /** By axis. */
+  readonly blocks: readonly (LabelBlock | undefined)[];
+  /** In place of blocks, in a part that was written in format 1. */
+  readonly runs: readonly LabelRun[];
+}
+
+/** By axis, the labels that no part holds yet. */
+export type NewLabels = readonly (readonly string[] | undefined)[];
+
+export function readLabels(file: PageFile, { labelBytes, labels }: PartRecord): PartLabels {
+  const { path, pages, pageSize } = file;
+  const blocks: LabelBlock[] = [];
+  if (labelBytes === 0) return { path, blocks, runs: [] };
+  let rest = readBlob(file, pages - blobPages(labelBytes, pageSize), labelBytes);
+  if (!labels)
+    return {
+      path,
+      blocks,
+      runs: decode<LabelRun[]>(rest, path, (runs) => ensure(Array.isArray(runs), 'labels')),
+    };
+  for (const { axis, count, bytes } of labels) {
+    blocks[axis] = new LabelBlock(rest.subarray(0, bytes), count);
+    if (!blocks[axis].isWhole()) throw corrupt(path, 'its labels make no sense');
+    rest = rest.subarray(bytes);
+  }
+  return { path, blocks, runs: [] };
+}
+
+/** One category's labels in some neighbouring parts, oldest first. */
+function listOf(parts: readonly PartLabels[], axis: number): LabelList {
+  return new LabelList(parts.flatMap(({ blocks }) => blocks[axis] ?? []));
+}
+
+/** What a new part stores: the labels of the parts that it replaces, and then the new ones. */
+export function joinLabels(
+  axes: readonly number[],
+  parts: readonly PartLabels[],
+  added: NewLabels,
+): { readonly records: LabelRecord[]; readonly blob: Buffer } {
+  const blocks = axes.flatMap((axis) => {
+    const list = listOf(parts, axis);
+    for (const label of added[axis] ?? []) list.add(label);
+    return list.length > 0 ? { axis, block: list.toBlock() } : [];
+  });
+  return {
+    records: blocks.map(({ axis, block }) => ({ axis, count: block.count, bytes: block.bytes.length })),
+    blob: Buffer.concat(blocks.map(({ block }) => block.bytes)),
+  };
+}
+
+/** Gives a new codec the labels of all of a cube's parts. */
+export function teachLabels(codec: Codec, parts: readonly PartLabels[]): void {
+  for (const category of codec.categories) category.labels = listOf(parts, category.axis);
+  for (const { runs, path } of parts) learnLabels(codec, runs, path);
+}
+
+/** The labels of a codec that none of a cube's parts has in a block. */
+export function labelsBeyond(codec: Codec, parts: readonly PartRecord[]): NewLabels {
+  const records = parts.flatMap(({ labels }) => labels ?? []);
+  const added: string[][] = [];
+  for (const { axis, labels } of codec.categories)
+    added[axis] = labels.slice(records.reduce((sum, own) => sum + (own.axis === axis ? own.count : 0), 0));
+  return added;
+}

@@ -1,0 +1,56 @@
+import type { Part } from '../base/part.js';
+
+/** A part weighs at least so many cells, so that tiny ones always merge. */
+const LEAST_WEIGHT = 8192;
+/** A dense part up to this weight takes in every update, since one array answers many times faster than two parts. */
+const SMALL_DENSE_WEIGHT = 2 ** 18;
+
+/** What a job costs, in the time of walking one Δ-tree page: to start, and for each cell that it writes. */
+const START_COST = 30_000;
+const CELL_COST = 4;
+
+export function costOfWriting(weight: number): number {
+  return START_COST + CELL_COST * weight;
+}
+
+export function weightFrom(parts: readonly Part[], first: number, end = parts.length): number {
+  let weight = 0;
+  for (let at = first; at < end; at++) weight += parts[at].weight;
+  return weight;
+}
+
+/**
+ * The size rule: a part merges with all newer ones once they together weigh as much as it does. So the weights
+ * fall by half or more from part to part, there are about log n parts, and a cell is rewritten about log n times.
+ *
+ * Returns where the merge starts among the parts from `first` up to `end`, or `end` if there is none. `incoming`
+ * cells are on their way into a newer part. A merge that would weigh more than `most` is passed over.
+ */
+export function firstBySize(
+  parts: readonly Part[],
+  first: number,
+  end: number,
+  incoming: number,
+  most = Number.POSITIVE_INFINITY,
+): number {
+  let start = end;
+  let newer = incoming > 0 ? Math.max(incoming, LEAST_WEIGHT) : 0;
+  for (let at = end - 1; at >= first; at--) {
+    const weight = Math.max(parts[at].weight, LEAST_WEIGHT);
+    const smallAndDense = at === 0 && parts[at].isDense && weight <= SMALL_DENSE_WEIGHT;
+    if (newer > 0 && (weight <= newer || smallAndDense) && weight + newer <= most) start = at;
+    newer += weight;
+  }
+  return start;
+}
+
+/** The same by use: parts merge once queries have spent as long on the newer ones as the merge will take. */
+export function firstByWalks(parts: readonly Part[], first: number, end: number, patience: number): number {
+  let [start, walked, weight] = [end, 0, 0];
+  for (let at = end - 1; at >= first; at--) {
+    weight += parts[at].weight;
+    if (walked >= patience * costOfWriting(weight)) start = at;
+    walked += parts[at].walked;
+  }
+  return start;
+}

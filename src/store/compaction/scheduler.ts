@@ -1,0 +1,90 @@
+import type { Settings } from '../options.js';
+import type { Snapshot } from '../state/snapshot.js';
+import type { Committer } from '../write/committer.js';
+import type { Compactor, Run } from './compactor.js';
+import { CompactionPolicy } from './policy.js';
+import { LOG_LIMITS, PART_LIMITS, Throttle } from './throttle.js';
+
+/**
+ * Starts the jobs that nobody asked for, and slows a writer that outruns them. A caller in a synchronous loop
+ * never yields, so commits and queries look after the jobs too.
+ */
+export class Scheduler {
+  readonly policy: CompactionPolicy;
+  /** Set while a job that was asked for waits for its turn, which automatic ones could else keep from it. */
+  paused = false;
+  readonly #snapshot: Snapshot;
+  readonly #committer: Committer;
+  readonly #compactor: Compactor;
+  readonly #logThrottle = new Throttle(LOG_LIMITS);
+  readonly #partThrottle = new Throttle(PART_LIMITS);
+  #enabled: boolean;
+
+  constructor(snapshot: Snapshot, committer: Committer, compactor: Compactor, { autoCompact }: Settings) {
+    this.policy = new CompactionPolicy(snapshot);
+    this.#snapshot = snapshot;
+    this.#committer = committer;
+    this.#compactor = compactor;
+    this.#enabled = autoCompact;
+  }
+
+  afterCommit(bytes: number): void {
+    const compactor = this.#compactor;
+    compactor.poll();
+    this.#startDue(this.policy.logIsLong);
+    if (!this.#enabled) return;
+    const logDelay = this.#logThrottle.delay(this.#snapshot.logBytes, bytes);
+    // A compaction that waits for a merge to stop holds up the flushes too.
+    if (logDelay > 0) (compactor.flush ?? compactor.merge)?.job.wait(logDelay);
+    const partDelay = this.#partThrottle.delay(this.#snapshot.parts.length, bytes);
+    if (partDelay > 0) compactor.merge?.job.wait(partDelay);
+  }
+
+  beforeQuery(): void {
+    this.#compactor.poll();
+    if (this.policy.takeLook()) this.#startDue(true);
+  }
+
+  afterJob({ failure, merges, automatic, parts }: Run): void {
+    if (!failure) this.policy.succeeded(merges);
+    else if (automatic && !failure.stopped)
+      this.#failed(merges, this.#snapshot.parts.indexOf(parts[0]), failure.reason);
+  }
+
+  /** Starts a merge if one is due, and a flush too if the log is long. */
+  resume(): void {
+    this.#startDue(this.policy.logIsLong);
+  }
+
+  /**
+   * Blocks until no job runs. Short-lived programs would never get one done, so a job that keeps the log or the
+   * number of parts in bounds is not cut short.
+   */
+  stop(reason: Error): void {
+    const compactor = this.#compactor;
+    const { flush, merge } = compactor;
+    this.#enabled = false;
+    if (flush && !(flush.automatic && this.policy.logIsLong)) compactor.cancel(flush, reason);
+    if (merge && this.#snapshot.parts.length < PART_LIMITS[0]) compactor.cancel(merge, reason);
+    flush?.job.wait();
+    merge?.job.wait();
+  }
+
+  #startDue(mayFlush: boolean): void {
+    const compactor = this.#compactor;
+    if (!this.#enabled || this.paused || this.#committer.failure !== undefined) return;
+    if (mayFlush && !compactor.flush && this.#snapshot.segments.length > 0) {
+      const first = this.policy.planFlush(compactor.afterMerge);
+      if (first !== undefined) compactor.startFlush(first);
+    }
+    if (!compactor.merge && compactor.beforeFlush > 1) {
+      const first = this.policy.planMerge(compactor.beforeFlush);
+      if (first !== undefined) compactor.startMerge(first);
+    }
+  }
+
+  #failed(merge: boolean, first: number, reason: unknown): void {
+    this.policy.failed(merge, first, reason);
+    this.#committer.report(reason);
+  }
+}

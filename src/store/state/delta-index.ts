@@ -1,0 +1,41 @@
+import { CellTable } from '../../cells/cell-table.js';
+import type { CellVisitor } from '../../cells/cells.js';
+import type { DeltaTree } from '../../deltatree/delta-tree.js';
+
+/** At most so many cells wait. Packing them takes a few hundredths of a second. */
+const MOST_WAITING = 2 ** 17;
+/** A table that has grown past this is dropped once it is empty, since clearing it costs its whole size. */
+const KEPT_CELLS = 512;
+
+/**
+ * A Δ-tree, and the changes that wait to go into it. While nobody reads, changes are only summed by cell, and
+ * later go in together, which is many times faster than one R*-insertion for each.
+ */
+export class DeltaIndex {
+  /** It may be read only after `settle`. */
+  readonly tree: DeltaTree;
+  #waiting: CellTable;
+
+  constructor(tree: DeltaTree) {
+    this.tree = tree;
+    this.#waiting = new CellTable(tree.layout);
+  }
+
+  /** The entries in the tree, and the cells that wait. */
+  get size(): number {
+    return this.tree.size + this.#waiting.size;
+  }
+
+  readonly add: CellVisitor = (point, values) => {
+    this.#waiting.add(point, values);
+    if (this.#waiting.size >= MOST_WAITING) this.settle();
+  };
+
+  settle(): void {
+    const waiting = this.#waiting;
+    if (waiting.size === 0) return;
+    this.tree.absorb(waiting);
+    if (waiting.size > KEPT_CELLS) this.#waiting = new CellTable(this.tree.layout);
+    else waiting.clear();
+  }
+}

@@ -1,0 +1,44 @@
+import type { Point } from '../cells/box.js';
+import type { QuickSum } from '../pc/corner-kernel.js';
+import { countBelow } from './gaps.js';
+import type { Lookup } from './places.js';
+
+/** The quick sum of a dense array whose gaps have been closed. It turns a box's coordinates into places. */
+export class GapSum implements QuickSum {
+  readonly #array: QuickSum;
+  readonly #lookups: readonly Lookup[];
+  readonly #lo: Float64Array;
+  readonly #hi: Float64Array;
+
+  /** `array` takes places on the axes of the lookups, and coordinates on the others. */
+  constructor(array: QuickSum, dimensions: number, lookups: readonly Lookup[]) {
+    this.#array = array;
+    this.#lookups = lookups;
+    this.#lo = new Float64Array(dimensions);
+    this.#hi = new Float64Array(dimensions);
+  }
+
+  sum(lo: Point, hi: Point, column: number): number {
+    const [low, high] = [this.#lo, this.#hi];
+    if (lo?.length !== low.length || hi?.length !== low.length) return Number.NaN;
+    for (let axis = 0; axis < low.length; axis++) {
+      if (!Number.isInteger(lo[axis]) || !Number.isInteger(hi[axis])) return Number.NaN;
+      low[axis] = lo[axis];
+      high[axis] = hi[axis];
+    }
+    for (let at = 0; at < this.#lookups.length; at++) {
+      const { axis, coordinates } = this.#lookups[at];
+      low[axis] = placeOf(coordinates, low[axis]);
+      high[axis] = placeOf(coordinates, high[axis] + 1) - 1;
+    }
+    return this.#array.sum(low, high, column);
+  }
+}
+
+/** `countBelow`, with a guess first: apart from the strays, the coordinates tend to follow one another. */
+function placeOf(coordinates: Int32Array, coordinate: number): number {
+  const middle = coordinates.length >> 1;
+  const guess = middle + coordinate - coordinates[middle];
+  const right = guess >= 0 && guess < coordinates.length && coordinates[guess] === coordinate;
+  return right ? guess : countBelow(coordinates, coordinate);
+}
