@@ -11,6 +11,7 @@ const CASES = [
   'sums',
   'groups',
   'wide',
+  'live',
   'star',
   'sparse',
   'lists',

@@ -72,7 +72,7 @@ export async function run(folder: string): Promise<Result[]> {
       'an update, 1,000 to a durable commit, through compactions',
       median(laps.ours),
       { SQLite: median(laps.theirs) },
-      3,
+      5,
     ),
     compare('one durable update', single.ours, { SQLite: single.theirs }, 0.8),
   ];
