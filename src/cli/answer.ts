@@ -1,7 +1,7 @@
 import { csvText } from '../export/csv-cell.js';
 import type { CubeIo, Group, MeasureSpec, ViewInfo } from '../index.js';
 import { showBytes } from '../util/errors.js';
-import { barColumn, type Column, tableLines } from './table.js';
+import { barColumn, type Column, cellsOf, tableLines } from './table.js';
 import { printable } from './terminal.js';
 import { fixedNumber, MISSING_KEY, plainNumber, quote, showText } from './text.js';
 
@@ -68,17 +68,18 @@ export function* answerTable(answer: Answer): Generator<string> {
   const keys = by.map(
     (name): Column => ({
       title: showText(name),
-      cells: rows.map(({ key }) => keyText(key[name], showText, MISSING_KEY)),
+      cells: cellsOf(rows, ({ key }) => keyText(key[name], showText, MISSING_KEY)),
       alignRight: typeof rows[0]?.key[name] === 'number',
     }),
   );
   const numbers = numberColumns(answer, true).map(
-    ({ title, text }): Column => ({ title: showText(title), cells: rows.map(text), alignRight: true }),
+    ({ title, text }): Column => ({ title: showText(title), cells: cellsOf(rows, text), alignRight: true }),
   );
   if (by.length > 0) {
     // The bar follows the column that it draws: the first sum, or else the count.
-    const drawn = Math.min(1, measures.length);
-    numbers.splice(drawn + 1, 0, barColumn(numbers[drawn].cells.map(Number)));
+    const size = ({ sum, count }: AnswerRow): number =>
+      (measures.length > 0 ? sum?.[measures[0].name] : count) ?? 0;
+    numbers.splice(Math.min(1, measures.length) + 1, 0, barColumn(rows, size));
   }
   yield* tableLines([...keys, ...numbers]);
   if (cost) yield* ['', ...costLines(cost)];

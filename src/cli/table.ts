@@ -1,9 +1,15 @@
 import { paint, type Style } from './terminal.js';
 
+/** A list, or what stands for one that is too long to be held as text. */
+export interface Cells {
+  readonly length: number;
+  at(row: number): string | undefined;
+}
+
 export interface Column {
   readonly title: string;
   /** Safe to print already. */
-  readonly cells: readonly string[];
+  readonly cells: Cells;
   readonly alignRight?: boolean;
   readonly style?: Style;
 }
@@ -33,9 +39,7 @@ export function widthOf(text: string): number {
 
 /** The lines of an aligned table. It has a header unless every title is empty. */
 export function* tableLines(columns: readonly Column[]): Generator<string> {
-  const widths = columns.map(({ title, cells }) =>
-    cells.reduce((most, cell) => Math.max(most, Math.min(MOST_PADDING, widthOf(cell))), widthOf(title)),
-  );
+  const widths = columns.map(columnWidth);
   const line = (texts: readonly string[], rowStyle?: Style): string =>
     texts
       .map((text, at) => {
@@ -48,13 +52,27 @@ export function* tableLines(columns: readonly Column[]): Generator<string> {
       .trimEnd();
   const titles = columns.map(({ title }) => title);
   if (titles.some((title) => title !== '')) yield line(titles, 'bold');
-  for (let row = 0; row < columns[0].cells.length; row++) yield line(columns.map(({ cells }) => cells[row]));
+  for (let row = 0; row < columns[0].cells.length; row++)
+    yield line(columns.map(({ cells }) => cells.at(row) ?? ''));
+}
+
+function columnWidth({ title, cells }: Column): number {
+  let width = widthOf(title);
+  for (let row = 0; row < cells.length; row++)
+    width = Math.max(width, Math.min(MOST_PADDING, widthOf(cells.at(row) ?? '')));
+  return width;
+}
+
+/** Cells that are spelt when they are read. */
+export function cellsOf<Row>(rows: readonly Row[], text: (row: Row) => string): Cells {
+  return { length: rows.length, at: (row) => text(rows[row]) };
 }
 
 /** A bar for each value, in proportion to its magnitude. Those of negative values are shaded. */
-export function barColumn(values: readonly number[]): Column {
-  const most = values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
-  const cells = values.map((value) => {
+export function barColumn<Row>(rows: readonly Row[], size: (row: Row) => number): Column {
+  const most = rows.reduce((largest, row) => Math.max(largest, Math.abs(size(row))), 0);
+  const cells = cellsOf(rows, (row) => {
+    const value = size(row);
     if (value === 0) return '';
     const eighths = Math.max(1, Math.round((8 * BAR_WIDTH * Math.abs(value)) / most));
     return value < 0 ? '░'.repeat(Math.ceil(eighths / 8)) : '█'.repeat(eighths >> 3) + EIGHTHS[eighths % 8];
