@@ -1,7 +1,17 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 export type { Estimate, EstimateOptions } from './deltatree/estimator.js';
 export type { IoCounters } from './pager/page.js';
-export type { DateUnit, DimensionSpec, Group, MeasureSpec, Row, Schema, Where } from './schema/types.js';
+export type {
+  DateUnit,
+  DimensionSpec,
+  Filter,
+  Group,
+  GroupOptions,
+  MeasureSpec,
+  Row,
+  Schema,
+  Where,
+} from './schema/types.js';
 export { Cube, type Grid } from './store/cube.js';
 export type { CreateOptions, Layout, OpenOptions } from './store/options.js';
 export type { CubeInfo, CubeIo, RollingPoint, ViewInfo } from './store/results.js';

@@ -1,9 +1,17 @@
-/** Runs of neighbouring coordinates from 0 on, each of which belongs to one group. */
+/** Runs of neighbouring coordinates, each of which belongs to one group. Both tables count them from `origin`. */
 export interface GroupRuns {
+  readonly origin: number;
   /** By coordinate, its run. */
   readonly runOf: Int32Array;
   /** By run, its first coordinate. One more entry ends the last run. */
   readonly starts: Int32Array;
+}
+
+/** Groups of one axis's coordinates, such as the months of days. */
+export interface WiderBins {
+  /** About how many neighbouring coordinates share a bin. */
+  readonly width: number;
+  binOf(coordinate: number): number;
 }
 
 /** Which axes a scan keeps apart. */

@@ -1,4 +1,5 @@
-import { MAX_COORDINATE, MIN_COORDINATE, MISSING } from './box.js';
+import { MAX_COORDINATE, MIN_COORDINATE, MISSING, product } from './box.js';
+import type { WiderBins } from './grouping.js';
 import { SpanList } from './spans.js';
 
 /** A box from which some axes keep only certain spans, as a filter with lists of values does. */
@@ -11,12 +12,15 @@ export class Region {
   readonly #counts: Int32Array;
   /** How many boxes make up the region. 0 means that it is empty. */
   boxes = 1;
+  /** By axis, while a scan groups by them: wider bins, within which it need not tell coordinates apart. */
+  readonly widerBins: (WiderBins | undefined)[];
 
   constructor(dimensions: number) {
     this.lo = new Int32Array(dimensions);
     this.hi = new Int32Array(dimensions);
     this.#counts = new Int32Array(dimensions);
     this.#spans = Array.from({ length: dimensions }, () => new SpanList());
+    this.widerBins = Array.from({ length: dimensions }, () => undefined);
     this.reset();
   }
 
@@ -55,6 +59,21 @@ export class Region {
     if (spans.count === 0) return;
     this.lo[axis] = spans.starts[0];
     this.hi[axis] = spans.ends[spans.count - 1];
+  }
+
+  /** Narrows an axis, which may be restricted already, to some spans that do not overlap. */
+  intersect(axis: number, others: SpanList): void {
+    if (this.boxes === 0) return;
+    if (this.#counts[axis] === 1) this.startSpans(axis).add(this.lo[axis], this.hi[axis]);
+    this.#spans[axis].addAll(others);
+    this.keepSpans(axis, 2);
+    this.boxes = product(this.#counts);
+  }
+
+  /** Adds an axis's spans to a list. An empty region has none. */
+  copySpans(axis: number, into: SpanList): void {
+    for (let span = 0; span < this.#counts[axis] && this.boxes > 0; span++)
+      into.add(this.spanLo(axis, span), this.spanHi(axis, span));
   }
 
   spanCount(axis: number): number {

@@ -1,3 +1,5 @@
+import { MAX_COORDINATE, MIN_COORDINATE } from './box.js';
+
 /** A list of spans of coordinates, both ends included, that keeps its memory from one use to the next. */
 export class SpanList {
   count = 0;
@@ -14,6 +16,26 @@ export class SpanList {
     }
     this.starts[this.count] = start;
     this.ends[this.count++] = end;
+  }
+
+  /** Adds what a span has of the coordinates that values can take, if anything. */
+  addClipped(start: number, end: number): void {
+    const first = Math.max(start, MIN_COORDINATE);
+    const last = Math.min(end, MAX_COORDINATE);
+    if (first <= last) this.add(first, last);
+  }
+
+  addAll({ starts, ends, count }: SpanList): void {
+    for (let span = 0; span < count; span++) this.add(starts[span], ends[span]);
+  }
+
+  /** Adds the coordinates that values can take and that a list of ascending spans leaves out. */
+  addGaps({ starts, ends, count }: SpanList): void {
+    for (let span = 0; span <= count; span++)
+      this.addClipped(
+        span === 0 ? MIN_COORDINATE : ends[span - 1] + 1,
+        span === count ? MAX_COORDINATE : starts[span] - 1,
+      );
   }
 
   /**

@@ -1,17 +1,20 @@
 import type { Cube, DimensionSpec, Schema, Where } from '../index.js';
 import { show } from '../util/errors.js';
 import { UsageError } from './failure.js';
-import { isOddLabel, QUOTED, readValue, splitField, type Value } from './fields.js';
+import { findLevel, isOddLabel, type Named, QUOTED, readValue, splitField, type Value } from './fields.js';
 
 const BOUNDS = { '>': 'gt', '>=': 'gte', '<': 'lt', '<=': 'lte' } as const;
 const RANGE = new RegExp(`^(${QUOTED}|(?!${QUOTED}$).*?)\\s*\\.\\.(.*)$`, 's');
+const WIDTH = /^:[\w.+-]+/;
 
 type Range = { [Bound in (typeof BOUNDS)[keyof typeof BOUNDS]]?: Value };
+type Alternative = Value | null | Range;
 
-/** What the conditions say of one dimension. A row needs one of the values or ranges, and every bound. */
+/** What the conditions say of one dimension. A row needs one of `kept`, none of `excluded`, and every bound. */
 interface Terms {
-  readonly values: (Value | null)[];
-  readonly ranges: Range[];
+  readonly level: DimensionSpec;
+  readonly kept: Alternative[];
+  readonly excluded: Alternative[];
   readonly bounds: Range[];
 }
 
@@ -22,82 +25,76 @@ export interface Filter {
 }
 
 /** Turns the `--where` conditions into a filter. */
-export function readConditions(
-  cube: Cube,
-  { dimensions, measures }: Schema,
-  conditions: readonly string[],
-): Filter {
-  const all = new Map<DimensionSpec, Terms>();
+export function readConditions(cube: Cube, schema: Schema, conditions: readonly string[]): Filter {
+  const all = new Map<string, Terms>();
   for (const condition of conditions) {
-    const parts = splitField(condition, [...dimensions, ...measures], 'dimension', dimensions);
-    if (!parts) {
-      throw new UsageError(
-        `${show(condition)} is not a condition. Write NAME=VALUE, NAME=A..B or 'NAME>=A', ` +
-          'in quotes where it has < or >, which the shell would take for a redirection.',
-      );
-    }
-    if (!('type' in parts.field)) {
-      throw new UsageError(`${show(parts.field.name)} is a measure, and only dimensions can be filtered on.`);
-    }
-    const terms = all.get(parts.field) ?? { values: [], ranges: [], bounds: [] };
-    all.set(parts.field, terms);
-    if (parts.operator !== '=') terms.bounds.push(readBound(cube, parts.field, parts.operator, parts.rest));
-    else addAlternative(cube, parts.field, parts.rest, terms);
+    const { level, operator, rest } = splitCondition(schema, condition);
+    const terms = all.get(level.name) ?? { level, kept: [], excluded: [], bounds: [] };
+    all.set(level.name, terms);
+    if (operator in BOUNDS) terms.bounds.push(readBound(cube, level, operator, rest));
+    else (operator === '=' ? terms.kept : terms.excluded).push(readAlternative(cube, level, rest));
   }
   return {
-    where: Object.fromEntries([...all].map(([{ name }, terms]) => [name, combine(cube, name, terms)])),
-    labels: [...all].flatMap(([{ name, type }, { values }]) =>
-      values.flatMap((value) => (type === 'category' && value !== null ? [[name, `${value}`] as const] : [])),
+    where: Object.fromEntries([...all].map(([name, terms]) => [name, combine(terms)])),
+    labels: [...all].flatMap(([name, { level, kept, excluded }]) =>
+      [...kept, ...excluded].flatMap((value) =>
+        level.type === 'category' && typeof value === 'string' ? [[name, value] as const] : [],
+      ),
     ),
   };
 }
 
-function readBound(cube: Cube, dimension: DimensionSpec, operator: string, text: string): Range {
-  const written = show(dimension.name + operator + text);
-  if (!(operator in BOUNDS)) {
+function splitCondition(
+  { dimensions, measures }: Schema,
+  condition: string,
+): { level: DimensionSpec; operator: string; rest: string } {
+  const rollUps = dimensions.flatMap(({ name }): Named[] => {
+    const width = condition.startsWith(name) && WIDTH.exec(condition.slice(name.length));
+    return width ? [{ name: name + width[0] }] : [];
+  });
+  const parts = splitField(condition, [...dimensions, ...measures, ...rollUps], 'dimension', dimensions);
+  if (!parts) {
     throw new UsageError(
-      `${written}: there is no ${operator}. List the values or ranges to keep, each with =.`,
+      `${show(condition)} is not a condition. Write NAME=VALUE, NAME=A..B or 'NAME>=A', ` +
+        'in quotes where it has < or >, which the shell would take for a redirection.',
     );
   }
-  if (text.trim() === '') throw new UsageError(`${written} has no value after ${operator}.`);
+  const { name } = parts.field;
+  const level = measures.some((measure) => measure.name === name) ? undefined : findLevel(dimensions, name);
+  if (level) return { ...parts, level };
+  throw new UsageError(`${show(name)} is a measure, and only dimensions can be filtered on.`);
+}
+
+function readBound(cube: Cube, dimension: DimensionSpec, operator: string, text: string): Range {
+  if (text.trim() === '')
+    throw new UsageError(`${show(dimension.name + operator + text)} has no value after ${operator}.`);
   const value = isOddLabel(cube, dimension, text) ? text : readValue(dimension, text);
   return { [BOUNDS[operator as keyof typeof BOUNDS]]: value };
 }
 
-function addAlternative(cube: Cube, dimension: DimensionSpec, text: string, terms: Terms): void {
+function readAlternative(cube: Cube, dimension: DimensionSpec, text: string): Alternative {
+  if (isOddLabel(cube, dimension, text)) return text;
   const range = RANGE.exec(text.trim());
-  if (isOddLabel(cube, dimension, text)) terms.values.push(text);
-  else if (!range) terms.values.push(text.trim() === '' ? null : readValue(dimension, text));
-  else {
-    const [from, to] = [range[1], range[2].trim()];
-    if (from + to === '' || to.startsWith('.') || RANGE.test(to)) {
-      const hint = dimension.type === 'category' ? ' Put a label that holds ".." in double quotes.' : '';
-      throw new UsageError(`${show(text)} is not a range. Write A..B, A.. or ..B.${hint}`);
-    }
-    const [gte, lte] = [from, to].map((end) => (end === '' ? undefined : readValue(dimension, end)));
-    terms.ranges.push({ gte, lte });
+  if (!range) return text.trim() === '' ? null : readValue(dimension, text);
+  const [from, to] = [range[1], range[2].trim()];
+  if (from + to === '' || to.startsWith('.') || RANGE.test(to)) {
+    const hint = dimension.type === 'category' ? ' Put a label that holds ".." in double quotes.' : '';
+    throw new UsageError(`${show(text)} is not a range. Write A..B, A.. or ..B.${hint}`);
   }
+  const [gte, lte] = [from, to].map((end) => (end === '' ? undefined : readValue(dimension, end)));
+  return { gte, lte };
 }
 
-/** A filter takes one list or one range. Any other mix becomes the list of the keys that pass it. */
-function combine(cube: Cube, name: string, { values, ranges, bounds }: Terms): Where[string] {
-  if (bounds.length > 0 && values.includes(null)) {
+function combine({ level, kept, excluded, bounds }: Terms): Where[string] {
+  if (bounds.length + excluded.length === 0) return kept;
+  if (kept.includes(null)) {
     throw new UsageError(
-      `${show(name)} cannot be both missing and within a bound. For one or the other, write the bound as A.. or ..B.`,
+      bounds.length > 0
+        ? `${show(level.name)} cannot be both missing and within a bound. For one or the other, write the bound as A.. or ..B.`
+        : `${show(level.name)} cannot be both missing and unequal to a value. List all that is to be kept, each with =.`,
     );
   }
-  const alternatives = values.length > 0 ? [values, ...ranges] : ranges;
-  if (alternatives.length === 1 && bounds.length === 0) return alternatives[0];
-  const merged: Range = Object.assign({}, ...bounds);
-  if (alternatives.length === 0 && Object.keys(merged).length === bounds.length) return merged;
-
-  const keysOf = (condition: Where[string]): (Value | null)[] =>
-    cube.groupBy([name], { [name]: condition }).map(({ key }) => key[name]);
-  return bounds.reduce(
-    (keys, bound) => {
-      const within = new Set(keysOf(bound));
-      return keys.filter((key) => within.has(key));
-    },
-    (alternatives.length > 0 ? alternatives : [merged]).flatMap(keysOf),
-  );
+  // A dimension takes one condition, so "all of these" is written as "none of their opposites".
+  const required = kept.length > 0 ? [kept, ...bounds] : bounds;
+  return { not: [...excluded, ...required.map((condition) => ({ not: condition }))] };
 }

@@ -10,7 +10,7 @@ export class UsageError extends Error {}
 
 /** Where the library's advice names a call or an option, what to do at the command line. Ends of messages only. */
 const ADVICE: readonly (readonly [RegExp, string])[] = [
-  [/use gte or lt with one of them\.$/, 'use >= or < with one of them.'],
+  [/use gte or lt with one of them, or a range with snap\.$/, 'use >= or < with one of them.'],
   [/Close it there, or open it read-only\.$/, 'Try again once that writer has closed it.'],
   [/Check the path, or create one\.$/, 'Check the path, or make one with "deltacube import".'],
   [/Open it, or choose another path\.$/, 'Choose another path.'],

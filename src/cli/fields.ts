@@ -1,5 +1,6 @@
 import type { Cube, DimensionSpec, MeasureSpec, Row } from '../index.js';
 import { suggest } from '../schema/names.js';
+import { readRollUp } from '../schema/roll-up-names.js';
 import { show } from '../util/errors.js';
 import { UsageError } from './failure.js';
 
@@ -31,6 +32,11 @@ export function splitField<Field extends Named>(
   }
   const name = /^.*?(?=!=|[=<>])/s.exec(text)?.[0].trim();
   return name === undefined ? undefined : refuseName(name, suggested, kind);
+}
+
+/** The dimension of that name, or else one with the bins of the roll-up that the name stands for. */
+export function findLevel(dimensions: readonly DimensionSpec[], name: string): DimensionSpec | undefined {
+  return dimensions.find((spec) => spec.name === name) ?? readRollUp(dimensions, name)?.wide;
 }
 
 export function refuseName(name: string, fields: readonly Named[], kind: string): never {

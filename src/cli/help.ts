@@ -28,12 +28,17 @@ Conditions:
   NAME=A..B    from A to B, both included; either end may be left out
   'NAME>=A'    also >, < and <=; quote these for the shell
   NAME=        the value is missing
+  'NAME!=A'    the value is present and is not A, which may be a range
 Repeating NAME= makes a list. All other conditions must hold together.
+
+A roll-up has wider bins, and can stand for a dimension in --where and --by:
+day:month, day:day-of-week, distance:500.
 
 Examples:
   deltacube query sales.cube --by region --measure amount
   deltacube query sales.cube --where date=2025-01..2025-03 --where 'age>=30'
   deltacube query sales.cube --where region=north --where region=south --io
+  deltacube query sales.cube --by date:month --order-by count --descending --limit 3
   deltacube query sales.cube --by region --by date --format csv > totals.csv`,
 
   add: `

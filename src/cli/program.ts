@@ -40,12 +40,15 @@ export function createProgram(): Command {
     .action(async (path, files, flags) => (await transfer()).runImport(path, files, flags));
   command('query', 'Print the count, sums and averages of the matching rows')
     .option('--where <COND>', 'keep the rows that meet a condition (repeatable)', collect)
-    .option('--by <DIM>', 'group by a dimension (repeatable)', collect)
+    .option('--by <DIM>', 'group by a dimension, or a roll-up such as day:month (repeatable)', collect)
     .option('--measure <NAME>', 'print only this measure (repeatable)', collect)
+    .option('--order-by <COLUMN>', "order the groups by a column, such as count or 'sum(amount)'")
+    .option('--descending', 'put the greatest first')
+    .option('--limit <N>', 'print only the first N groups', readLimit)
     .addOption(
       new Option('--level <N>', 'estimate the sums from Δ-tree levels N and up; 0 is exact')
         .argParser(readLevel)
-        .conflicts('by'),
+        .conflicts(['by', 'orderBy', 'descending', 'limit']),
     )
     .addOption(
       new Option('--resize <HOW>', 'how --level guesses; centroid is closer on skewed data').choices(
@@ -115,4 +118,9 @@ function collect(value: string, earlier: readonly string[] = []): string[] {
 function readLevel(text: string): number {
   if (/^(?:\d+\.?\d*|\.\d+)$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give a number from 0 up, such as 1 or 1.4.');
+}
+
+function readLimit(text: string): number {
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number from 0 up, such as 10.');
 }

@@ -1,4 +1,4 @@
-import type { Cube, EstimateOptions, MeasureSpec, Where } from '../index.js';
+import type { Cube, EstimateOptions, GroupOptions, MeasureSpec, Where } from '../index.js';
 import { suggest } from '../schema/names.js';
 import { hasCode, show } from '../util/errors.js';
 import {
@@ -13,7 +13,7 @@ import {
 } from './answer.js';
 import { readConditions } from './conditions.js';
 import { UsageError } from './failure.js';
-import { type Named, refuseName } from './fields.js';
+import { findLevel, type Named, refuseName } from './fields.js';
 import { withCube } from './job.js';
 import { complain, print, remark } from './terminal.js';
 
@@ -24,6 +24,9 @@ export interface QueryFlags {
   readonly where?: readonly string[];
   readonly by?: readonly string[];
   readonly measure?: readonly string[];
+  readonly orderBy?: string;
+  readonly descending?: boolean;
+  readonly limit?: number;
   readonly level?: number;
   readonly resize?: keyof typeof RESIZINGS;
   readonly io?: boolean;
@@ -44,20 +47,23 @@ export async function query(path: string, flags: QueryFlags): Promise<void> {
 
 async function ask(cube: Cube, path: string, flags: QueryFlags): Promise<Answer> {
   const { schema } = cube.info();
-  const by = pick(schema.dimensions, flags.by ?? [], 'dimension').map(({ name }) => name);
+  const by = pick(schema.dimensions, flags.by ?? [], 'dimension', (name) =>
+    findLevel(schema.dimensions, name),
+  ).map(({ name }) => name);
   const measures = flags.measure ? pick(schema.measures, flags.measure, 'measure') : schema.measures;
   const { where, labels } = readConditions(cube, schema, flags.where ?? []);
-  const { level, resize = 'paper' } = flags;
+  const { level, resize = 'paper', orderBy, descending, limit } = flags;
+  const order: GroupOptions = { orderBy, descending, limit };
   const run = (handle: Cube): Cost & { result: AnswerRow[] } =>
     handle.trace(() =>
       level === undefined
-        ? handle.groupBy(by, where)
+        ? handle.groupBy(by, where, order)
         : [estimate(handle, measures, where, { level, resize: RESIZINGS[resize] })],
     );
   // Reading the arguments has brought pages into this handle's pool, which would hide their reads.
   const { result, ...cost } = flags.io ? await withCube(path, 'read', run) : run(cube);
   for (const [name, label] of labels) warnIfAbsent(cube, name, label);
-  const rows = result.length > 0 || by.length > 0 ? result : [noRows(measures)];
+  const rows = result.length > 0 || by.length > 0 || limit === 0 ? result : [noRows(measures)];
   return { by, measures, estimated: level !== undefined, rows, cost: flags.io ? cost : undefined };
 }
 
@@ -66,10 +72,11 @@ function pick<Field extends Named>(
   fields: readonly Field[],
   values: readonly string[],
   kind: string,
+  derive?: (name: string) => Field | undefined,
 ): Field[] {
   const find = (text: string): Field | undefined => fields.find(({ name }) => name === text);
   const names = values.flatMap((text) => (find(text) ? text : text.split(',')));
-  return [...new Set(names)].map((name) => find(name) ?? refuseName(name, fields, kind));
+  return [...new Set(names)].map((name) => find(name) ?? derive?.(name) ?? refuseName(name, fields, kind));
 }
 
 function byName<T>(measures: readonly MeasureSpec[], value: (index: number) => T): Record<string, T> {

@@ -95,7 +95,7 @@ export class GroupSlots {
   /** The run that holds a coordinate of the `at`th grouped axis, or the coordinate itself. */
   digitOf(at: number, coordinate: number): number {
     const runs = this.runs[at];
-    return runs === undefined ? coordinate : runs.runOf[coordinate];
+    return runs === undefined ? coordinate : runs.runOf[coordinate - runs.origin];
   }
 
   /** Visits the groups that hold anything, in row-major order. A run's first coordinate stands for it. */
@@ -111,7 +111,8 @@ export class GroupSlots {
         for (column = 0; column < columns; column++) values[column] = sums[slot + column];
         for (let at = 0; at < count; at++) {
           const digit = this.firsts[at] + digits[at];
-          point[this.axes[at]] = this.runs[at]?.starts[digit] ?? digit;
+          const runs = this.runs[at];
+          point[this.axes[at]] = runs === undefined ? digit : runs.origin + runs.starts[digit];
         }
         visit(point, values);
       }

@@ -1,7 +1,7 @@
 import { MISSING } from '../cells/box.js';
 import type { CellShape } from '../cells/cells.js';
-import type { Region } from '../cells/region.js';
 import { CubeError, show } from '../util/errors.js';
+import { remembering } from '../util/remember.js';
 import { CategoryDimension } from './category-dimension.js';
 import { isRecord } from './check.js';
 import { CycleDimension, DateDimension } from './date-dimension.js';
@@ -9,10 +9,12 @@ import type { Dimension } from './dimension.js';
 import { Measure } from './measure.js';
 import { suggest } from './names.js';
 import { NumberDimension } from './number-dimension.js';
+import { createRollUp, type RollUp } from './roll-up.js';
+import { readRollUp } from './roll-up-names.js';
 import type { DimensionSpec, Schema } from './types.js';
 
 /**
- * Translates between a schema's rows and filters and the engine's cells and regions.
+ * Translates between a schema's rows and names and the engine's cells and axes.
  *
  * With m measures, a cell's columns are the m sums in units, then the number of rows, then for each
  * measure the number of rows that lack it. The last m are usually all zero, so a base can omit them.
@@ -65,32 +67,25 @@ export class Codec {
     values[this.missingColumn(measure)] = value === null ? 1 : 0;
   }
 
-  /** Sets `region` to the cells that a filter keeps. */
-  resolve(where: unknown, region: Region): void {
-    region.reset();
-    if (where === undefined) return;
-    if (!isRecord(where))
-      throw new CubeError('INVALID_FILTER', `A filter must be an object, not ${show(where)}.`);
-    for (const name in where) {
-      const dimension = this.dimension(name);
-      const condition = where[name];
-      if (condition !== undefined) dimension.restrict(condition, region);
-    }
+  findDimension(name: string): Dimension | undefined {
+    const field = this.#fields.get(name) ?? -1;
+    return field >= 0 ? this.dimensions[field] : undefined;
   }
 
   dimension(name: string): Dimension {
-    const field = this.#fields.get(name) ?? -1;
-    if (field >= 0) return this.dimensions[field];
-    if (this.#fields.has(name)) {
-      throw new CubeError(
-        'INVALID_FILTER',
-        `${show(name)} is not a dimension but a measure, so it cannot filter or group.`,
-      );
-    }
-    throw new CubeError(
-      'INVALID_FILTER',
-      `${show(name)} is not a dimension. ${suggest(name, names(this.dimensions))}`,
-    );
+    return this.findDimension(name) ?? this.#unknownDimension(name);
+  }
+
+  /** The roll-up that a name such as `day:month` stands for. */
+  readonly rollUp = remembering((name: string): RollUp => {
+    const { dimensions } = this.schema;
+    const spec = (typeof name === 'string' && readRollUp(dimensions, name)) || this.#unknownDimension(name);
+    return createRollUp(dimensions[spec.axis], spec, createDimension(spec.wide, spec.axis));
+  });
+
+  /** A dimension, or else a roll-up of one. */
+  level(name: string): Dimension | RollUp {
+    return this.findDimension(name) ?? this.rollUp(name);
   }
 
   measureIndex(name: string): number {
@@ -108,6 +103,13 @@ export class Codec {
     const dimension = this.dimensions[axis];
     if (dimension.holds(coordinate)) return dimension.decode(coordinate);
     throw new CubeError('CORRUPT', `A stored cell has no key on ${show(dimension.name)}. Restore a backup.`);
+  }
+
+  #unknownDimension(name: string): never {
+    const problem = this.#fields.has(name)
+      ? ' but a measure, so it cannot filter or group.'
+      : `. ${suggest(typeof name === 'string' ? name.replace(/:[\w.-]+$/, '') : name, names(this.dimensions))}`;
+    throw new CubeError('INVALID_FILTER', `${show(name)} is not a dimension${problem}`);
   }
 
   #unknownField(name: string): never {

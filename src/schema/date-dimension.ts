@@ -11,7 +11,7 @@ import {
   type PeriodUnit,
   periodKey,
 } from './calendar.js';
-import { BinnedDimension, type Dimension } from './dimension.js';
+import { BinnedDimension, type Dimension, type Rounding } from './dimension.js';
 import { leadingDay, NO_DAY, Period, parseIsoDate } from './iso-date.js';
 import { NumberDimension } from './number-dimension.js';
 import { TimeZone } from './time-zone.js';
@@ -98,11 +98,12 @@ export class DateDimension extends BinnedDimension implements TimeDimension {
     this.span[1] = namesBin ? first : this.#binFrom(period.end, value) - 1;
   }
 
-  protected rankAbove(value: unknown, after: boolean): number {
+  protected rankAbove(value: unknown, after: boolean, rounding: Rounding): number {
     const day = this.#plainDay(value);
     if (day !== NO_DAY) return after ? day + 1 : day;
     const period = this.#readFilter(value);
-    return this.#binFrom(after ? period.end : period.start, value);
+    const edge = after ? period.end : period.start;
+    return rounding === 0 ? this.#binFrom(edge, value) : this.#snap(edge, rounding);
   }
 
   /** The usual case, a day for bins of days, is its own coordinate. */
@@ -134,10 +135,22 @@ export class DateDimension extends BinnedDimension implements TimeDimension {
     const bin = this.#bins.of(time);
     if (this.#bins.start(bin) !== time) throw this.cutsBin(value, this.#edge(bin), this.#edge(bin + 1));
     if (!Number.isNaN(offset) && !this.zone.cutsCleanly(edge - offset)) {
-      const problem = 'would cut a bin, because the clocks showed that time twice. Leave out the offset';
+      const problem =
+        'would cut a bin, because the clocks showed that time twice. Leave out the offset, or use snap';
       throw this.refuse('INVALID_FILTER', value, problem);
     }
     return bin;
+  }
+
+  /** The bin that starts at or next to `edge`. Times that the clocks showed twice go together to one side. */
+  #snap(edge: number, rounding: Rounding): number {
+    const { offset } = this.#period;
+    let cut = edge;
+    while (!Number.isNaN(offset) && !this.zone.cutsCleanly(cut - offset))
+      cut = MINUTE * (rounding > 0 ? Math.floor(cut / MINUTE) + 1 : Math.ceil(cut / MINUTE) - 1);
+    const time = inZone(cut, offset, this.zone);
+    const bin = this.#bins.of(time);
+    return rounding > 0 && this.#bins.start(bin) !== time ? bin + 1 : bin;
   }
 
   #edge(bin: number): string {

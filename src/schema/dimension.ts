@@ -1,8 +1,11 @@
-import { MAX_COORDINATE, MIN_COORDINATE, MISSING } from '../cells/box.js';
+import { MIN_COORDINATE, MISSING } from '../cells/box.js';
 import type { Region } from '../cells/region.js';
 import { CubeError, type CubeErrorCode, show } from '../util/errors.js';
 import { isRecord } from './check.js';
 import { suggest } from './names.js';
+
+/** Where a cut inside a bin goes: down to its lower edge, up to its upper one, or with 0 nowhere, so it is refused. */
+export type Rounding = -1 | 0 | 1;
 
 /** Turns one dimension's values into coordinates and back, and its conditions into spans. */
 export abstract class Dimension {
@@ -25,7 +28,7 @@ export abstract class Dimension {
   /** Sets `span` to the coordinates that a filter's value names; reversed if there are none. */
   protected abstract locate(value: unknown): void;
   /** The rank of the first key above a cut just before `value`, or just after it. */
-  protected abstract rankAbove(value: unknown, after: boolean): number;
+  protected abstract rankAbove(value: unknown, after: boolean, rounding: Rounding): number;
   /** Keeps the keys whose ranks run from `first` to just below `end`. Both may lie beyond the coordinates. */
   protected abstract keepRanks(first: number, end: number, region: Region): void;
 
@@ -34,59 +37,84 @@ export abstract class Dimension {
     return coordinate;
   }
 
-  /** Narrows `region` to a filter's condition on this dimension. */
-  restrict(condition: unknown, region: Region): void {
-    if (condition === null) {
-      region.lo[this.axis] = MISSING;
-    } else if (typeof condition !== 'object' || condition instanceof Date) {
-      this.locate(condition);
-      region.keepRange(this.axis, this.span[0], this.span[1]);
-    } else if (Array.isArray(condition)) {
-      this.#keepList(condition, region);
-    } else {
-      this.#keepBetween(condition, region);
+  /**
+   * Narrows a so far unrestricted axis to a value, a list of values or a range. For a condition that holds
+   * others, it changes nothing and returns false.
+   */
+  restrict(condition: unknown, region: Region): boolean {
+    if (condition === null) region.lo[this.axis] = MISSING;
+    else if (typeof condition !== 'object' || condition instanceof Date) this.keepValue(condition, region);
+    else if (Array.isArray(condition)) return this.#keepList(condition, region);
+    else if (!isRecord(condition))
+      throw this.refuse('INVALID_FILTER', condition, 'is no value, list or range');
+    else if (condition.not !== undefined) return false;
+    else this.keepBetween(condition, region);
+    return true;
+  }
+
+  keepValue(value: unknown, region: Region): void {
+    this.locate(value);
+    region.keepRange(this.axis, this.span[0], this.span[1]);
+  }
+
+  /** Applies a range's bounds but not its `not`. Returns whether it has any. */
+  keepBetween(range: Record<string, unknown>, region: Region): boolean {
+    const outward = range.snap === undefined ? 0 : this.#outward(range.snap);
+    let first = MIN_COORDINATE;
+    let end = MISSING;
+    let bounded = false;
+    for (const field in range) {
+      const lower = field === 'gte' || field === 'gt';
+      if (!lower && field !== 'lte' && field !== 'lt') {
+        if (field === 'snap' || field === 'not') continue;
+        throw this.#unknownBound(field);
+      }
+      const bound = range[field];
+      if (bound === undefined) continue;
+      const rank = this.rankAbove(
+        bound,
+        field === 'lte' || field === 'gt',
+        (lower ? 0 - outward : outward) as Rounding,
+      );
+      if (lower && rank > first) first = rank;
+      if (!lower && rank < end) end = rank;
+      bounded = true;
     }
+    if (bounded) this.keepRanks(first, end, region);
+    return bounded;
   }
 
   protected refuse(code: CubeErrorCode, value: unknown, problem: string): CubeError {
     return new CubeError(code, `Dimension ${show(this.name)}: ${show(value)} ${problem}.`);
   }
 
-  #keepList(values: readonly unknown[], region: Region): void {
+  #keepList(values: readonly unknown[], region: Region): boolean {
     const spans = region.startSpans(this.axis);
     for (let index = 0; index < values.length; index++) {
-      if (values[index] === null) {
+      const value = values[index];
+      if (value === null) {
         spans.add(MISSING, MISSING);
         continue;
       }
-      this.locate(values[index]);
-      const lo = Math.max(this.span[0], MIN_COORDINATE);
-      const hi = Math.min(this.span[1], MAX_COORDINATE);
-      if (lo <= hi) spans.add(lo, hi);
+      if (isRecord(value)) return false;
+      this.locate(value);
+      spans.addClipped(this.span[0], this.span[1]);
     }
     region.keepSpans(this.axis);
+    return true;
   }
 
-  #keepBetween(bounds: object, region: Region): void {
-    if (!isRecord(bounds)) throw this.refuse('INVALID_FILTER', bounds, 'is no value, list or range');
-    let first = MIN_COORDINATE;
-    let end = MISSING;
-    let bounded = false;
-    for (const field in bounds) {
-      const lower = field === 'gte' || field === 'gt';
-      if (!lower && field !== 'lte' && field !== 'lt') throw this.#unknownBound(field);
-      const bound = bounds[field];
-      if (bound === undefined) continue;
-      const rank = this.rankAbove(bound, field === 'lte' || field === 'gt');
-      if (lower && rank > first) first = rank;
-      if (!lower && rank < end) end = rank;
-      bounded = true;
-    }
-    if (bounded) this.keepRanks(first, end, region);
+  #outward(snap: unknown): Rounding {
+    if (snap === 'out' || snap === 'in') return snap === 'out' ? 1 : -1;
+    throw this.refuse(
+      'INVALID_FILTER',
+      snap,
+      'is no way to snap. Use "out" to take a cut bin in, or "in" to leave it out',
+    );
   }
 
   #unknownBound(field: string): CubeError {
-    const hint = suggest(field, ['gt', 'gte', 'lt', 'lte']);
+    const hint = suggest(field, ['gt', 'gte', 'lt', 'lte', 'not', 'snap']);
     return new CubeError(
       'INVALID_FILTER',
       `Dimension ${show(this.name)}: unknown bound ${show(field)}. ${hint}`,
@@ -101,7 +129,7 @@ export abstract class BinnedDimension extends Dimension {
   }
 
   protected cutsBin(value: unknown, below: string | number, above: string | number): CubeError {
-    const problem = `would cut a bin. The nearest edges are ${below} and ${above}: use gte or lt with one of them`;
+    const problem = `would cut a bin. The nearest edges are ${below} and ${above}: use gte or lt with one of them, or a range with snap`;
     return this.refuse('INVALID_FILTER', value, problem);
   }
 }

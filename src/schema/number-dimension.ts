@@ -1,5 +1,5 @@
 import { MAX_COORDINATE, MIN_COORDINATE } from '../cells/box.js';
-import { BinnedDimension } from './dimension.js';
+import { BinnedDimension, type Rounding } from './dimension.js';
 import { decimalsOf, powerOfTen } from './measure.js';
 
 /** Bin `k` holds the values from `k * step` up to but not including `(k + 1) * step`. */
@@ -49,7 +49,7 @@ export class NumberDimension extends BinnedDimension {
     this.span[1] = onEdge ? bin : 0;
   }
 
-  protected rankAbove(given: unknown, after: boolean): number {
+  protected rankAbove(given: unknown, after: boolean, rounding: Rounding): number {
     let value = this.#filterValue(given);
     if (this.#whole) {
       value = after ? Math.floor(value) + 1 : Math.ceil(value);
@@ -58,8 +58,9 @@ export class NumberDimension extends BinnedDimension {
     const bin = this.#binOf(value);
     if (bin < MIN_COORDINATE || bin > MAX_COORDINATE) return bin;
     // Among real numbers, a cut just after an edge is already inside the bin.
-    if (this.decode(bin) !== value || (after && !this.#whole)) throw this.#cut(given, bin);
-    return bin;
+    if (this.decode(bin) === value && (this.#whole || !after)) return bin;
+    if (rounding === 0) throw this.#cut(given, bin);
+    return rounding > 0 ? bin + 1 : bin;
   }
 
   #binOf(value: number): number {

@@ -12,6 +12,21 @@ export const DATE_UNITS = [
 
 export type DateUnit = (typeof DATE_UNITS)[number];
 
+const ABOVE_DAY = ['day', 'week', 'month', 'quarter', 'year', 'day-of-week'] as const;
+
+/** For each unit, those whose bins hold whole bins of it. */
+export const WIDER_UNITS = {
+  year: ['year'],
+  quarter: ['quarter', 'year'],
+  month: ['month', 'quarter', 'year'],
+  week: ['week'],
+  day: ABOVE_DAY,
+  hour: ['hour', ...ABOVE_DAY, 'hour-of-day'],
+  minute: ['minute', 'hour', ...ABOVE_DAY, 'hour-of-day'],
+  'hour-of-day': ['hour-of-day'],
+  'day-of-week': ['day-of-week'],
+} as const;
+
 /** One axis of a cube. `step` is the width of a bin, 1 unless given; `timeZone` is UTC unless given. */
 export type DimensionSpec =
   | { readonly name: string; readonly type: 'integer' | 'number'; readonly step?: number }
@@ -45,13 +60,49 @@ type KeyOf<D> = D extends { type: 'category' }
 type ValueOf<D> = KeyOf<D> | (D extends { type: 'date' } ? string | Date : never);
 type BoundOf<D> = D extends { unit: Cycle } ? number : ValueOf<D>;
 
-/** A value, a list of values, `null` for missing, or a range. */
-export type Condition<T> =
-  T | null | readonly (T | null)[] | { readonly gt?: T; readonly gte?: T; readonly lt?: T; readonly lte?: T };
+/** Bounds that must all hold. `snap` moves one that would cut a bin: 'out' takes the bin in, 'in' leaves it out. */
+interface Range<T> {
+  readonly gt?: T;
+  readonly gte?: T;
+  readonly lt?: T;
+  readonly lte?: T;
+  readonly snap?: 'out' | 'in';
+  /** As in SQL, a missing value matches neither `x` nor `not: x`. `not: null` means present. */
+  readonly not?: Condition<T>;
+}
+
+/** A value, `null` for missing, a range, or a list of which any one will do. */
+export type Condition<T> = T | null | Range<T> | readonly (T | null | Range<T>)[];
+
+type RollUpOf<D> = D extends { type: 'category' }
+  ? never
+  : D extends { name: infer Name extends string; unit: infer Unit extends DateUnit }
+    ? `${Name}:${(typeof WIDER_UNITS)[Unit][number] | (Unit extends Cycle ? number : never)}`
+    : D extends { name: infer Name extends string }
+      ? `${Name}:${number}`
+      : never;
+
+/** Such as `day:month` or `distance:500`. */
+type RollUpName<S extends Schema> =
+  string extends DimensionName<S> ? never : RollUpOf<S['dimensions'][number]>;
+
+/** What rows can be grouped by: a dimension, or a roll-up of one. */
+export type LevelName<S extends Schema> = DimensionName<S> | RollUpName<S>;
+
+/** A dimension with the bins of a roll-up. */
+type WiderSpec<Name> = Name extends `${string}:${Cycle}`
+  ? { type: 'date'; unit: Cycle }
+  : Name extends `${string}:${DateUnit}`
+    ? { type: 'date'; unit: 'day' }
+    : { type: 'number' };
 
 /** The dimension of that name. Where the names are not known, it may be any. */
 type SpecOf<S extends Schema, Name> =
-  string extends DimensionName<S> ? DimensionSpec : Extract<S['dimensions'][number], { name: Name }>;
+  string extends DimensionName<S>
+    ? DimensionSpec
+    : Name extends DimensionName<S>
+      ? Extract<S['dimensions'][number], { name: Name }>
+      : WiderSpec<Name>;
 
 /** A field that is `null` or left out is a missing value. */
 export type Row<S extends Schema = Schema> = {
@@ -64,6 +115,18 @@ export type Row<S extends Schema = Schema> = {
 export type Where<S extends Schema = Schema> = {
   readonly [Name in DimensionName<S>]?: Condition<BoundOf<SpecOf<S, Name>>>;
 };
+
+/** A `Where` that may also have conditions on roll-ups. Every query takes one. */
+export type Filter<S extends Schema = Schema> =
+  Where<S> | (Where<S> & { readonly [Name in RollUpName<S>]?: Condition<BoundOf<SpecOf<S, Name>>> });
+
+/** The order and the number of groups. Ties go in key order, and `null` comes last in both directions. */
+export interface GroupOptions<S extends Schema = Schema, By extends string = LevelName<S>> {
+  /** `count`, a figure such as `sum(amount)`, or one of the names grouped by. The whole key unless given. */
+  readonly orderBy?: 'count' | `${'sum' | 'average'}(${MeasureName<S>})` | Extract<By, string>;
+  readonly descending?: boolean;
+  readonly limit?: number;
+}
 
 /** What names a bin of a dimension: its label, its lower edge or its period. */
 export type Key<S extends Schema, Name> = KeyOf<SpecOf<S, Name>>;

@@ -1,10 +1,19 @@
 import type { Estimate, EstimateOptions } from '../deltatree/estimator.js';
-import type { DimensionName, Group, Key, MeasureName, Row, Schema, Where } from '../schema/types.js';
+import type {
+  Filter,
+  Group,
+  GroupOptions,
+  Key,
+  LevelName,
+  MeasureName,
+  Row,
+  Schema,
+} from '../schema/types.js';
 import { CubeError, show } from '../util/errors.js';
 import type { JobOptions } from '../util/progress.js';
 import { Connection } from './connection.js';
 import type { CreateOptions, OpenOptions } from './options.js';
-import { groupBy, rolling } from './query/groups.js';
+import { distinct, groupBy, rolling } from './query/groups.js';
 import type { CubeInfo, RollingPoint, Trace } from './results.js';
 import { loadRows } from './write/load-rows.js';
 
@@ -86,35 +95,44 @@ export class Cube<S extends Schema = Schema> {
   }
 
   /** 0 where no row matches. */
-  sum(measure: MeasureName<S>, where?: Where<S>): number {
+  sum(measure: MeasureName<S>, where?: Filter<S>): number {
     return this.#connection.read().sum(measure, where);
   }
 
-  count(where?: Where<S>): number {
+  count(where?: Filter<S>): number {
     return this.#connection.read().count(where);
   }
 
   /** Null where no matching row has a value. */
-  average(measure: MeasureName<S>, where?: Where<S>): number | null {
+  average(measure: MeasureName<S>, where?: Filter<S>): number | null {
     return this.#connection.read().average(measure, where);
   }
 
-  /** The groups that hold rows, in key order, with `null` last. */
-  groupBy<const By extends DimensionName<S>>(by: readonly By[], where?: Where<S>): Group<S, By>[] {
-    return groupBy(this.#connection.read(), by, where) as Group<S, By>[];
+  /** How many bins of a dimension or a roll-up hold matching rows. A missing value is not counted. */
+  distinct(dimension: LevelName<S>, where?: Filter<S>): number {
+    return distinct(this.#connection.read(), dimension, where);
+  }
+
+  /** The groups that hold rows, in key order unless the options give another, with `null` last. */
+  groupBy<const By extends LevelName<S>>(
+    by: readonly By[],
+    where?: Filter<S>,
+    options?: GroupOptions<S, By>,
+  ): Group<S, By>[] {
+    return groupBy(this.#connection.read(), by, where, options) as Group<S, By>[];
   }
 
   /** For each bin of `along` that holds matching rows, the totals of the `window` bins that end with it. */
-  rolling<const Along extends DimensionName<S>>(
+  rolling<const Along extends LevelName<S>>(
     measure: MeasureName<S>,
     options: { readonly along: Along; readonly window: number },
-    where?: Where<S>,
+    where?: Filter<S>,
   ): RollingPoint<Key<S, Along>>[] {
     return rolling(this.#connection.read(), measure, options, where) as RollingPoint<Key<S, Along>>[];
   }
 
   /** A sum that reads only part of the Δ-tree, with bounds that always hold the exact one. */
-  estimate(measure: MeasureName<S>, where?: Where<S>, options: EstimateOptions = {}): Estimate {
+  estimate(measure: MeasureName<S>, where?: Filter<S>, options: EstimateOptions = {}): Estimate {
     return this.#connection.read().estimate(measure, where, options);
   }
 

@@ -34,7 +34,11 @@ export class DenseView extends PlacedView {
       const spans = dimension < 0 ? 0 : region.spanCount(dimension);
       const width =
         dimension < 0 ? Number.POSITIVE_INFINITY : region.hi[dimension] - region.lo[dimension] + 2;
-      corners *= this.served[axis] & grouped ? Math.min(width, this.own[axis].side) : Math.max(1, 2 * spans);
+      const by = 31 - Math.clz32(this.served[axis] & grouped);
+      corners *=
+        by < 0
+          ? Math.max(1, 2 * spans)
+          : Math.ceil(Math.min(width, this.own[axis].side) / (region.widerBins[by]?.width ?? 1));
     }
     return denseCost(corners);
   }

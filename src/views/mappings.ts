@@ -137,7 +137,7 @@ function indexRuns(coordinates: Int32Array): RunIndex {
     [...starts.keys()].sort((a, b) => coordinates[starts[a]] - coordinates[starts[b]]),
   );
   const ascending = sorted.every((run, at) => run === at);
-  return { runOf, starts: Int32Array.from([...starts, coordinates.length]), sorted, ascending };
+  return { origin: 0, runOf, starts: Int32Array.from([...starts, coordinates.length]), sorted, ascending };
 }
 
 /** A table that takes the places of an axis straight to those of a dimension that follows from it. */

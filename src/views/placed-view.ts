@@ -1,11 +1,12 @@
 import type { BlockSource } from '../cells/blocks.js';
 import type { CellVisitor } from '../cells/cells.js';
-import type { Grouping } from '../cells/grouping.js';
+import type { Grouping, GroupRuns } from '../cells/grouping.js';
 import { Region } from '../cells/region.js';
 import type { Scratch } from '../pager/scratch.js';
 import { type Mapping, placesFrom } from './mappings.js';
 import type { Places } from './places.js';
 import type { View, ViewKind, ViewRecord } from './view.js';
+import { widerRuns } from './wider-runs.js';
 
 /** What both kinds of view share: they turn a query on dimensions into one on their own axes and places, and back. */
 export abstract class PlacedView implements View {
@@ -68,7 +69,7 @@ export abstract class PlacedView implements View {
       if (dimensions !== 0) grouping.axes |= 1 << axis;
       // Several dimensions of one axis are told apart by its places.
       const single = dimensions !== 0 && (dimensions & (dimensions - 1)) === 0;
-      grouping.runs[axis] = single ? this.#mappings[31 - Math.clz32(dimensions)].runs : undefined;
+      grouping.runs[axis] = single ? this.#runsOf(31 - Math.clz32(dimensions), region) : undefined;
     }
     this.#grouped = grouped;
     this.#visit = visit;
@@ -103,6 +104,11 @@ export abstract class PlacedView implements View {
         for (let at = 0; at < tables.length; at++) tables[at]?.toCoordinates(block, at);
         visit(block);
       });
+  }
+
+  #runsOf(dimension: number, { widerBins }: Region): GroupRuns | undefined {
+    const bins = widerBins[dimension];
+    return bins ? widerRuns(this.#mappings[dimension], bins) : this.#mappings[dimension].runs;
   }
 
   /** Sets `region` and `cut`. Returns false if no place is left. */

@@ -98,6 +98,27 @@ describe('--where', () => {
       [2, 11],
     ],
     [['__proto__=odd', 'x<-2'], [1]],
+    [['x!=-4..4'], [0, 10]],
+    [['x<>5', 'x != 3', 'x>2'], [9]],
+    [
+      ['x=0..3', 'x!=1', 'x!='],
+      [5, 7, 8],
+    ],
+    [['x!=', 'hour>9'], [10]],
+    [
+      ['label!=a..b', 'label!=007', 'hour<6'],
+      [2, 5],
+    ],
+    [
+      ['day:quarter=2025-Q2', 'day:month!=2025-05'],
+      [3, 5],
+    ],
+    [['day:day-of-week=6..7'], [1, 2, 5, 10]],
+    [
+      ['x:5=-5', 'x>-3'],
+      [3, 4],
+    ],
+    [['x>y:2>=4'], [8, 9, 10, 11]],
   ])('%j keeps the rows %j', (conditions, places) => {
     expect(placesOf(conditions)).toEqual(places);
   });
@@ -106,7 +127,7 @@ describe('--where', () => {
     [['x'], /not a condition.*shell/],
     [['lable=a'], /Did you mean "label"/],
     [['a=b=1'], /"a=b" is a measure/],
-    [['x!=1'], /there is no !=/],
+    [['x=', 'x!=1'], /both missing and unequal/],
     [['x>='], /no value after >=/],
     [['x=..'], /not a range/],
     [['x=1...5'], /not a range/],

@@ -1,7 +1,9 @@
+import { MISSING } from '../../cells/box.js';
 import { CellTable } from '../../cells/cell-table.js';
 import type { CellVisitor } from '../../cells/cells.js';
 import type { Codec } from '../../schema/codec.js';
 import type { Dimension } from '../../schema/dimension.js';
+import { RollUp } from '../../schema/roll-up.js';
 import { CellSort } from '../../sort/radix-sort.js';
 import { CubeError } from '../../util/errors.js';
 
@@ -9,61 +11,105 @@ export const MAX_GROUPS = 2_000_000;
 /** The memory of a larger result is not kept for the next. */
 const KEPT_GROUPS = 4096;
 
-/** Adds up the pieces of a scan by some dimensions, and puts the groups in the order of their keys. */
+/** What rows can be grouped by. */
+export type Level = Dimension | RollUp;
+
+/** Adds up the pieces of a scan by some levels. A group is known by its number, a cell of `table`. */
 export class GroupTable {
-  /** The groups' coordinates, on the dimensions in the order in which they were named, and their sums. */
+  /** The groups' bins, on the levels in the order in which they were named, and their sums. */
   table: CellTable;
   readonly #codec: Codec;
   readonly #key: Int32Array;
+  /** By level: its axis, its roll-up if it is one, and the dimension that orders and spells its bins. */
   readonly #axes: Int32Array;
-  #by: readonly Dimension[] = [];
+  readonly #rollUps: (RollUp | undefined)[] = [];
+  readonly #dimensions: Dimension[] = [];
+  #most = 0;
   #ranks = new Int32Array(0);
   #sort = new CellSort();
 
-  constructor(codec: Codec, dimensions: number) {
-    this.table = new CellTable({ dimensions, columns: codec.shape.columns });
+  constructor(codec: Codec, levels: number) {
+    this.table = new CellTable({ dimensions: levels, columns: codec.shape.columns });
     this.#codec = codec;
-    this.#key = new Int32Array(dimensions);
-    this.#axes = new Int32Array(dimensions);
+    this.#key = new Int32Array(levels);
+    this.#axes = new Int32Array(levels);
   }
 
-  /** Starts a result. Returns the bit set of the dimensions. */
-  start(by: readonly Dimension[]): number {
+  /** Starts a result, of which the caller will take at most `limit` groups. Returns the bit set of the axes. */
+  start(by: readonly Level[], limit: number): number {
     let grouped = 0;
     this.clear();
-    this.#by = by;
+    this.#most = limit > MAX_GROUPS ? MAX_GROUPS : Number.POSITIVE_INFINITY;
     for (let at = 0; at < by.length; at++) {
-      this.#axes[at] = by[at].axis;
-      grouped |= 1 << by[at].axis;
+      const level = by[at];
+      this.#axes[at] = level.axis;
+      this.#rollUps[at] = level instanceof RollUp ? level : undefined;
+      this.#dimensions[at] = level instanceof RollUp ? level.wide : level;
+      grouped |= 1 << level.axis;
     }
     return grouped;
   }
 
   readonly add: CellVisitor = (point, values) => {
     const key = this.#key;
-    for (let at = 0; at < key.length; at++) key[at] = point[this.#axes[at]];
+    for (let at = 0; at < key.length; at++) {
+      const rollUp = this.#rollUps[at];
+      key[at] = rollUp === undefined ? point[this.#axes[at]] : rollUp.binOf(point[this.#axes[at]]);
+    }
     this.table.add(key, values);
-    if (this.table.size <= MAX_GROUPS) return;
-    this.clear();
+    if (this.table.size <= this.#most) return;
     throw new CubeError(
       'LIMIT',
-      `A result holds at most ${MAX_GROUPS} groups. Narrow the filter, or export the cube.`,
+      `A result holds at most ${MAX_GROUPS} groups. Narrow the filter, set a limit, or export the cube.`,
     );
   };
 
+  bin(cell: number, level: number): number {
+    return this.table.points[cell * this.table.dimensions + level];
+  }
+
+  /** A number that orders a level's keys, or NaN for a missing value. */
+  rank(cell: number, level: number): number {
+    const bin = this.bin(cell, level);
+    return bin === MISSING ? Number.NaN : this.#dimensions[level].rank(bin);
+  }
+
+  key(cell: number, level: number): string | number | null {
+    const bin = this.bin(cell, level);
+    if (this.#rollUps[level] === undefined) return this.#codec.key(this.#axes[level], bin);
+    return bin === MISSING ? null : this.#dimensions[level].decode(bin);
+  }
+
+  /** It is 0 for a group whose rows have all been removed. */
+  count(cell: number): number {
+    return this.units(cell, this.#codec.countColumn);
+  }
+
+  units(cell: number, column: number): number {
+    return this.table.values[cell * this.table.columns + column];
+  }
+
+  /** How many of a group's rows have a value of a measure. */
+  present(cell: number, measure: number): number {
+    return this.count(cell) - this.units(cell, this.#codec.missingColumn(measure));
+  }
+
+  average(cell: number, measure: number): number | null {
+    return this.#codec.measures[measure].average(this.units(cell, measure), this.present(cell, measure));
+  }
+
   /** The numbers of the groups that hold rows, in key order, in an array that the next call reuses. */
   sorted(): Int32Array {
-    const { size, points, values, dimensions, columns } = this.table;
+    const { size, points, dimensions } = this.table;
     if (this.#ranks.length < size * dimensions) this.#ranks = new Int32Array(points.length);
     const ranks = this.#ranks;
-    for (let axis = 0; axis < dimensions; axis++) {
-      const dimension = this.#by[axis];
-      for (let at = axis; at < size * dimensions; at += dimensions) ranks[at] = dimension.rank(points[at]);
+    for (let level = 0; level < dimensions; level++) {
+      const dimension = this.#dimensions[level];
+      for (let at = level; at < size * dimensions; at += dimensions) ranks[at] = dimension.rank(points[at]);
     }
     const order = this.#sort.order({ dimensions, points: ranks, size });
     let count = 0;
-    for (let at = 0; at < size; at++)
-      if (values[order[at] * columns + this.#codec.countColumn] !== 0) order[count++] = order[at];
+    for (let at = 0; at < size; at++) if (this.count(order[at]) !== 0) order[count++] = order[at];
     return order.subarray(0, count);
   }
 

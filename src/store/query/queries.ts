@@ -4,15 +4,19 @@ import { Region } from '../../cells/region.js';
 import { type Estimate, type EstimateOptions, Estimator } from '../../deltatree/estimator.js';
 import { checkFields } from '../../schema/check.js';
 import type { Codec } from '../../schema/codec.js';
-import type { Dimension } from '../../schema/dimension.js';
+import { FilterResolver } from '../../schema/filter-resolver.js';
+import { RollUp } from '../../schema/roll-up.js';
+import { CubeError } from '../../util/errors.js';
 import { treeLayout } from '../state/saved-tree.js';
 import type { Snapshot } from '../state/snapshot.js';
 import { CellReader } from './cell-reader.js';
-import { GroupTable } from './group-table.js';
+import { GroupTable, type Level } from './group-table.js';
+import { SnapshotOccupancy } from './occupancy.js';
 
 /** Answers filters and boxes. It reuses its arrays, so a query allocates nothing. */
 export class Queries {
   readonly codec: Codec;
+  readonly filters: FilterResolver;
   readonly #snapshot: Snapshot;
   /** The running query's region. */
   readonly #region: Region;
@@ -27,6 +31,7 @@ export class Queries {
   constructor(snapshot: Snapshot) {
     const { codec } = snapshot.resources;
     this.codec = codec;
+    this.filters = new FilterResolver(codec, new SnapshotOccupancy(snapshot));
     this.#snapshot = snapshot;
     this.#region = new Region(codec.shape.dimensions);
     this.#cells = new CellReader(snapshot);
@@ -46,7 +51,7 @@ export class Queries {
   average(measure: string, where: unknown): number | null {
     const { codec } = this;
     const column = codec.measureIndex(measure);
-    codec.resolve(where, this.#region);
+    this.filters.resolve(where, this.#region);
     const totals = this.#regionTotals();
     return codec.measures[column].average(
       totals[column],
@@ -68,7 +73,7 @@ export class Queries {
     const { trees, resources } = this.#snapshot;
     const column = codec.measureIndex(measure);
     checkFields(options, ['level', 'maxPages', 'resize'], 'the options', 'INVALID_FILTER');
-    codec.resolve(where, region);
+    this.filters.resolve(where, region);
     this.#estimator ??= new Estimator(treeLayout(codec, resources.pool.pageSize));
     const { value, low, high } = this.#estimator.estimate(trees, region, column, options);
     const [exact, { scale }] = [this.#cells.sumBase(region, column), codec.measures[column]];
@@ -83,17 +88,31 @@ export class Queries {
     return this.#regionTotals();
   }
 
-  /** Sums the matching rows by some dimensions, in a table that the next query reuses. */
-  group(by: readonly Dimension[], where: unknown): GroupTable {
-    this.codec.resolve(where, this.#region);
+  /** Sums the matching rows by some levels, in a table that the next query reuses. `limit` groups of it are wanted. */
+  group(by: readonly Level[], where: unknown, limit: number): GroupTable {
+    const region = this.#region;
+    this.filters.resolve(where, region);
     this.#groups[by.length] ??= new GroupTable(this.codec, by.length);
     const groups = this.#groups[by.length];
-    this.#cells.scan(this.#region, groups.start(by), groups.add);
-    return groups;
+    // An axis that is grouped by in two ways has all of its coordinates kept apart.
+    for (let at = 0, seen = 0; at < by.length; seen |= 1 << by[at++].axis) {
+      const level = by[at];
+      region.widerBins[level.axis] =
+        level instanceof RollUp && ((seen >> level.axis) & 1) === 0 ? level : undefined;
+    }
+    try {
+      this.#cells.scan(region, groups.start(by, limit), groups.add);
+      return groups;
+    } catch (error) {
+      groups.clear();
+      throw error instanceof RangeError ? noMemory(error) : error;
+    } finally {
+      for (let at = 0; at < by.length; at++) region.widerBins[by[at].axis] = undefined;
+    }
   }
 
   #sumWhere(where: unknown, column: number): number {
-    this.codec.resolve(where, this.#region);
+    this.filters.resolve(where, this.#region);
     return this.#cells.sum(this.#region, column);
   }
 
@@ -112,4 +131,10 @@ export class Queries {
   readonly #addToTotals: CellVisitor = (_, values) => {
     for (let column = 0; column < values.length; column++) this.#totals[column] += values[column];
   };
+}
+
+function noMemory(cause: RangeError): CubeError {
+  return new CubeError('LIMIT', 'There is no memory for the totals of so many groups. Narrow the filter.', {
+    cause,
+  });
 }

@@ -1,0 +1,56 @@
+import { MAX_COORDINATE } from '../../cells/box.js';
+import type { CellVisitor } from '../../cells/cells.js';
+import type { Region } from '../../cells/region.js';
+import { SpanList } from '../../cells/spans.js';
+import type { Occupancy } from '../../schema/roll-up.js';
+import type { Snapshot } from '../state/snapshot.js';
+
+/** A search merges the coordinates that it has found once there are so many, and then each time they double. */
+const FIRST_MERGE = 4096;
+
+/** Finds where a snapshot has rows on an axis: from the extents of its parts and Δ-trees, or else from their cells. */
+export class SnapshotOccupancy implements Occupancy {
+  readonly #snapshot: Snapshot;
+  readonly #spans = new SpanList();
+  #axis = 0;
+  #mergeAt = 0;
+
+  constructor(snapshot: Snapshot) {
+    this.#snapshot = snapshot;
+  }
+
+  spans(region: Region, axis: number, longest: number): SpanList {
+    const { parts, trees } = this.#snapshot;
+    this.#spans.count = 0;
+    this.#axis = axis;
+    this.#mergeAt = FIRST_MERGE;
+    for (const part of parts) {
+      const { origin, length } = part.record.statistics.extents[axis];
+      if (!this.#addExtent(region, origin, origin + length - 1, longest))
+        part.scan(region, 1 << axis, this.#addCell);
+    }
+    for (const tree of trees) {
+      if (tree.height > 0 && !this.#addExtent(region, tree.top.lo[axis], tree.top.hi[axis], longest))
+        tree.scan(region.lo, region.hi, 1 << axis, this.#addCell);
+    }
+    this.#spans.normalize(1);
+    return this.#spans;
+  }
+
+  /** Adds what the region has of an extent, and returns true, unless that is too long. */
+  #addExtent(region: Region, lo: number, hi: number, longest: number): boolean {
+    const first = Math.max(lo, region.lo[this.#axis]);
+    const last = Math.min(hi, region.hi[this.#axis], MAX_COORDINATE);
+    if (last - first >= longest) return false;
+    this.#spans.addClipped(first, last);
+    return true;
+  }
+
+  readonly #addCell: CellVisitor = (point) => {
+    const spans = this.#spans;
+    spans.addClipped(point[this.#axis], point[this.#axis]);
+    if (spans.count < this.#mergeAt) return;
+    spans.normalize(1);
+    this.#mergeAt = FIRST_MERGE + 2 * spans.count;
+  };
+}

@@ -1,0 +1,24 @@
+import type { GroupRuns, WiderBins } from '../cells/grouping.js';
+import { type Mapping, TableMapping } from './mappings.js';
+
+/** A tree's scan has room for the runs of so many places. */
+const MOST_PLACES = 65_536;
+
+const known = new WeakMap<Mapping, WeakMap<WiderBins, GroupRuns | undefined>>();
+
+/** The runs of places that lie in one wider bin, so that a scan by month need not tell the days apart. */
+export function widerRuns(mapping: Mapping, bins: WiderBins): GroupRuns | undefined {
+  const { origin, side } = mapping;
+  if (side > MOST_PLACES) return mapping.runs;
+  let byBins = known.get(mapping);
+  if (!byBins) {
+    byBins = new WeakMap();
+    known.set(mapping, byBins);
+  }
+  if (!byBins.has(bins)) {
+    const wider = Int32Array.from({ length: side }, (_, at) => bins.binOf(mapping.coordinateOf(origin + at)));
+    const { runs } = new TableMapping(wider);
+    byBins.set(bins, runs && { ...runs, origin });
+  }
+  return byBins.get(bins);
+}
