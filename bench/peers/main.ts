@@ -10,6 +10,7 @@ import { installSqlite } from './sqlite.js';
 const CASES = [
   'sums',
   'groups',
+  'questions',
   'wide',
   'live',
   'star',

@@ -120,10 +120,13 @@ export type Where<S extends Schema = Schema> = {
 export type Filter<S extends Schema = Schema> =
   Where<S> | (Where<S> & { readonly [Name in RollUpName<S>]?: Condition<BoundOf<SpecOf<S, Name>>> });
 
+/** `NoInfer`, for compilers that lack it. */
+type Given<T> = [T][T extends unknown ? 0 : never];
+
 /** The order and the number of groups. Ties go in key order, and `null` comes last in both directions. */
 export interface GroupOptions<S extends Schema = Schema, By extends string = LevelName<S>> {
   /** `count`, a figure such as `sum(amount)`, or one of the names grouped by. The whole key unless given. */
-  readonly orderBy?: 'count' | `${'sum' | 'average'}(${MeasureName<S>})` | Extract<By, string>;
+  readonly orderBy?: 'count' | `${'sum' | 'average'}(${MeasureName<S>})` | Given<By>;
   readonly descending?: boolean;
   readonly limit?: number;
 }

@@ -47,6 +47,23 @@ describe('query', () => {
     expect(status).toBe(0);
   });
 
+  test('orders and limits the groups of a roll-up', async () => {
+    const flags = [
+      '--where',
+      'region!=東京',
+      '--by',
+      'price:10',
+      '--order-by',
+      'sum(amount)',
+      '--descending',
+    ];
+    const { rows } = await json('query', openSales().path, ...flags, '--limit', '2');
+    expect(rows.map(({ key, sum }) => [key['price:10'], sum.amount])).toEqual([
+      [10, 0.2],
+      [0, 0.1],
+    ]);
+  });
+
   test('aligns a table, with bars, exact sums and harmless labels', async () => {
     expect((await outputOf(deltacube(['query', openSales().path, '--by', 'region']))).split('\n')).toEqual([
       'region             count  sum(amount)                    average(amount)',
@@ -176,6 +193,9 @@ test.each([
   [['qery'], 2, 'Did you mean query?'],
   [['query', 'CUBE', '--\x1b[2J'], 2, "unknown option '--\\u001b[2J'"],
   [['query', 'CUBE', '--by', 'regoin'], 2, 'Did you mean "region"?'],
+  [['query', 'CUBE', '--by', 'price:7'], 2, 'Give a multiple of that, such as 10'],
+  [['query', 'CUBE', '--order-by', 'amount'], 2, '--order-by is "amount", which is not a column'],
+  [['query', 'CUBE', '--limit', 'ten'], 2, 'Give a whole number'],
   [['query', 'CUBE', '--where', 'price>7'], 2, 'edges are 5 and 10: use >= or <'],
   [['query', 'CUBE', '--level', '1', '--by', 'region'], 2, 'cannot be used with'],
   [['query', 'CUBE', '--measure', 'amonut'], 2, 'Did you mean "amount"?'],

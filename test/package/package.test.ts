@@ -49,7 +49,7 @@ test.each(['README.md', 'docs/command-line.md'])('the commands of %s print what 
   }
 });
 
-test.each(['README.md', 'docs/library.md'])(
+test.each(['README.md', 'docs/library.md', 'docs/queries.md'])(
   'the program of %s gives the values that it shows',
   async (page) => {
     const { source, checks } = programOf(page);
@@ -62,11 +62,12 @@ test.each([
   ['without', ['--lib', 'es2022,dom']],
   ['with', ['--lib', 'es2022', '--types', 'node', '--typeRoots', join(ROOT, 'node_modules', '@types')]],
 ])('the types compile %s @types/node, and misspelt names do not', async (_, flags) => {
-  cpSync(new URL('usage.ts', import.meta.url), join(app, 'usage.ts'));
+  const programs = ['usage.ts', 'questions.ts', 'first-release.ts'];
+  for (const name of programs) cpSync(new URL(name, import.meta.url), join(app, name));
   writeFileSync(join(app, 'docs.ts'), blocksOf('docs/library.md', 'ts').join('\n'));
   const tsc = join(ROOT, 'node_modules', 'typescript', 'bin', 'tsc');
   const strict = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022'];
-  expect(await run(process.execPath, [tsc, ...strict, ...flags, 'usage.ts', 'docs.ts'])).toBe('');
+  expect(await run(process.execPath, [tsc, ...strict, ...flags, ...programs, 'docs.ts'])).toBe('');
 });
 
 test('the exports are those that were promised', async () => {

@@ -51,6 +51,14 @@ test.each([16, 64, 512])('under a heap of %i MB, the most groups are given or re
   expect(windows).toBe(megabytes === 512 ? GROUPS : 'LIMIT');
 });
 
+test('a top ten of the most groups fits a small heap', async () => {
+  const top = "cube.groupBy(['id'], {}, { orderBy: 'sum(amount)', descending: true, limit: 10 })";
+  expect(await underHeap(64, `${top}.map(({ sum }) => sum.amount)`, "cube.distinct('id')")).toEqual([
+    Array.from({ length: 10 }, (_, place) => (GROUPS - 1 - place) / 100),
+    GROUPS,
+  ]);
+});
+
 test('the garbage of earlier results does not count against the next', async () => {
   const large = "cube.groupBy(['id'], { id: { lt: 250_000 } }).length";
   expect(await underHeap(128, large, large, large)).toEqual([250_000, 250_000, 250_000]);

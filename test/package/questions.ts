@@ -1,0 +1,45 @@
+// Compiled against the installed package, and never run. Each directive below fails if its line compiles.
+import { Cube, type Filter, type GroupOptions } from 'deltacube';
+
+const schema = {
+  dimensions: [
+    { name: 'day', type: 'date', unit: 'day' },
+    { name: 'week', type: 'date', unit: 'week' },
+    { name: 'miles', type: 'integer', step: 100 },
+    { name: 'origin', type: 'category' },
+  ],
+  measures: [{ name: 'delay' }],
+} as const;
+const cube = Cube.create('flights.cube', schema);
+
+const weekends: Filter<typeof schema> = { 'day:day-of-week': [6, 7], origin: { not: ['ORD', null] } };
+const top: GroupOptions<typeof schema, 'origin'> = { orderBy: 'sum(delay)', descending: true, limit: 10 };
+cube.groupBy(['origin'], weekends, top);
+cube.count({ miles: [{ lt: 500 }, { gte: 1050, snap: 'out' }], 'miles:500': 0, 'day:month': '2025-03' });
+export const key: { 'day:month': string | null; 'miles:500': number | null } = cube.groupBy(
+  ['day:month', 'miles:500'],
+  {},
+  { orderBy: 'day:month' },
+)[0].key;
+export const weekday: number = cube.rolling('delay', { along: 'day:day-of-week', window: 2 })[0].key;
+export const months: number = cube.distinct('day:month', weekends);
+Cube.open('flights.cube').groupBy(['day:month'], { 'any:5': { not: 1 } }, { orderBy: 'sum(any)' });
+
+// @ts-expect-error Weeks do not roll up to months.
+cube.groupBy(['week:month']);
+// @ts-expect-error A category has no roll-up.
+cube.distinct('origin:2');
+// @ts-expect-error A misspelt roll-up in a filter.
+cube.count({ 'day:mnoth': '2025-03' });
+// @ts-expect-error A day of the week is a number.
+cube.count({ 'day:day-of-week': 'Monday' });
+// @ts-expect-error A label is text, under `not` too.
+cube.count({ origin: { not: 7 } });
+// @ts-expect-error An unknown way to snap.
+cube.count({ miles: { gte: 50, snap: 'up' } });
+// @ts-expect-error A misspelt measure to order by.
+cube.groupBy(['origin'], {}, { orderBy: 'sum(dealy)' });
+// @ts-expect-error Only a dimension that is grouped by can order the groups.
+cube.groupBy(['origin'], {}, { orderBy: 'day' });
+// @ts-expect-error An unknown option.
+cube.groupBy(['origin'], {}, { top: 10 });
