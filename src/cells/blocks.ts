@@ -16,12 +16,23 @@ export type BlockVisitor = (block: CellBlock) => void;
  */
 export type BlockSource = (visit: BlockVisitor) => void;
 
+/** Takes the pieces of a scan. A scan that has many at hand gives them to `takeBlock`, if there is one. */
+export type PieceVisitor = CellVisitor & { readonly takeBlock?: BlockVisitor };
+
 /** Few enough to stay in the processor's cache. */
 export const BLOCK_CELLS = 2048;
 
 export function newBlock({ dimensions, columns }: CellShape, capacity = BLOCK_CELLS): CellBlock {
   const points = new Int32Array(capacity * dimensions);
   return { dimensions, columns, size: 0, points, values: new Float64Array(capacity * columns) };
+}
+
+/** A block with room for `size` cells, and of that size: the given one, or else a larger one. Its cells are stale. */
+export function resized(block: CellBlock, size: number): CellBlock {
+  const roomy = size * block.dimensions <= block.points.length && size * block.columns <= block.values.length;
+  const result = roomy ? block : newBlock(block, 2 * size);
+  result.size = size;
+  return result;
 }
 
 /** Makes a source of a function that visits cells one by one. */
@@ -71,6 +82,32 @@ export function project(source: BlockSource, axes: readonly number[], columns: n
       }
     });
   };
+}
+
+/** Another block's values under points of its own, in memory that is kept from one block to the next. */
+export class Repointed implements CellBlock {
+  readonly dimensions: number;
+  columns = 0;
+  size = 0;
+  points = new Int32Array(0);
+  values: Float64Array = new Float64Array(0);
+
+  constructor(dimensions: number) {
+    this.dimensions = dimensions;
+  }
+
+  /** Takes a block's values. The points are stale until they are copied. */
+  over({ columns, size, values }: CellBlock): this {
+    if (size * this.dimensions > this.points.length) this.points = new Int32Array(2 * size * this.dimensions);
+    this.columns = columns;
+    this.size = size;
+    this.values = values;
+    return this;
+  }
+
+  copyAxis(from: CellBlock, axis: number, toAxis: number): void {
+    copyAxis(from, 0, axis, this, toAxis);
+  }
 }
 
 function copyAxis(from: CellBlock, first: number, axis: number, to: CellBlock, toAxis: number): void {

@@ -1,7 +1,7 @@
 import { CubeError } from '../util/errors.js';
 import { BLOCK_CELLS, type CellBlock } from './blocks.js';
 import type { CellShape } from './cells.js';
-import { HASH_FACTOR, tableKernel } from './table-kernel.js';
+import { HASH_FACTOR, type TableKernel, tableKernel } from './table-kernel.js';
 
 const HASHES = new Int32Array(2 * BLOCK_CELLS);
 
@@ -14,6 +14,8 @@ export class CellTable implements CellBlock {
   values: Float64Array;
   /** Open addressing, at most half full. A slot is two numbers: a cell's number plus one, and its hash. */
   #slots: Int32Array;
+  /** By the number of a block's columns. */
+  readonly #kernels: TableKernel[] = [];
 
   /** It has room for `expected` cells before it first grows. */
   constructor({ dimensions, columns }: CellShape, expected = 16) {
@@ -37,11 +39,9 @@ export class CellTable implements CellBlock {
   }
 
   /** Adds each cell of a block, whose `axes` are the table's. The caller sees to it that no sum can pass 2^53. */
-  addAll(
-    block: CellBlock,
-    axes: readonly number[] = Array.from({ length: this.dimensions }, (_, axis) => axis),
-  ): void {
-    const add = tableKernel(this.dimensions, block.columns);
+  addAll(block: CellBlock, axes: readonly number[] = [...Array(this.dimensions).keys()]): void {
+    this.#kernels[block.columns] ??= tableKernel(this.dimensions, block.columns);
+    const add = this.#kernels[block.columns];
     for (let first = 0; first < block.size; first += BLOCK_CELLS) {
       const count = Math.min(BLOCK_CELLS, block.size - first);
       while (4 * (this.size + count) > this.#slots.length) this.#grow();

@@ -1,4 +1,4 @@
-import { BLOCK_CELLS, type BlockSource, newBlock } from '../cells/blocks.js';
+import { BLOCK_CELLS, type BlockSource, type CellBlock, newBlock } from '../cells/blocks.js';
 import type { CellShape } from '../cells/cells.js';
 import type { PageFile } from '../pager/page-file.js';
 import { PageReader } from '../pager/page-stream.js';
@@ -35,6 +35,21 @@ export function leafBlocks(
     }
     if (block.size > 0) visit(block);
   };
+}
+
+/** Fills a block that has room for a whole leaf with `count` of its rows, which `kept` lists in ascending order. */
+export function unpackRows(node: NodeReader, kept: Uint16Array, count: number, block: CellBlock): void {
+  const { points, values, dimensions, columns } = block;
+  for (let axis = 0; axis < dimensions; axis++) unpackAxis(node, axis, points, axis, dimensions);
+  for (let column = 0; column < columns; column++) unpackColumn(node, column, values, column, columns);
+  for (let at = 0; at < count && count < node.rows; at++) {
+    const row = kept[at];
+    for (let axis = 0; axis < dimensions; axis++)
+      points[at * dimensions + axis] = points[row * dimensions + axis];
+    for (let column = 0; column < columns; column++)
+      values[at * columns + column] = values[row * columns + column];
+  }
+  block.size = count;
 }
 
 /**

@@ -1,4 +1,5 @@
-import type { CellShape, CellVisitor } from '../cells/cells.js';
+import { type CellBlock, newBlock, type PieceVisitor, resized } from '../cells/blocks.js';
+import type { CellShape } from '../cells/cells.js';
 import { type Grouping, NO_GROUPS } from '../cells/grouping.js';
 import type { Region } from '../cells/region.js';
 import type { PageFile } from '../pager/page-file.js';
@@ -8,6 +9,7 @@ import { LeafFilter } from './leaf-filter.js';
 import { sharedWorkspace } from './loops/simd-loops.js';
 import { PAGE, type Workspace } from './loops/workspace.js';
 import { NodeReader } from './node.js';
+import { unpackRows } from './read-tree.js';
 import type { PackedPages } from './tree-writer.js';
 
 const DISJOINT = -1;
@@ -33,7 +35,8 @@ export class TreeWalk {
   /** The running walk's columns, and who takes the cells if there is no array of groups. */
   #firstColumn = 0;
   #endColumn = 0;
-  #visit: CellVisitor | undefined;
+  #visit: PieceVisitor | undefined;
+  #block: CellBlock;
 
   constructor(file: PageFile, shape: CellShape, tree: PackedPages, workspace = sharedWorkspace()) {
     this.#file = file;
@@ -42,6 +45,7 @@ export class TreeWalk {
     this.#workspace = workspace;
     this.#filter = new LeafFilter(workspace, shape.dimensions);
     this.#slots = new GroupSlots(workspace, shape);
+    this.#block = newBlock(shape, 0);
     this.#point = new Int32Array(shape.dimensions);
     this.#values = new Float64Array(shape.columns);
   }
@@ -54,7 +58,7 @@ export class TreeWalk {
   }
 
   /** Visits a region's contents in pieces that each lie in one group. It holds about `cells` cells. */
-  scan(region: Region, cut: number, grouping: Grouping, cells: number, visit: CellVisitor): void {
+  scan(region: Region, cut: number, grouping: Grouping, cells: number, visit: PieceVisitor): void {
     this.#slots.start(region, grouping, cells);
     this.#visit = visit;
     this.#walk(region, cut, 0, this.#values.length);
@@ -155,7 +159,16 @@ export class TreeWalk {
     const count = this.#filter.keep(this.#node, region, cut);
     if (count === 0) return;
     if (this.#slots.sums) this.#slots.addLeaf(this.#node, region, count, this.#firstColumn, this.#endColumn);
+    else if (this.#visit?.takeBlock && 4 * count > this.#node.rows)
+      this.#visit.takeBlock(this.#unpack(count));
     else for (let at = 0; at < count; at++) this.#addRow(this.#workspace.kept[at]);
+  }
+
+  /** The kept rows of the leaf. A loop over each field is several times faster than `#addRow`. */
+  #unpack(count: number): CellBlock {
+    this.#block = resized(this.#block, this.#node.rows);
+    unpackRows(this.#node, this.#workspace.kept, count, this.#block);
+    return this.#block;
   }
 
   #growStack(more: number): void {

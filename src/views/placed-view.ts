@@ -1,4 +1,4 @@
-import type { BlockSource } from '../cells/blocks.js';
+import { type BlockSource, type CellBlock, type PieceVisitor, Repointed } from '../cells/blocks.js';
 import type { CellVisitor } from '../cells/cells.js';
 import type { Grouping, GroupRuns } from '../cells/grouping.js';
 import { Region } from '../cells/region.js';
@@ -29,7 +29,8 @@ export abstract class PlacedView implements View {
   readonly #places: Places;
   readonly #point: Int32Array;
   #grouped = 0;
-  #visit: CellVisitor | undefined;
+  #visit: PieceVisitor | undefined;
+  readonly #block: Repointed;
 
   constructor({ kind, axes, points, pages }: ViewRecord, places: Places) {
     this.kind = kind;
@@ -41,6 +42,7 @@ export abstract class PlacedView implements View {
     this.served = new Int32Array(axes.length);
     this.#sources = Int32Array.from(places.extents, (_, dimension) => places.sourceOf(dimension, axes));
     this.#places = places;
+    this.#block = new Repointed(places.extents.length);
     this.#point = new Int32Array(places.extents.length);
     for (const [dimension, source] of this.#sources.entries()) {
       if (source < 0) continue;
@@ -52,7 +54,7 @@ export abstract class PlacedView implements View {
   abstract cost(region: Region, filtered: number, grouped: number): number;
   abstract verify(): void;
   protected abstract sumPlaces(column: number): number;
-  protected abstract scanPlaces(visit: CellVisitor): void;
+  protected abstract scanPlaces(visit: PieceVisitor): void;
   /** The cells, in places, on some of the view's own axes. */
   protected abstract placeBlocks(axes: readonly number[], scratch: Scratch): BlockSource;
 
@@ -60,7 +62,7 @@ export abstract class PlacedView implements View {
     return this.#restrict(region, filtered) ? this.sumPlaces(column) : 0;
   }
 
-  scan(region: Region, filtered: number, grouped: number, visit: CellVisitor): void {
+  scan(region: Region, filtered: number, grouped: number, visit: PieceVisitor): void {
     if (!this.#restrict(region, filtered)) return;
     const { grouping, served } = this;
     grouping.axes = 0;
@@ -73,7 +75,7 @@ export abstract class PlacedView implements View {
     }
     this.#grouped = grouped;
     this.#visit = visit;
-    this.scanPlaces(this.#emit);
+    this.scanPlaces(visit.takeBlock ? this.#emitBlocks : this.#emit);
   }
 
   blocks(dimensions: readonly number[], scratch: Scratch): BlockSource {
@@ -145,4 +147,16 @@ export abstract class PlacedView implements View {
     }
     this.#visit?.(point, values);
   };
+
+  readonly #emitBlocks: PieceVisitor = Object.assign(this.#emit.bind(this), {
+    takeBlock: (places: CellBlock): void => {
+      const block = this.#block.over(places);
+      for (let left = this.#grouped; left !== 0; left &= left - 1) {
+        const dimension = 31 - Math.clz32(left & -left);
+        block.copyAxis(places, this.#sources[dimension], dimension);
+        this.#mappings[dimension].toCoordinates(block, dimension);
+      }
+      this.#visit?.takeBlock?.(block);
+    },
+  });
 }

@@ -1,5 +1,5 @@
-import type { BlockSource } from '../cells/blocks.js';
-import type { CellShape, CellVisitor } from '../cells/cells.js';
+import type { BlockSource, PieceVisitor } from '../cells/blocks.js';
+import type { CellShape } from '../cells/cells.js';
 import type { Region } from '../cells/region.js';
 import { checkTree, leafBlocks } from '../kdtree/read-tree.js';
 import { TreeWalk } from '../kdtree/tree-walk.js';
@@ -36,7 +36,7 @@ export class TreeView extends PlacedView {
     return this.#walker().sum(this.region, this.cut, column);
   }
 
-  protected scanPlaces(visit: CellVisitor): void {
+  protected scanPlaces(visit: PieceVisitor): void {
     const { region, own } = this;
     let cells = this.points;
     for (let axis = 0; axis < own.length; axis++) {

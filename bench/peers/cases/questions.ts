@@ -6,7 +6,7 @@ import { BY_ROUTE, duckCells, flightCube } from '../flight-cells.js';
 import { compare, type Result } from '../results.js';
 
 const TARGET = 20;
-const QUESTIONS = 200;
+const QUESTIONS = 100;
 
 /** A top ten, a roll-up and a count of distinct bins, over day × origin × destination. */
 export async function run(folder: string): Promise<Result[]> {

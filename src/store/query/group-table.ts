@@ -1,6 +1,6 @@
+import { type CellBlock, type PieceVisitor, Repointed } from '../../cells/blocks.js';
 import { MISSING } from '../../cells/box.js';
 import { CellTable } from '../../cells/cell-table.js';
-import type { CellVisitor } from '../../cells/cells.js';
 import type { Codec } from '../../schema/codec.js';
 import type { Dimension } from '../../schema/dimension.js';
 import { RollUp } from '../../schema/roll-up.js';
@@ -20,6 +20,8 @@ export class GroupTable {
   table: CellTable;
   readonly #codec: Codec;
   readonly #key: Int32Array;
+  readonly #keys: Repointed;
+  readonly #levels: number[];
   /** By level: its axis, its roll-up if it is one, and the dimension that orders and spells its bins. */
   readonly #axes: Int32Array;
   readonly #rollUps: (RollUp | undefined)[] = [];
@@ -32,6 +34,8 @@ export class GroupTable {
     this.table = new CellTable({ dimensions: levels, columns: codec.shape.columns });
     this.#codec = codec;
     this.#key = new Int32Array(levels);
+    this.#keys = new Repointed(levels);
+    this.#levels = [...this.#key.keys()];
     this.#axes = new Int32Array(levels);
   }
 
@@ -50,19 +54,31 @@ export class GroupTable {
     return grouped;
   }
 
-  readonly add: CellVisitor = (point, values) => {
-    const key = this.#key;
-    for (let at = 0; at < key.length; at++) {
-      const rollUp = this.#rollUps[at];
-      key[at] = rollUp === undefined ? point[this.#axes[at]] : rollUp.binOf(point[this.#axes[at]]);
+  readonly add: PieceVisitor = Object.assign(
+    (point: Int32Array, values: Float64Array): void => {
+      const key = this.#key;
+      for (let at = 0; at < key.length; at++) {
+        const rollUp = this.#rollUps[at];
+        key[at] = rollUp === undefined ? point[this.#axes[at]] : rollUp.binOf(point[this.#axes[at]]);
+      }
+      this.table.add(key, values);
+      if (this.table.size > this.#most) throw tooManyGroups();
+    },
+    { takeBlock: (block: CellBlock): void => this.#addBlock(block) },
+  );
+
+  #addBlock(block: CellBlock): void {
+    const keys = this.#keys.over(block);
+    const { points, dimensions } = keys;
+    for (let level = 0; level < dimensions; level++) {
+      const rollUp = this.#rollUps[level];
+      keys.copyAxis(block, this.#axes[level], level);
+      for (let at = level; rollUp !== undefined && at < keys.size * dimensions; at += dimensions)
+        points[at] = rollUp.binOf(points[at]);
     }
-    this.table.add(key, values);
-    if (this.table.size <= this.#most) return;
-    throw new CubeError(
-      'LIMIT',
-      `A result holds at most ${MAX_GROUPS} groups. Narrow the filter, set a limit, or export the cube.`,
-    );
-  };
+    this.table.addAll(keys, this.#levels);
+    if (this.table.size > this.#most) throw tooManyGroups();
+  }
 
   bin(cell: number, level: number): number {
     return this.table.points[cell * this.table.dimensions + level];
@@ -122,4 +138,11 @@ export class GroupTable {
     this.#ranks = new Int32Array(0);
     this.#sort = new CellSort();
   }
+}
+
+function tooManyGroups(): CubeError {
+  return new CubeError(
+    'LIMIT',
+    `A result holds at most ${MAX_GROUPS} groups. Narrow the filter, set a limit, or export the cube.`,
+  );
 }
