@@ -13,14 +13,17 @@ import {
 } from '../batch.js';
 import { MAX_COLUMNS } from './csv-records.js';
 import {
-  type Boundary,
-  checkedBytes,
-  countBreaks,
-  lineEnd,
+  BACKSLASH,
+  CLOSE,
+  CLOSE_LIST,
+  COMMA,
+  DEEPEST_NAME,
+  OPEN,
+  OPEN_LIST,
+  parseRecord,
   QUOTE,
-  SPACE,
-  type TextPiece,
-} from './text-stream.js';
+} from './json-record.js';
+import { type Boundary, checkedBytes, countBreaks, lineEnd, SPACE, type TextPiece } from './text-stream.js';
 
 /**
  * `lines` has an object on each line; `objects` has them one after another; `array` is one list of
@@ -35,11 +38,8 @@ export interface JsonChunk extends TextPiece {
   readonly start: number;
 }
 
-const [COMMA, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN, CLOSE] = Buffer.from(',\\[]{}');
-const DEEPEST_NAME = 8;
-
 /** A field that holds a file's rows by custom, or else a string or a bracket. */
-const WRAPPER_TOKEN = /"(data|rows|records|results)"\s*:\s*\[(?=\s*[{\]])|"[^"\\]*(?:\\.[^"\\]*)*"|[{}[\]]/g;
+const WRAPPER_TOKEN = /"(data|rows|records|results)"\s*:\s*\[(?=\s*[{\]])|"[^"\\]*(?:\\.[^"\\]*)*"?|[{}[\]]/g;
 
 /** `namedLines` says that the file is named as JSON Lines, so that even a lone object is a row. */
 export function sniffJson(
@@ -62,7 +62,7 @@ function findWrappedList(head: Buffer, first: number): { start: number; field: s
   for (const { 0: token, 1: field, index } of head.toString('latin1').matchAll(WRAPPER_TOKEN)) {
     if (field && depth === 1) return { start: index + token.length, field };
     if (field || token === '{' || token === '[') depth++;
-    else if (token.length === 1) depth--;
+    else if (token === '}' || token === ']') depth--;
   }
   return undefined;
 }
@@ -100,7 +100,7 @@ export function readJson(chunk: JsonChunk, wanted: Wanted): Batch {
   const lines: number[] = [];
   const malformed: FlawCount = { count: 0 };
   const visit = (text: string, line: number): void => {
-    const record = parseRecord(text);
+    const record = parseRecord(text, line);
     if (record) table.add(record, lines.push(line) - 1, line);
     else addFlaw(malformed, { line, problem: `${show(text)} is not a valid JSON object.` });
   };
@@ -139,7 +139,7 @@ function forEachObject(bytes: Buffer, { shape, start, last }: JsonChunk, visit: 
     if (end === 0) {
       const rest = bytes.toString('utf8', at).trim();
       if (shape === 'array' && last && rest === ']') return;
-      if (shape === 'wrapped' && last && rest[0] === ']' && parseRecord(`{"":[${rest}`)) return;
+      if (shape === 'wrapped' && last && rest[0] === ']' && parseRecord(`{"":[${rest}`, line)) return;
       const problem = bytes[at] === CLOSE_LIST ? 'goes on after the list ends' : 'is not a whole JSON object';
       throw new FatalFlaw({
         line,
@@ -151,34 +151,6 @@ function forEachObject(bytes: Buffer, { shape, start, last }: JsonChunk, visit: 
   }
   if (shape !== 'objects' && last)
     throw new FatalFlaw({ line, problem: 'the list has no end. The file is cut short.' });
-}
-
-/** A string, or else a token that `JSON.parse` would round or refuse: a long number, or Python's NaN. */
-const FRAGILE = /"[^"\\]*(?:\\.[^"\\]*)*"|(-?\d[\d.]{15,}(?:[eE][-+]?\d+)?|NaN|-?Infinity)/g;
-
-function parseRecord(text: string): Record<string, unknown> | undefined {
-  const record = tryParse(text);
-  if (record && !(hasLargeNumber(record) && /[\d.]{16}/.test(text))) return record;
-  return tryParse(text.replace(FRAGILE, (token, bare) => (bare ? `"${bare}"` : token)));
-}
-
-function tryParse(text: string): Record<string, unknown> | undefined {
-  try {
-    const record: unknown = JSON.parse(text);
-    return isRecord(record) ? record : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** A smaller number with more digits than a double keeps is a printed float, and loses nothing. */
-function hasLargeNumber(record: Record<string, unknown>, depth = 0): boolean {
-  for (const key in record) {
-    const field = record[key];
-    if (typeof field === 'number' && Math.abs(field) >= 1e5) return true;
-    if (isRecord(field) && depth < DEEPEST_NAME && hasLargeNumber(field, depth + 1)) return true;
-  }
-  return false;
 }
 
 interface JsonColumn {
