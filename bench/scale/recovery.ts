@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { cpSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Cube, type Schema } from '../../dist/index.js';
-import { LOG_BOUND_BYTES } from '../../dist/store/compaction/policy.js';
+import { LIMITS } from '../../dist/store/compaction/limits.js';
 import { Random } from '../support/random.js';
 import { withTempFolder } from '../support/temp-folder.js';
 
@@ -46,7 +46,7 @@ function crash(folder: string, { dimensions, measures, rowsPerCommit, bounds }: 
     for (const end = rows + 1000; rows < end; rows += rowsPerCommit) {
       cube.transaction(() => random.list(rowsPerCommit, addRow));
     }
-  } while (statSync(join(path, 'log-1')).size < bounds * LOG_BOUND_BYTES);
+  } while (statSync(join(path, 'log-1')).size < bounds * LIMITS.flushBytes);
   cpSync(path, join(folder, 'crashed'), { recursive: true });
   cube.close();
   return rows;

@@ -52,7 +52,7 @@ export class Connection {
     this.#settings = settings;
     this.#snapshot = snapshot;
     this.#queries = new Queries(snapshot);
-    this.#coordinator = lock && new WriteCoordinator(snapshot, this.#queries, lock, settings, host.startJob);
+    this.#coordinator = lock && new WriteCoordinator(snapshot, this.#queries, lock, settings, host);
   }
 
   static create(path: string, given: unknown, options: CreateOptions = {}, host = nodeHost): Connection {

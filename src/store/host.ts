@@ -2,11 +2,14 @@ import { close, existsSync, openSync } from 'node:fs';
 import type { FileSystem } from '../pager/file-system.js';
 import { nodeFileSystem } from '../pager/node-file-system.js';
 import { type JobStarter, startJobThread } from './compaction/job-thread.js';
+import type { Limits } from './compaction/limits.js';
 
 /** What a store needs of the world: a disk, and somewhere to run compactions. Tests simulate both. */
 export interface Host {
   readonly fs: FileSystem;
   readonly startJob: JobStarter;
+  /** `LIMITS` unless given. */
+  readonly limits?: Limits;
 }
 
 /**

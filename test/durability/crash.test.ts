@@ -10,6 +10,7 @@ describe.each(LAYOUTS)('%s', (layout) => {
       const crasher = new Crasher(seed, 0.02);
       await crasher.crash({ seed, layout, sync });
       expect(crasher.counts.powerCuts).toBeGreaterThan(100);
+      expect(crasher.merges).toBeGreaterThan(0);
       expect(crasher.counts.duringRecovery).toBeGreaterThan(0);
     },
   );

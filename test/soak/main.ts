@@ -1,19 +1,25 @@
-/** `npm run soak [-- FIRST_SEED]`: the durability tests at length. It stops at the first fault, and names its seed. */
+/** `npm run soak [-- SEED [CRASH_POINTS]]`: the durability tests at length. It stops at the first fault. */
+import { randomInt } from 'node:crypto';
+import { join } from 'node:path';
+import { withTempFolder } from '../../bench/support/temp-folder.js';
 import { Crasher } from '../durability/support/crashes.js';
 import { failEachOperation } from '../durability/support/failures.js';
 import { damageEachByte, FORGERS, fuzzDecoder } from '../durability/support/fuzz.js';
 import { LAYOUTS } from '../durability/support/history.js';
 import { sample } from '../durability/support/samples.js';
+import { Stress } from '../durability/support/stress.js';
 import { fuzzViews, viewSample } from '../durability/support/view-fuzz.js';
 
-const CRASH_POINTS = 100_000;
 const FORGERIES = 1500;
+const KILLS = 10;
 
-const firstSeed = Number(process.argv[2] ?? 0);
-if (!Number.isSafeInteger(firstSeed) || firstSeed < 0) {
-  console.error('Usage: npm run soak [-- FIRST_SEED]');
+const firstSeed = Number(process.argv[2] ?? randomInt(1_000_000));
+const crashPoints = Number(process.argv[3] ?? 100_000);
+if (![firstSeed, crashPoints].every((number) => Number.isSafeInteger(number) && number >= 0)) {
+  console.error('Usage: npm run soak [-- SEED [CRASH_POINTS]]');
   process.exit(2);
 }
+console.log(`Seed ${firstSeed}. Repeat this run with: npm run soak -- ${firstSeed} ${crashPoints}`);
 
 function report(count: number, what: string) {
   console.log(`${count.toLocaleString('en-US').padStart(9)}  ${what}`);
@@ -49,11 +55,25 @@ async function crash() {
   const crasher = new Crasher(firstSeed, 0.1);
   const { counts } = crasher;
   let workloads = 0;
-  while (sum(Object.values(counts)) < CRASH_POINTS) await crasher.crash(planOf(firstSeed + workloads++));
-  report(sum(Object.values(counts)), `crash points in ${workloads} workloads:`);
+  while (sum(Object.values(counts)) < crashPoints) await crasher.crash(planOf(firstSeed + workloads++));
+  report(sum(Object.values(counts)), `crash points in ${workloads} workloads with ${crasher.merges} merges:`);
   report(counts.powerCuts, '  power cuts');
   report(counts.kills, '  kills');
   report(counts.duringRecovery, '  power cuts during and just after a recovery');
+}
+
+/** The seed gives what the processes do, but not how they interleave. */
+async function stress() {
+  for (const layout of LAYOUTS) {
+    const counts = await withTempFolder((folder) =>
+      new Stress(join(folder, 'cube'), firstSeed, layout).run(KILLS),
+    );
+    const { reads, commits, loads, backups } = counts;
+    report(
+      reads,
+      `reads of a ${layout} cube beside ${commits} commits, ${loads} loads, ${backups} backups and ${KILLS} kills`,
+    );
+  }
 }
 
 const samples = await Promise.all(LAYOUTS.map((layout) => sample(layout)));
@@ -70,5 +90,6 @@ for (const kind of ['manifest', 'log', 'base', 'delta']) {
   );
 }
 await failOperations();
+await stress();
 await crash();
 console.log('Nothing was lost, and no answer was wrong.');

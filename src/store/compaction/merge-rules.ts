@@ -1,9 +1,5 @@
 import type { Part } from '../base/part.js';
-
-/** A part weighs at least so many cells, so that tiny ones always merge. */
-const LEAST_WEIGHT = 8192;
-/** A dense part up to this weight takes in every update, since one array answers many times faster than two parts. */
-const SMALL_DENSE_WEIGHT = 2 ** 18;
+import type { Limits } from './limits.js';
 
 /** What a job costs, in the time of walking one Δ-tree page: to start, and for each cell that it writes. */
 const START_COST = 30_000;
@@ -31,13 +27,14 @@ export function firstBySize(
   first: number,
   end: number,
   incoming: number,
+  { leastWeight, smallDenseWeight }: Limits,
   most = Number.POSITIVE_INFINITY,
 ): number {
   let start = end;
-  let newer = incoming > 0 ? Math.max(incoming, LEAST_WEIGHT) : 0;
+  let newer = incoming > 0 ? Math.max(incoming, leastWeight) : 0;
   for (let at = end - 1; at >= first; at--) {
-    const weight = Math.max(parts[at].weight, LEAST_WEIGHT);
-    const smallAndDense = at === 0 && parts[at].isDense && weight <= SMALL_DENSE_WEIGHT;
+    const weight = Math.max(parts[at].weight, leastWeight);
+    const smallAndDense = at === 0 && parts[at].isDense && weight <= smallDenseWeight;
     if (newer > 0 && (weight <= newer || smallAndDense) && weight + newer <= most) start = at;
     newer += weight;
   }

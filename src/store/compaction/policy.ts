@@ -1,12 +1,9 @@
 import { hasCode } from '../../util/errors.js';
 import type { Part } from '../base/part.js';
 import type { Snapshot } from '../state/snapshot.js';
+import type { Limits } from './limits.js';
 import { costOfWriting, firstBySize, firstByWalks, weightFrom } from './merge-rules.js';
 
-/** A log of this length starts a flush. Recovering it takes a fraction of a second. */
-export const LOG_BOUND_BYTES = 4 * 2 ** 20;
-/** A flush takes along merges of up to so many cells. Larger ones run beside it, and let later flushes pass. */
-const FLUSH_WEIGHT = 500_000;
 /** The rules are looked at again after queries have walked so many more pages. */
 const WALK_STEP = 4096;
 
@@ -15,6 +12,7 @@ export class CompactionPolicy {
   /** The error of the last automatic job, until a later one succeeds. */
   lastError: unknown;
   readonly #snapshot: Snapshot;
+  readonly #limits: Limits;
   /** These double with each failure, so that a full disk is not tried again at every commit. */
   #flushPatience = 1;
   #mergePatience = 1;
@@ -24,12 +22,13 @@ export class CompactionPolicy {
   #full: Part | undefined;
   #nextLook = 0;
 
-  constructor(snapshot: Snapshot) {
+  constructor(snapshot: Snapshot, limits: Limits) {
+    this.#limits = limits;
     this.#snapshot = snapshot;
   }
 
   get logIsLong(): boolean {
-    return this.#snapshot.logBytes >= LOG_BOUND_BYTES * this.#flushPatience;
+    return this.#snapshot.logBytes >= this.#limits.flushBytes * this.#flushPatience;
   }
 
   /** Whether queries have walked enough since the last yes that a rule may have come to hold. */
@@ -48,7 +47,7 @@ export class CompactionPolicy {
       cells += segment.index.size;
       walked += segment.walked;
     }
-    const first = this.#firstWith(free, cells, FLUSH_WEIGHT);
+    const first = this.#firstWith(free, cells, this.#limits.flushWeight);
     const paid = walked >= this.#flushPatience * costOfWriting(cells + weightFrom(parts, first));
     return paid || this.logIsLong ? first : undefined;
   }
@@ -62,7 +61,8 @@ export class CompactionPolicy {
   planMerge(end: number): number | undefined {
     const { parts } = this.#snapshot;
     const from = this.#firstUsable();
-    const bySize = parts.length >= this.#restUntilParts ? firstBySize(parts, from, end, 0) : end;
+    const bySize =
+      parts.length >= this.#restUntilParts ? firstBySize(parts, from, end, 0, this.#limits) : end;
     const first = Math.min(bySize, firstByWalks(parts, from, end, this.#mergePatience));
     return first < end ? first : undefined;
   }
@@ -87,7 +87,14 @@ export class CompactionPolicy {
     const { parts } = this.#snapshot;
     // Its labels are not stored in a way that a newer part's could follow.
     if (parts.at(0)?.isOfFormat1) return 0;
-    return firstBySize(parts, Math.max(free, this.#firstUsable()), parts.length, incoming, most);
+    return firstBySize(
+      parts,
+      Math.max(free, this.#firstUsable()),
+      parts.length,
+      incoming,
+      this.#limits,
+      most,
+    );
   }
 
   #firstUsable(): number {

@@ -2,8 +2,11 @@ import type { Settings } from '../options.js';
 import type { Snapshot } from '../state/snapshot.js';
 import type { Committer } from '../write/committer.js';
 import type { Compactor, Run } from './compactor.js';
+import type { Limits } from './limits.js';
 import { CompactionPolicy } from './policy.js';
-import { LOG_LIMITS, PART_LIMITS, Throttle } from './throttle.js';
+import { Throttle } from './throttle.js';
+
+const QUERIES_BEFORE_POLLING = 32;
 
 /**
  * Starts the jobs that nobody asked for, and slows a writer that outruns them. A caller in a synchronous loop
@@ -16,12 +19,24 @@ export class Scheduler {
   readonly #snapshot: Snapshot;
   readonly #committer: Committer;
   readonly #compactor: Compactor;
-  readonly #logThrottle = new Throttle(LOG_LIMITS);
-  readonly #partThrottle = new Throttle(PART_LIMITS);
+  readonly #limits: Limits;
+  readonly #logThrottle: Throttle;
+  readonly #partThrottle: Throttle;
   #enabled: boolean;
+  /** How many queries there have been since the last commit. */
+  #sinceCommit = QUERIES_BEFORE_POLLING;
 
-  constructor(snapshot: Snapshot, committer: Committer, compactor: Compactor, { autoCompact }: Settings) {
-    this.policy = new CompactionPolicy(snapshot);
+  constructor(
+    snapshot: Snapshot,
+    committer: Committer,
+    compactor: Compactor,
+    { autoCompact }: Settings,
+    limits: Limits,
+  ) {
+    this.policy = new CompactionPolicy(snapshot, limits);
+    this.#limits = limits;
+    this.#logThrottle = new Throttle(limits.logBytes);
+    this.#partThrottle = new Throttle(limits.parts);
     this.#snapshot = snapshot;
     this.#committer = committer;
     this.#compactor = compactor;
@@ -30,6 +45,7 @@ export class Scheduler {
 
   afterCommit(bytes: number): void {
     const compactor = this.#compactor;
+    this.#sinceCommit = 0;
     compactor.poll();
     this.#startDue(this.policy.logIsLong);
     if (!this.#enabled) return;
@@ -41,14 +57,17 @@ export class Scheduler {
   }
 
   beforeQuery(): void {
-    this.#compactor.poll();
+    // Putting a part in place takes a few syncs, which a commit can afford better than a query.
+    if (this.#sinceCommit < QUERIES_BEFORE_POLLING) this.#sinceCommit++;
+    else this.#compactor.poll();
     if (this.policy.takeLook()) this.#startDue(true);
   }
 
   afterJob({ failure, merges, automatic, parts }: Run): void {
     if (!failure) this.policy.succeeded(merges);
-    else if (automatic && !failure.stopped)
-      this.#failed(merges, this.#snapshot.parts.indexOf(parts[0]), failure.reason);
+    if (!failure || !automatic || failure.stopped) return;
+    this.policy.failed(merges, this.#snapshot.parts.indexOf(parts[0]), failure.reason);
+    this.#committer.report(failure.reason);
   }
 
   /** Starts a merge if one is due, and a flush too if the log is long. */
@@ -65,7 +84,7 @@ export class Scheduler {
     const { flush, merge } = compactor;
     this.#enabled = false;
     if (flush && !(flush.automatic && this.policy.logIsLong)) compactor.cancel(flush, reason);
-    if (merge && this.#snapshot.parts.length < PART_LIMITS[0]) compactor.cancel(merge, reason);
+    if (merge && this.#snapshot.parts.length < this.#limits.parts[0]) compactor.cancel(merge, reason);
     flush?.job.wait();
     merge?.job.wait();
   }
@@ -81,10 +100,5 @@ export class Scheduler {
       const first = this.policy.planMerge(compactor.beforeFlush);
       if (first !== undefined) compactor.startMerge(first);
     }
-  }
-
-  #failed(merge: boolean, first: number, reason: unknown): void {
-    this.policy.failed(merge, first, reason);
-    this.#committer.report(reason);
   }
 }

@@ -1,9 +1,3 @@
-const MIB = 2 ** 20;
-
-/** Commits are slowed from the first number on, and wait for the running job at the second. */
-export const LOG_LIMITS = [16 * MIB, 32 * MIB] as const;
-export const PART_LIMITS = [20, 32] as const;
-
 /** Halfway between the limits, a commit waits so long for each of its bytes. */
 const MS_PER_BYTE = 50e-6;
 /** The system cannot sleep for much less, so shorter waits are saved up. */

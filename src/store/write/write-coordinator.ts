@@ -2,9 +2,10 @@ import { forEachCell } from '../../cells/blocks.js';
 import { Scratch } from '../../pager/scratch.js';
 import type { JobOptions } from '../../util/progress.js';
 import { Compactor } from '../compaction/compactor.js';
-import type { JobStarter } from '../compaction/job-thread.js';
+import { LIMITS } from '../compaction/limits.js';
 import { Scheduler } from '../compaction/scheduler.js';
 import { bestEffort, type Lock, newFileId } from '../files/folder.js';
+import type { Host } from '../host.js';
 import type { Settings } from '../options.js';
 import type { Queries } from '../query/queries.js';
 import type { Snapshot } from '../state/snapshot.js';
@@ -36,12 +37,12 @@ export class WriteCoordinator {
   readonly #waiting = new Set<Turn>();
   #closed = false;
 
-  constructor(snapshot: Snapshot, queries: Queries, lock: Lock, settings: Settings, startJob: JobStarter) {
+  constructor(snapshot: Snapshot, queries: Queries, lock: Lock, settings: Settings, host: Host) {
     this.lock = lock;
     this.committer = new Committer(snapshot, settings);
     this.transactions = new Transactions(snapshot, queries, this.committer);
-    this.compactor = new Compactor(snapshot, this.committer, this.transactions, startJob);
-    this.scheduler = new Scheduler(snapshot, this.committer, this.compactor, settings);
+    this.compactor = new Compactor(snapshot, this.committer, this.transactions, host.startJob);
+    this.scheduler = new Scheduler(snapshot, this.committer, this.compactor, settings, host.limits ?? LIMITS);
     this.#snapshot = snapshot;
     this.transactions.onCommit = (bytes) => {
       if (this.tracing === 0) this.scheduler.afterCommit(bytes);

@@ -53,6 +53,7 @@ export function strayFiles(disk: SimulatedDisk) {
 /** Crashes workloads, and recoveries from those crashes, and checks what is left each time. */
 export class Crasher {
   counts = { powerCuts: 0, kills: 0, duringRecovery: 0 };
+  merges = 0;
   /** The share of recoveries that are crashed in their turn. */
   nesting: number;
   #random: Random;
@@ -84,6 +85,7 @@ export class Crasher {
     workload.before = this.#watch(note, () => workload.phase);
     await workload.run();
     note('the end');
+    this.merges += workload.merges;
     for (const [index, { where, check }] of checks.entries()) {
       try {
         check();

@@ -32,7 +32,11 @@ async function failOperation(plan: Plan, failing: number, forGood: boolean) {
   };
   const finished = await workload.run().then(
     () => true,
-    (error) => (hasCode(error, 'IO') ? false : Promise.reject(error)),
+    (error) => {
+      if (!hasCode(error, 'IO')) throw error;
+      if (/^[^(]*Nothing of this change was stored/.test(error.message)) history.withdraw();
+      return false;
+    },
   );
   if (operations.length <= failing) return false;
 

@@ -1,5 +1,6 @@
 import { Random } from '../../../bench/support/random.js';
 import { runJob } from '../../../src/store/compaction/job.js';
+import { LIMITS } from '../../../src/store/compaction/limits.js';
 import { Connection } from '../../../src/store/connection.js';
 import { cubeOver } from '../../../src/store/cube.js';
 import { CubeError } from '../../../src/util/errors.js';
@@ -67,6 +68,7 @@ export class SimulatedHost {
   merge: SimulatedJob | undefined;
   /** How long each wait for a job was to be. */
   waits: number[] = [];
+  limits = { ...LIMITS };
 
   constructor(disk = new SimulatedDisk()) {
     this.fs = disk;

@@ -9,8 +9,8 @@ export const COPY = '/copy';
 export type Plan = { seed: number; layout: string; sync: boolean };
 
 /**
- * A cube's life on a simulated disk: commits, transactions, new categories, loads and compactions with
- * commits in their midst, a cancelled compaction, a backup and a reopening. It stops at the first error.
+ * A cube's life on a simulated disk: commits, transactions, new categories, loads, merges and compactions
+ * with commits in their midst, a cancelled compaction, a backup and a reopening. It stops at the first error.
  */
 export class Workload {
   host = new SimulatedHost();
@@ -26,13 +26,19 @@ export class Workload {
   #random: Random;
   #options;
   #tags = 2;
+  #reported = [];
+  /** How many merges have been seen through. */
+  merges = 0;
   #meanwhile: (() => void) | undefined;
 
   constructor(plan: Plan) {
     this.#plan = plan;
     this.#random = new Random(plan.seed);
     // In a pool of three pages, the Δ-tree reaches its file long before a close.
-    this.#options = { sync: plan.sync, cacheBytes: plan.seed % 4 === 3 ? 1800 : 60_000 };
+    const cacheBytes = plan.seed % 4 === 3 ? 1800 : 60_000;
+    this.#options = { sync: plan.sync, cacheBytes, onError: (error) => this.#reported.push(error) };
+    // Even these few cells then lie in several parts.
+    Object.assign(this.host.limits, { flushWeight: 0, leastWeight: 1, smallDenseWeight: 0 });
     this.host.fs.before = (operation) => {
       this.#meanwhile?.();
       return this.before(operation);
@@ -47,6 +53,7 @@ export class Workload {
       () => this.#compact(),
       () => this.#load(30),
       () => this.#load(1),
+      () => this.#merge(),
       () => this.#cancelCompaction(),
       () => this.#backUp(),
       () => this.#reopen(),
@@ -54,10 +61,13 @@ export class Workload {
     while (steps.length > 0) {
       for (let commits = this.#random.int(0, 2); commits > 0; commits--) this.commit();
       await steps.splice(this.#random.int(0, steps.length - 1), 1)[0]();
+      if (this.#reported.length > 0) throw this.#reported[0];
     }
     this.commit();
     assert.equal(cellsOf(this.cube), cellsOfRows(this.history.rows));
     this.close();
+    await null;
+    if (this.#reported.length > 0) throw this.#reported[0];
   }
 
   commit() {
@@ -119,6 +129,25 @@ export class Workload {
     job.work();
     this.#meanwhile = undefined;
     if (failure) throw failure;
+  }
+
+  /** Flushes until a merge starts, and once more beside it. Then they end in either order. */
+  #merge() {
+    const { host } = this;
+    const { flushBytes } = host.limits;
+    const finish = (job) => {
+      this.#workBesideCommits(job);
+      this.merges += Number(job === host.merge);
+      job.poll();
+    };
+    host.limits.flushBytes = 1;
+    for (let flushes = 0; flushes < 6; flushes++) {
+      this.commit();
+      if (host.merge || !host.job) break;
+      finish(host.job);
+    }
+    host.limits.flushBytes = flushBytes;
+    while (host.job || host.merge) finish(this.#random.pick([host.job, host.merge].filter(Boolean)));
   }
 
   async #compact() {

@@ -1,0 +1,25 @@
+const MIB = 2 ** 20;
+
+/** The sizes that flushes and merges go by. A weight is a number of cells. Tests shrink them all. */
+export interface Limits {
+  /** A log of this length starts a flush. Recovering it takes a fraction of a second. */
+  readonly flushBytes: number;
+  /** A flush takes along merges of up to this weight. Larger ones run beside it, and let later flushes pass. */
+  readonly flushWeight: number;
+  /** A part counts as at least this heavy, so that tiny ones always merge. */
+  readonly leastWeight: number;
+  /** A dense oldest part up to this weight takes in every update, since one array answers far faster than two parts. */
+  readonly smallDenseWeight: number;
+  /** Commits are slowed from the first number on, and wait for the running job at the second. */
+  readonly logBytes: readonly [slow: number, stop: number];
+  readonly parts: readonly [slow: number, stop: number];
+}
+
+export const LIMITS: Limits = {
+  flushBytes: 4 * MIB,
+  flushWeight: 500_000,
+  leastWeight: 8192,
+  smallDenseWeight: 2 ** 18,
+  logBytes: [16 * MIB, 32 * MIB],
+  parts: [20, 32],
+};
