@@ -1,3 +1,4 @@
+import type { CellBlock } from '../cells/blocks.js';
 import { kernel, unroll } from '../kernel/compile.js';
 import type { PageMemory } from '../pager/page.js';
 import type { PageFile } from '../pager/page-file.js';
@@ -7,9 +8,14 @@ import { COUNT_AT, LEVEL_AT, type NodeLayout } from './node-layout.js';
 export interface Walker {
   readonly file: PageFile;
   readonly stack: Int32Array;
-  /** Takes the entry whose coordinates start at `at`, and whose values start at `value`. */
-  emit(at: number, value: number): void;
+  /** Where a scan gathers entries. It has room for a node more than `GATHERED`. */
+  readonly block: CellBlock;
+  /** Takes the first so many cells of the block. */
+  emit(count: number): void;
 }
+
+/** A scan hands on its entries once it has gathered so many. */
+export const GATHERED = 256;
 
 /** The box must not be empty. `selected` is a column for a sum, and a bit set of axes for a scan. NaN if the pages form no tree. */
 export type WalkKernel = (
@@ -20,22 +26,38 @@ export type WalkKernel = (
   selected: number,
 ) => number;
 
-/** The box cuts the nodes that a walk reads, so a branch on any one entry would often be guessed wrong. A sum has none. */
+/** The box cuts the nodes that a walk reads, so a branch on any one entry would often be guessed wrong. There is none. */
 export function sumKernel(memory: PageMemory, layout: NodeLayout): WalkKernel {
   const add = 'total += inside * f64[(value + selected) | 0];';
-  return kernel(memory, 'sum', layout.key, () => source(layout, add, add));
+  return kernel(memory, 'sum', layout.key, () => source(layout, { onPoint: add, onEntry: add }));
 }
 
-/** A contained entry is emitted only if it has one coordinate on each selected axis. */
+/** Each entry is copied, and kept by counting it. A contained one is kept only if it has one coordinate on each selected axis. */
 export function scanKernel(memory: PageMemory, layout: NodeLayout): WalkKernel {
-  const emit = 'if (inside) walker.emit(at, value);';
-  const spread = (): string => unroll(layout.dimensions, (a) => `(from${a} !== to${a}) << ${a}`, ' | ');
-  return kernel(memory, 'scan', layout.key, () =>
-    source(layout, emit, `if ((${spread()}) & selected) inside = 0; ${emit}`),
-  );
+  return kernel(memory, 'scan', layout.key, () => {
+    const { dimensions, columns } = layout;
+    const gather = `
+      ${unroll(dimensions, (a) => `points[size * ${dimensions} + ${a}] = ${layout.coordinate(a)};`)}
+      ${unroll(columns, (c) => `values[size * ${columns} + ${c}] = f64[(value + ${c}) | 0];`)}
+      size = (size + inside) | 0;`;
+    const spread = unroll(dimensions, (a) => `(from${a} !== to${a}) << ${a}`, ' | ');
+    return source(layout, {
+      onStart: 'const { points, values } = walker.block; let size = 0;',
+      onNode: `if (size >= ${GATHERED}) { walker.emit(size); size = 0; }`,
+      onPoint: gather,
+      onEntry: `if ((${spread}) & selected) inside = 0; ${gather}`,
+      onEnd: 'if (size > 0) walker.emit(size);',
+    });
+  });
 }
 
-function source(layout: NodeLayout, onPoint: string, onEntry: string): string {
+/** What a kind of walk does at each step, as source text. */
+type Steps = Record<'onPoint' | 'onEntry', string> & Partial<Record<'onStart' | 'onNode' | 'onEnd', string>>;
+
+function source(
+  layout: NodeLayout,
+  { onStart = '', onNode = '', onPoint, onEntry, onEnd = '' }: Steps,
+): string {
   const { dimensions, columns } = layout;
   const axes = (part: (axis: number) => string, separator?: string): string =>
     unroll(dimensions, part, separator);
@@ -45,8 +67,10 @@ function source(layout: NodeLayout, onPoint: string, onEntry: string): string {
     selected |= 0;
     ${axes((a) => `const lo${a} = lo[${a}], hi${a} = hi[${a}], shift${a} = lo${a} ^ ${-(2 ** 31)}, limit${a} = (hi${a} - shift${a}) | 0;`)}
     let total = 0;
+    ${onStart}
     stack[0] = root;
     for (let top = 1, unread = file.pages; top > 0; unread--) {
+      ${onNode}
       const node = file.access(stack[--top]);
       const leaf = u16[4 * node + ${LEVEL_AT}] === 0, count = u16[4 * node + ${COUNT_AT}];
       if (unread === 0 || count > (leaf ? ${layout.leafCapacity} : ${layout.directoryCapacity})) return NaN;
@@ -70,6 +94,7 @@ function source(layout: NodeLayout, onPoint: string, onEntry: string): string {
       }
       if (top > stack.length - ${layout.directoryCapacity}) return NaN;
     }
+    ${onEnd}
     return total;
   }`;
 }

@@ -11,6 +11,8 @@ const MIB = 2 ** 20;
 const MAX_DENSE_BYTES = 64 * 1024 * MIB;
 /** A relative cube is built one layer of boxes at a time. Boxes get thinner to keep a layer this small. */
 const BAND_BYTES = 64 * MIB;
+/** An array with so few places fits the processor's cache, gaps and all. */
+const SMALL_PLACES = 65_536;
 
 /** A dense array may be this large: always 1 MiB, generously up to the default pool, then near a sparse one. */
 function affordableBytes(cells: number): number {
@@ -31,6 +33,20 @@ export function isAffordable(
 ): boolean {
   const bytes = densePages(extents.map(sideOf), columns, pageSize) * pageSize;
   return bytes <= (choice === 'smaller' ? 64 * cells : affordableBytes(cells));
+}
+
+function placesOf({ extents }: Statistics): number {
+  return product(extents.map(sideOf));
+}
+
+export function isMostlyEmpty(statistics: Statistics): boolean {
+  return placesOf(statistics) > statistics.cells * 2;
+}
+
+/** A sum over closed gaps takes a little longer, so an array that is affordable keeps them unless they are most of it. */
+export function isWorthClosing(statistics: Statistics, lookups: readonly Lookup[]): boolean {
+  const places = placesOf(statistics);
+  return places > SMALL_PLACES && places > 4 * placesOf(withoutGaps(statistics, lookups));
 }
 
 /** The statistics of an array that has a place only for each coordinate in its lookups. */

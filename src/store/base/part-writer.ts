@@ -22,7 +22,15 @@ import type { ViewRecord } from '../../views/view.js';
 import { writeViews } from '../../views/view-tasks.js';
 import type { FileRef } from '../files/folder.js';
 import type { Resources } from '../files/resources.js';
-import { checkRoom, isAffordable, type LayoutChoice, relativeBox, withoutGaps } from './layouts.js';
+import {
+  checkRoom,
+  isAffordable,
+  isMostlyEmpty,
+  isWorthClosing,
+  type LayoutChoice,
+  relativeBox,
+  withoutGaps,
+} from './layouts.js';
 import type { Part } from './part.js';
 import { joinLabels, type NewLabels } from './part-labels.js';
 import type { PartRecord } from './part-record.js';
@@ -110,13 +118,14 @@ class PartWriter {
     const cells = sortCells(parts, increment, this.bounds, scratch, (done) =>
       onProgress({ phase: 'sort', done }),
     );
-    const gaps = this.#affords(this.bounds) ? undefined : new GapFinder(codec.shape.dimensions);
+    const gaps = isMostlyEmpty(this.bounds) ? new GapFinder(codec.shape.dimensions) : undefined;
     const { statistics, sample } = this.#measure(
       blocksOfCursor({ ...codec.shape, columns: this.bounds.columns }, cells),
       gaps,
     );
     const { extents, columns } = statistics;
-    const lookups = gaps && !this.#affords(statistics) ? gaps.lookups(extents) : [];
+    const closed = gaps?.lookups(extents) ?? [];
+    const lookups = !this.#affords(statistics) || isWorthClosing(statistics, closed) ? closed : [];
     const array = withoutGaps(statistics, lookups);
     const asked = layout === 'prefix' || layout === 'relative';
     const found = { statistics, sample, columns, places: new Places(extents, lookups) };
