@@ -1,16 +1,19 @@
+/** The table starts with room for so many, since most axes are short and a small build should allocate little. */
+const FIRST_CAPACITY = 1024;
+
 /** Numbers coordinates from 0 in the order of their arrival. A hash table of one axis, for the loops of a build. */
 export class Numbering {
   size = 0;
-  /** By number. */
-  readonly coordinates: Int32Array;
+  /** By number. It may be longer than `size`. */
+  coordinates = new Int32Array(0);
+  readonly #most: number;
   /** Open addressing, at most an eighth full, so that few look-ups take a second step. A slot holds a number plus one. */
-  readonly #slots: Int32Array;
-  readonly #shift: number;
+  #slots = new Int32Array(0);
+  #shift = 0;
 
-  constructor(capacity: number) {
-    this.#shift = Math.clz32(capacity) - 3;
-    this.coordinates = new Int32Array(capacity);
-    this.#slots = new Int32Array(2 ** (32 - this.#shift));
+  constructor(most: number) {
+    this.#most = most;
+    this.#resize(Math.min(most, FIRST_CAPACITY));
   }
 
   /** -1 for a new coordinate when it is full. */
@@ -21,9 +24,24 @@ export class Numbering {
     for (; slots[slot] !== 0; slot = (slot + 1) & (slots.length - 1)) {
       if (coordinates[slots[slot] - 1] === coordinate) return slots[slot] - 1;
     }
-    if (this.size === coordinates.length) return -1;
+    if (this.size === coordinates.length) return this.#overflow(coordinate);
     coordinates[this.size] = coordinate;
     slots[slot] = ++this.size;
     return this.size - 1;
+  }
+
+  #overflow(coordinate: number): number {
+    if (this.size === this.#most) return -1;
+    this.#resize(Math.min(this.#most, 4 * this.size));
+    return this.numberOf(coordinate);
+  }
+
+  #resize(capacity: number): void {
+    const known = this.coordinates;
+    this.#shift = Math.clz32(capacity) - 3;
+    this.coordinates = new Int32Array(capacity);
+    this.#slots = new Int32Array(2 ** (32 - this.#shift));
+    this.size = 0;
+    for (const coordinate of known) this.numberOf(coordinate);
   }
 }

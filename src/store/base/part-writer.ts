@@ -55,8 +55,9 @@ export interface PartInput {
 
 /** A large sync would hold up the syncs of commits on the same disk, so a part is synced as it grows. */
 const SYNC_EVERY_BYTES = 2 ** 20;
-/** The sizes of views are estimated from so many cells. */
-const SAMPLE_CELLS = 65_536;
+/** The sizes of views are estimated from this share of the cells, within these bounds. */
+const SAMPLE_SHARE = 1 / 8;
+const [SMALLEST_SAMPLE, LARGEST_SAMPLE] = [4096, 65_536];
 
 /**
  * Writes and syncs a part. The layout rests on what is left once the cells are added up, which is known only
@@ -226,7 +227,11 @@ class PartWriter {
 
   #measure(cells: BlockSource, gaps?: GapFinder): Pick<Finest, 'statistics' | 'sample'> {
     const { codec } = this.#resources;
-    const sample = new Sample(codec.shape.dimensions, SAMPLE_CELLS);
+    const size = Math.max(
+      SMALLEST_SAMPLE,
+      Math.min(LARGEST_SAMPLE, Math.ceil(SAMPLE_SHARE * this.bounds.cells)),
+    );
+    const sample = new Sample(codec.shape.dimensions, size);
     return {
       sample,
       statistics: statisticsOf(

@@ -35,7 +35,7 @@ export function firstBySize(
   for (let at = end - 1; at >= first; at--) {
     const weight = Math.max(parts[at].weight, leastWeight);
     const smallAndDense = at === 0 && parts[at].isDense && weight <= smallDenseWeight;
-    if (newer > 0 && (weight <= newer || smallAndDense) && weight + newer <= most) start = at;
+    if (newer > 0 && (smallAndDense || (weight <= newer && weight + newer <= most))) start = at;
     newer += weight;
   }
   return start;

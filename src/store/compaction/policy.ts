@@ -6,6 +6,8 @@ import { costOfWriting, firstBySize, firstByWalks, weightFrom } from './merge-ru
 
 /** The rules are looked at again after queries have walked so many more pages. */
 const WALK_STEP = 4096;
+/** A flush that queries are waiting for takes along only this share of what another would. */
+const HASTY_SHARE = 1 / 16;
 
 /** Says when to flush the log into a part, and which parts to merge. */
 export class CompactionPolicy {
@@ -47,7 +49,7 @@ export class CompactionPolicy {
       cells += segment.index.size;
       walked += segment.walked;
     }
-    const first = this.#firstWith(free, cells, this.#limits.flushWeight);
+    const first = this.#firstWith(free, cells, this.#limits.flushWeight * (this.logIsLong ? 1 : HASTY_SHARE));
     const paid = walked >= this.#flushPatience * costOfWriting(cells + weightFrom(parts, first));
     return paid || this.logIsLong ? first : undefined;
   }
