@@ -106,6 +106,7 @@ test.each(Object.keys(WORKSPACES))('the %s loops group by runs of coordinates', 
     const cells = randomCells(random, [100, 60], 2, 3000);
     const { file, tree } = build(cells, shape);
     const runs = {
+      origin: 0,
       runOf: Int32Array.from({ length: 100 }, (_, at) => at / 7),
       starts: Int32Array.from({ length: 16 }, (_, run) => Math.min(100, 7 * run)),
     };
