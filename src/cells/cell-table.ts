@@ -1,6 +1,7 @@
 import { CubeError } from '../util/errors.js';
 import { BLOCK_CELLS, type CellBlock } from './blocks.js';
 import type { CellShape } from './cells.js';
+import { greaterOf, summedOf } from './extremes.js';
 import { HASH_FACTOR, type TableKernel, tableKernel } from './table-kernel.js';
 
 const HASHES = new Int32Array(2 * BLOCK_CELLS);
@@ -9,6 +10,7 @@ const HASHES = new Int32Array(2 * BLOCK_CELLS);
 export class CellTable implements CellBlock {
   readonly dimensions: number;
   readonly columns: number;
+  readonly summed: number;
   size = 0;
   points: Int32Array;
   values: Float64Array;
@@ -18,10 +20,12 @@ export class CellTable implements CellBlock {
   readonly #kernels: TableKernel[] = [];
 
   /** It has room for `expected` cells before it first grows. */
-  constructor({ dimensions, columns }: CellShape, expected = 16) {
+  constructor(shape: CellShape, expected = 16) {
+    const { dimensions, columns } = shape;
     const capacity = 2 ** Math.ceil(Math.log2(Math.max(16, expected)));
     this.dimensions = dimensions;
     this.columns = columns;
+    this.summed = summedOf(shape);
     this.points = new Int32Array(capacity * dimensions);
     this.values = new Float64Array(capacity * columns);
     this.#slots = new Int32Array(4 * capacity);
@@ -31,7 +35,10 @@ export class CellTable implements CellBlock {
   add(point: Int32Array, added: Float64Array): void {
     const at = this.#find(point) * this.columns;
     const { values } = this;
-    for (let column = 0; column < added.length; column++) {
+    const summed = Math.min(this.summed, added.length);
+    for (let column = summed; column < added.length; column++)
+      values[at + column] = greaterOf(values[at + column], added[column]);
+    for (let column = 0; column < summed; column++) {
       const sum = values[at + column] + added[column];
       if (Math.abs(sum) > Number.MAX_SAFE_INTEGER) throw overflow();
       values[at + column] = sum;
@@ -40,7 +47,7 @@ export class CellTable implements CellBlock {
 
   /** Adds each cell of a block, whose `axes` are the table's. The caller sees to it that no sum can pass 2^53. */
   addAll(block: CellBlock, axes: readonly number[] = [...Array(this.dimensions).keys()]): void {
-    this.#kernels[block.columns] ??= tableKernel(this.dimensions, block.columns);
+    this.#kernels[block.columns] ??= tableKernel(this.dimensions, block.columns, this.summed);
     const add = this.#kernels[block.columns];
     for (let first = 0; first < block.size; first += BLOCK_CELLS) {
       const count = Math.min(BLOCK_CELLS, block.size - first);
@@ -108,6 +115,6 @@ function mix(hash: number, coordinate: number): number {
 function overflow(): CubeError {
   return new CubeError(
     'OVERFLOW',
-    "A cell's total would pass 2^53 units and lose digits. Give the measure fewer decimals or a larger unit.",
+    "A cell's total would pass 2^53 units and lose digits. Use a wide measure, fewer decimals or a larger unit.",
   );
 }

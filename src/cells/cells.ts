@@ -1,9 +1,12 @@
 import { CubeError, show } from '../util/errors.js';
+import { mergeInto, summedOf } from './extremes.js';
 
 /** A cell is a point of `dimensions` coordinates that holds `columns` whole numbers. */
 export interface CellShape {
   readonly dimensions: number;
   readonly columns: number;
+  /** How many leading columns add up; all unless given. The rest are extremes: see `summedOf`. */
+  readonly summed?: number;
 }
 
 /** Takes one cell. The arrays belong to the caller, which reuses them. */
@@ -57,10 +60,12 @@ export class MergedCells implements CellCursor {
   readonly values: Float64Array;
   /** The sources that have a cell left, as a binary heap on that cell's point. */
   readonly #heap: CellCursor[];
+  readonly #summed: number;
 
   constructor(shape: CellShape, sources: readonly CellCursor[]) {
     this.point = new Int32Array(shape.dimensions);
     this.values = new Float64Array(shape.columns);
+    this.#summed = summedOf(shape);
     this.#heap = sources.filter((source) => source.next()).sort((a, b) => comparePoints(a.point, b.point));
   }
 
@@ -72,8 +77,7 @@ export class MergedCells implements CellCursor {
       for (let axis = 0; axis < point.length; axis++) point[axis] = least[axis];
       for (let column = 0; column < values.length; column++) values[column] = 0;
       do {
-        const added = heap[0].values;
-        for (let column = 0; column < added.length; column++) values[column] += added[column];
+        mergeInto(values, 0, heap[0].values, this.#summed);
         this.#advance();
       } while (heap.length > 0 && comparePoints(heap[0].point, point) === 0);
       if (!isZero(values)) return true;

@@ -1,5 +1,6 @@
 import { ANY_MEMORY, kernel, unroll } from '../kernel/compile.js';
 import type { CellBlock } from './blocks.js';
+import { mergeSource } from './extremes.js';
 
 export const HASH_FACTOR = 0x9e37_79b1 | 0;
 
@@ -15,7 +16,7 @@ export type TableKernel = (
 ) => number;
 
 /** `CellTable.add`, written out for one shape. It takes half the time of loops over the axes and the columns. */
-export function tableKernel(dimensions: number, columns: number): TableKernel {
+export function tableKernel(dimensions: number, columns: number, summed: number): TableKernel {
   const axes = (part: (axis: number) => string, separator?: string): string =>
     unroll(dimensions, part, separator);
   // The first loop has no branch, so the processor fetches many slots at once. The second finds them at hand.
@@ -23,7 +24,7 @@ export function tableKernel(dimensions: number, columns: number): TableKernel {
   return kernel(
     ANY_MEMORY,
     'table',
-    [dimensions, columns],
+    [dimensions, columns, summed],
     () => `(table, slots, block, axes, first, count, hashes) => {
     const { points, values } = table, given = block.points, added = block.values;
     const stride = block.dimensions | 0, width = table.columns | 0, mask = (slots.length - 2) | 0;
@@ -52,7 +53,7 @@ export function tableKernel(dimensions: number, columns: number): TableKernel {
         if (slots[slot + 1] === hash ${axes((a) => `&& points[(Math.imul(cell, ${dimensions}) + ${a}) | 0] === x${a}`, ' ')}) break;
       }
       const to = Math.imul(cell, width), value = Math.imul(first + at, ${columns});
-      ${unroll(columns, (c) => `values[(to + ${c}) | 0] += added[(value + ${c}) | 0];`)}
+      ${unroll(columns, (c) => mergeSource(c, summed, `values[(to + ${c}) | 0]`, `added[(value + ${c}) | 0]`))}
     }
     return size;
   }`,

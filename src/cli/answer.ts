@@ -6,13 +6,14 @@ import { printable } from './terminal.js';
 import { fixedNumber, MISSING_KEY, plainNumber, quote, showText } from './text.js';
 
 export const FORMATS = ['table', 'json', 'csv'] as const;
+const FIGURES = ['sum', 'average', 'min', 'max', 'low', 'high'] as const;
 
-type Figure = 'sum' | 'average' | 'low' | 'high';
+type Figure = (typeof FIGURES)[number];
 type Key = Group['key'][string];
 
-/** A group, or an estimate: a sum between `low` and `high`, without a count. */
+/** A group, or an estimate: a sum between `low` and `high`, without a count. A figure of many digits is text. */
 export type AnswerRow = Pick<Group, 'key'> & { count?: number } & {
-  [F in Figure]?: Record<string, number | null>;
+  [F in Figure]?: Record<string, number | string | null>;
 };
 
 /** The pages that a query touched, and the views that served it. */
@@ -32,15 +33,17 @@ export interface Answer {
 /** A table rounds an average to this many more decimals than its measure has. */
 const AVERAGE_DECIMALS = 2;
 
-function figuresOf({ estimated }: Answer): Figure[] {
-  return estimated ? ['sum', 'low', 'high'] : ['sum', 'average'];
+function figuresOf({ estimated }: Answer, measure?: MeasureSpec): Figure[] {
+  if (estimated) return ['sum', 'low', 'high'];
+  return measure?.extremes ? ['sum', 'average', 'min', 'max'] : ['sum', 'average'];
 }
 
-/** Undefined for an average of no values. */
+/** Undefined for an average or an extreme of no values. */
 function figureText(row: AnswerRow, figure: Figure, measure: MeasureSpec, round = false): string | undefined {
   const { name, decimals = 0 } = measure;
   const value = row[figure]?.[name] ?? null;
   if (value === null) return undefined;
+  if (typeof value === 'string') return value;
   if (figure !== 'average') return fixedNumber(value, decimals);
   return round ? fixedNumber(value, decimals + AVERAGE_DECIMALS) : plainNumber(value);
 }
@@ -55,7 +58,7 @@ function numberColumns(
   round: boolean,
 ): { title: string; text: (row: AnswerRow) => string }[] {
   const figures = answer.measures.flatMap((measure) =>
-    figuresOf(answer).map((figure) => ({
+    figuresOf(answer, measure).map((figure) => ({
       title: `${figure}(${measure.name})`,
       text: (row: AnswerRow) => figureText(row, figure, measure, round) ?? '',
     })),
@@ -78,7 +81,7 @@ export function* answerTable(answer: Answer): Generator<string> {
   if (by.length > 0) {
     // The bar follows the column that it draws: the first sum, or else the count.
     const size = ({ sum, count }: AnswerRow): number =>
-      (measures.length > 0 ? sum?.[measures[0].name] : count) ?? 0;
+      Number(measures.length > 0 ? sum?.[measures[0].name] : count);
     numbers.splice(Math.min(1, measures.length) + 1, 0, barColumn(rows, size));
   }
   yield* tableLines([...keys, ...numbers]);
@@ -116,14 +119,19 @@ export function* answerCsv(answer: Answer): Generator<string> {
 /** A row a line. `JSON.stringify` would write exponents, and let some control characters through. */
 export function* answerJson(answer: Answer): Generator<string> {
   const { by, measures, rows, cost } = answer;
-  const [keyNames, measureNames] = [by.map(quote), measures.map(({ name }) => quote(name))];
+  const keyNames = by.map(quote);
+  const always = figuresOf(answer);
+  const records = FIGURES.map((figure) => ({
+    figure,
+    specs: measures
+      .filter((spec) => figuresOf(answer, spec).includes(figure))
+      .map((spec) => ({ spec, name: quote(spec.name) })),
+  })).filter(({ figure, specs }) => specs.length > 0 || always.includes(figure));
   yield '{"rows":[';
   for (const [index, row] of rows.entries()) {
     const key = by.map((name, at) => `${keyNames[at]}:${keyText(row.key[name], quote, 'null')}`);
-    const figures = figuresOf(answer).map((figure) => {
-      const fields = measures.map(
-        (spec, at) => `${measureNames[at]}:${figureText(row, figure, spec) ?? null}`,
-      );
+    const figures = records.map(({ figure, specs }) => {
+      const fields = specs.map(({ spec, name }) => `${name}:${figureText(row, figure, spec) ?? null}`);
       return `"${figure}":{${fields}}`;
     });
     const count = answer.estimated ? '' : `"count":${row.count},`;

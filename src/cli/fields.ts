@@ -1,4 +1,5 @@
 import type { Cube, DimensionSpec, MeasureSpec, Row } from '../index.js';
+import { readDecimal } from '../schema/decimal-text.js';
 import { suggest } from '../schema/names.js';
 import { readRollUp } from '../schema/roll-up-names.js';
 import { show } from '../util/errors.js';
@@ -81,7 +82,8 @@ function readField(cube: Cube, field: DimensionSpec | MeasureSpec, text: string)
 }
 
 /** The library forgives a float's noise, but typed digits are all meant. */
-function readMeasure({ name, decimals = 0 }: MeasureSpec, text: string): number {
+function readMeasure({ name, decimals = 0, wide }: MeasureSpec, text: string): Value {
+  if (wide && readDecimal(text, decimals)?.exact) return text;
   const value = readNumber(name, text);
   const [digits, exponent = 0] = text.toLowerCase().split('e');
   const written = (digits.split('.')[1] ?? '').length - Number(exponent);

@@ -1,4 +1,4 @@
-import type { CubeInfo, DimensionSpec } from '../index.js';
+import type { CubeInfo, DimensionSpec, MeasureSpec } from '../index.js';
 import { showBytes } from '../util/errors.js';
 import { viewTable } from './answer.js';
 import { readRow } from './fields.js';
@@ -81,9 +81,14 @@ function* infoLines(facts: CubeInfo): Generator<string> {
     yield* tableLines([
       { title: 'measure', cells: measures.map(({ name }) => showText(name)) },
       { title: 'decimals', cells: measures.map(({ decimals }) => String(decimals)), alignRight: true },
+      { title: '', cells: measures.map(flagsOf) },
     ]);
   }
   if (facts.views.length > 0) yield* ['', ...viewTable(facts.views)];
+}
+
+function flagsOf(measure: MeasureSpec): string {
+  return (['extremes', 'wide'] as const).filter((flag) => measure[flag]).join(', ');
 }
 
 function binsOf(dimension: DimensionSpec): string {

@@ -85,6 +85,8 @@ function addImportFlags(command: Command): Command {
     .option('--dim <SPEC>', 'a dimension, [NAME=]COLUMN[:KIND] (repeatable)', collect)
     .option('--measure <SPEC>', 'a measure, [NAME=]COLUMN[:DECIMALS] (repeatable)', collect)
     .addOption(new Option('--no-measures', 'only count rows').conflicts('measure'))
+    .option('--extremes <MEASURE>', 'also keep its least and greatest value (repeatable)', collect)
+    .option('--wide <MEASURE>', 'keep its sums exact past 2^53 units (repeatable)', collect)
     .option('--count <COLUMN>', 'the column that says how many rows each line stands for')
     .option('--layout <LAYOUT>', 'auto, prefix, relative or cubetree')
     .option('--view <DIM,DIM>', 'a group-by to keep in any case (repeatable)', collect)

@@ -1,5 +1,7 @@
 import type { Cube, EstimateOptions, GroupOptions, MeasureSpec, Where } from '../index.js';
 import { suggest } from '../schema/names.js';
+import { connectionOf } from '../store/cube.js';
+import { groupBy } from '../store/query/groups.js';
 import { hasCode, show } from '../util/errors.js';
 import {
   type Answer,
@@ -40,7 +42,6 @@ export async function query(path: string, flags: QueryFlags): Promise<void> {
   if (flags.resize && flags.level === undefined)
     throw new UsageError('--resize is for estimates, so give --level too.');
   const answer = await withCube(path, 'read', (cube) => ask(cube, path, flags));
-  warnOfLastDigit(answer);
   await print({ table: answerTable, json: answerJson, csv: answerCsv }[flags.format](answer));
   if (answer.cost && flags.format === 'csv') remark([...costLines(answer.cost)]);
 }
@@ -57,7 +58,7 @@ async function ask(cube: Cube, path: string, flags: QueryFlags): Promise<Answer>
   const run = (handle: Cube): Cost & { result: AnswerRow[] } =>
     handle.trace(() =>
       level === undefined
-        ? handle.groupBy(by, where, order)
+        ? groupBy(connectionOf(handle).read(), by, where, order, true)
         : [estimate(handle, measures, where, { level, resize: RESIZINGS[resize] })],
     );
   // Reading the arguments has brought pages into this handle's pool, which would hide their reads.
@@ -117,13 +118,4 @@ function warnIfAbsent(cube: Cube, name: string, label: string): void {
   const isList = label.split(',').every((part) => held.has(part.trim()));
   const hint = isList ? 'For a list, repeat --where.' : comparable ? suggest(label, labels) : '';
   complain('warning', `No row has ${show(name)} = ${show(label)}. ${hint}`.trimEnd());
-}
-
-/** From 2^52 units on, two neighbouring decimal fractions can have the same nearest double. */
-function warnOfLastDigit({ measures, rows }: Answer): void {
-  for (const { name, decimals = 0 } of measures) {
-    const limit = 2 ** 52 / 10 ** decimals;
-    if (decimals === 0 || rows.every(({ sum }) => Math.abs(sum?.[name] ?? 0) < limit)) continue;
-    complain('warning', `A sum of ${show(name)} passes 2^52 units, so its last digit may be off by one.`);
-  }
 }

@@ -17,6 +17,8 @@ export function showText(text: string): string {
 /** The shortest digits that give `value` back, without an exponent. */
 export function plainNumber(value: number): string {
   const text = String(value);
+  const huge = text.includes('e+') && /^(-?\d)\.?(\d*)e\+(\d+)$/.exec(text);
+  if (huge) return huge[1] + huge[2].padEnd(Number(huge[3]), '0');
   const tiny = text.includes('e-') && /^(-?)(\d)\.?(\d*)e-(\d+)$/.exec(text);
   return tiny ? `${tiny[1]}0.${'0'.repeat(Number(tiny[4]) - 1)}${tiny[2]}${tiny[3]}` : text;
 }

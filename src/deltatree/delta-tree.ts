@@ -19,6 +19,8 @@ export type DeltaShape = ({ readonly sides: ArrayLike<number> } | { readonly dim
   readonly columns?: number;
   /** @internal How many leading columns can be estimated; all unless given. */
   readonly weighed?: number;
+  /** @internal How many leading columns add up; all unless given. */
+  readonly summed?: number;
 };
 
 const EMPTY: TreeRoot = { root: -1, height: 0, size: 0 };
@@ -57,7 +59,7 @@ export class DeltaTree {
     const narrow = this.#sides?.every((side) => side <= 0x8000) ?? false;
     this.file = file;
     this.layout = new NodeLayout(
-      { dimensions, columns, weighed: shape.weighed ?? columns, narrow },
+      { dimensions, columns, summed: shape.summed, weighed: shape.weighed ?? columns, narrow },
       file.pageSize,
     );
     this.top = new Entry(this.layout);

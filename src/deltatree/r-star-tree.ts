@@ -1,3 +1,4 @@
+import { mergeInto } from '../cells/extremes.js';
 import type { PageFile } from '../pager/page-file.js';
 import { MAX_HEIGHT } from '../rtree/box-walk.js';
 import type { TreeRoot } from '../rtree/check-tree.js';
@@ -57,8 +58,7 @@ export class RStarTree implements TreeRoot {
     }
     const { values } = cell;
     const at = this.#layout.values(this.#file.modify(this.#path[0])) + twin * values.length;
-    for (let column = 0; column < values.length; column++)
-      this.#file.memory.f64[at + column] += values[column];
+    mergeInto(this.#file.memory.f64, at, values, this.#layout.summed);
   }
 
   /** Sums up each changed node into its entry, once however many insertions have passed through it. */

@@ -1,3 +1,4 @@
+import type { Extreme } from '../schema/measure.js';
 import type { Schema } from '../schema/types.js';
 import { escapeCharacter } from '../util/errors.js';
 
@@ -14,6 +15,11 @@ export const NOTE_KEY = 'deltacube';
 /** In grouped rows, the column that says how many rows of each group have a value for a measure. */
 export function valueCountName(count: string, measure: string): string {
   return `${count}(${measure})`;
+}
+
+/** Likewise, the column of each group's least or greatest value. It ends in as many underscores as `count`. */
+export function extremeName(which: Extreme, count: string, measure: string): string {
+  return `${which}${/_*$/.exec(count)?.[0]}(${measure})`;
 }
 
 /** JSON in printable ASCII, which no CSV reader alters. */

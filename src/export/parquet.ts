@@ -2,6 +2,7 @@ import { ByteWriter, ParquetWriter } from 'hyparquet-writer';
 import { MISSING } from '../cells/box.js';
 import { DAY, PERIODS } from '../schema/calendar.js';
 import type { Codec } from '../schema/codec.js';
+import type { Measure } from '../schema/measure.js';
 import { NOTE_KEY, writeNote } from './note.js';
 import type { ExportTable } from './table.js';
 
@@ -14,12 +15,14 @@ const ROW_GROUP_CELLS = 100_000;
 const WHOLE: ColumnWriter = { element: { type: 'INT64' }, convert: BigInt };
 
 export async function* parquetOf(table: ExportTable): AsyncGenerator<Uint8Array> {
-  const { codec, names, note } = table;
-  const typed = [
+  const { codec, names, note, extremes } = table;
+  const typed: ColumnWriter[] = [
     ...codec.dimensions.map(({ axis }) => keyWriter(codec, axis)),
-    ...codec.measures.map(({ decimals }) => sumWriter(decimals)),
+    ...codec.measures.map(sumWriter),
+    ...Array(1 + codec.measures.length).fill(WHOLE),
+    ...extremes.map(sumWriter),
   ];
-  const columns = names.map((name, at) => ({ name, ...(typed[at] ?? WHOLE) }));
+  const columns = names.map((name, at) => ({ name, ...typed[at] }));
   const bytes = new ByteWriter();
   const writer = new ParquetWriter({
     writer: bytes,
@@ -66,7 +69,11 @@ function keyWriter(codec: Codec, axis: number): ColumnWriter {
 }
 
 /** The writer takes a bigint as a decimal's units. */
-function sumWriter(scale: number): ColumnWriter {
+function sumWriter({ decimals: scale, wide }: Measure): ColumnWriter {
+  if (wide) {
+    const type = { type: 'FIXED_LEN_BYTE_ARRAY', type_length: 16 } as const;
+    return { ...WHOLE, element: { ...type, converted_type: 'DECIMAL', precision: 38, scale } };
+  }
   if (scale === 0) return WHOLE;
   return { ...WHOLE, element: { type: 'INT64', converted_type: 'DECIMAL', precision: 18, scale } };
 }

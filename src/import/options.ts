@@ -13,6 +13,10 @@ export interface ImportOptions extends JobOptions {
   readonly dimensions?: readonly string[];
   /** Each is `[NAME=]COLUMN[:DECIMALS]`. An empty list makes a cube that only counts. */
   readonly measures?: readonly string[];
+  /** The measures of a new cube that also keep their least and greatest values. */
+  readonly extremes?: readonly string[];
+  /** The measures of a new cube whose sums may pass 2^53 units. */
+  readonly wide?: readonly string[];
   /** For rows that are grouped already: the column that says how many rows each stands for. */
   readonly count?: string;
   /** The layout of a new cube. */
@@ -80,6 +84,8 @@ const texts = rule((value) => Array.isArray(value) && value.every(isText), 'a li
 const RULES: Record<keyof ImportOptions, Rule> = {
   dimensions: texts,
   measures: texts,
+  extremes: texts,
+  wide: texts,
   count: rule(isText, "a column's name"),
   layout: choice(LAYOUTS),
   views: rule(

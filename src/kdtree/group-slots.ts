@@ -1,7 +1,8 @@
 import type { CellShape, CellVisitor } from '../cells/cells.js';
+import { greaterOf, summedOf } from '../cells/extremes.js';
 import type { Grouping, GroupRuns } from '../cells/grouping.js';
 import type { Region } from '../cells/region.js';
-import { SUMS, type Workspace } from './loops/workspace.js';
+import { SLOTS, SUMS, type Workspace } from './loops/workspace.js';
 import type { NodeReader } from './node.js';
 
 /** Clearing and reading so many slots takes about as long as handing one cell to a hash table. */
@@ -23,12 +24,15 @@ export class GroupSlots {
   readonly #sides: Float64Array;
   readonly #digits: Int32Array;
   readonly #columns: number;
+  readonly summed: number;
   readonly #workspace: Workspace;
   /** For each grouped axis with runs, where the workspace has the slot of each coordinate of the region. */
   readonly #tables: Int32Array;
   #length = 0;
 
-  constructor(workspace: Workspace, { dimensions, columns }: CellShape) {
+  constructor(workspace: Workspace, shape: CellShape) {
+    const { dimensions, columns } = shape;
+    this.summed = summedOf(shape);
     this.axes = new Int32Array(dimensions);
     this.firsts = new Int32Array(dimensions);
     this.strides = new Int32Array(dimensions);
@@ -87,7 +91,9 @@ export class GroupSlots {
     }
     const lastSlot = 8 * (this.#length - this.#columns);
     for (let column = firstColumn, field = node.firstColumn + column; column < endColumn; column++, field++) {
-      if (this.count === 0) sums[column] += loops.totalOf(starts[field], widths[field], bases[field], count);
+      if (column >= this.summed) this.#keepGreatest(node, count, column, lastSlot);
+      else if (this.count === 0)
+        sums[column] += loops.totalOf(starts[field], widths[field], bases[field], count);
       else loops.addColumn(starts[field], widths[field], bases[field], count, SUMS + 8 * column, lastSlot);
     }
   }
@@ -117,6 +123,15 @@ export class GroupSlots {
         visit(point, values);
       }
       for (let at = count - 1; at >= 0 && ++digits[at] === this.#sides[at]; at--) digits[at] = 0;
+    }
+  }
+
+  #keepGreatest(node: NodeReader, count: number, column: number, lastSlot: number): void {
+    const { i32, kept, sums } = this.#workspace;
+    for (let at = 0; at < count; at++) {
+      const row = kept[at];
+      const slot = this.count === 0 ? 0 : Math.min(lastSlot, i32[(SLOTS >> 2) + row] >>> 0) >> 3;
+      sums[slot + column] = greaterOf(sums[slot + column], node.value(column, row));
     }
   }
 

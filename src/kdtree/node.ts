@@ -1,5 +1,6 @@
 import type { CellBlock } from '../cells/blocks.js';
 import type { CellShape } from '../cells/cells.js';
+import { greaterOf, summedOf } from '../cells/extremes.js';
 import { HEADER_WORDS } from '../pager/page.js';
 import { corrupt } from '../util/errors.js';
 
@@ -24,8 +25,8 @@ const INTEGER = 32;
 export const DOUBLE = 64;
 
 /** A directory node's rows, seen as cells: their points are the box and the child. */
-export function entryShape({ dimensions, columns }: CellShape): CellShape {
-  return { dimensions: 2 * dimensions + 1, columns };
+export function entryShape({ dimensions, columns, summed }: CellShape): CellShape {
+  return { dimensions: 2 * dimensions + 1, columns, summed };
 }
 
 export function maskOfWidth(width: number): number {
@@ -115,9 +116,11 @@ export class NodeWriter {
   rowBits = 0;
   readonly #widths: Int32Array;
   readonly #kind: number;
+  readonly #summed: number;
   readonly #pageSize: number;
 
-  constructor(kind: number, { dimensions, columns }: CellShape, pageSize: number) {
+  constructor(kind: number, shape: CellShape, pageSize: number) {
+    const { dimensions, columns } = shape;
     const fields = dimensions + columns;
     this.least = new Float64Array(fields);
     this.greatest = new Float64Array(fields);
@@ -125,6 +128,7 @@ export class NodeWriter {
     this.room = 8 * (pageSize - FIELDS_AT - FOOTER_BYTES * fields);
     this.#widths = new Int32Array(fields);
     this.#kind = kind;
+    this.#summed = summedOf(shape);
     this.#pageSize = pageSize;
   }
 
@@ -215,6 +219,10 @@ export class NodeWriter {
     }
     this.least[dimensions + column] = least;
     this.greatest[dimensions + column] = greatest;
+    if (column >= this.#summed) {
+      total = 0;
+      for (let at = from; at < to; at++) total = greaterOf(total, values[order[at] * columns + column]);
+    }
     this.totals[column] = total;
   }
 }

@@ -1,5 +1,6 @@
 import { BLOCK_CELLS, type BlockSource, type CellBlock, newBlock } from '../cells/blocks.js';
 import type { CellShape } from '../cells/cells.js';
+import { greaterOf, summedOf } from '../cells/extremes.js';
 import type { PageFile } from '../pager/page-file.js';
 import { PageReader } from '../pager/page-stream.js';
 import { corrupt } from '../util/errors.js';
@@ -67,6 +68,10 @@ export function checkTree(file: PageFile, shape: CellShape, tree: PackedPages): 
     at < 2 * dimensions
       ? node.integer(node.leaf ? at % dimensions : at, row)
       : node.value(at - 2 * dimensions, row);
+  const join = (at: number, a: number, b: number): number => {
+    if (at < 2 * dimensions) return at < dimensions ? Math.min(a, b) : Math.max(a, b);
+    return at < 2 * dimensions + summedOf(shape) ? a + b : greaterOf(a, b);
+  };
   /** By page, for the nodes whose parent has not come yet: the lowest and highest coordinates, and the totals. */
   const orphans = new Map<number, number[]>();
   let points = 0;
@@ -74,15 +79,7 @@ export function checkTree(file: PageFile, shape: CellShape, tree: PackedPages): 
     node.open(8 * offset);
     const summary = Array.from({ length: 2 * dimensions + columns }, (_, at) => {
       let found = field(0, at);
-      for (let row = 1; row < node.rows; row++) {
-        const next = field(row, at);
-        found =
-          at < dimensions
-            ? Math.min(found, next)
-            : at < 2 * dimensions
-              ? Math.max(found, next)
-              : found + next;
-      }
+      for (let row = 1; row < node.rows; row++) found = join(at, found, field(row, at));
       return found;
     });
     for (let row = 0; !node.leaf && row < node.rows; row++) {

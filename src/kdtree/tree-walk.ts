@@ -1,5 +1,6 @@
 import { type CellBlock, newBlock, type PieceVisitor, resized } from '../cells/blocks.js';
 import type { CellShape } from '../cells/cells.js';
+import { greaterOf } from '../cells/extremes.js';
 import { type Grouping, NO_GROUPS } from '../cells/grouping.js';
 import type { Region } from '../cells/region.js';
 import type { PageFile } from '../pager/page-file.js';
@@ -150,7 +151,8 @@ export class TreeWalk {
     }
     for (let column = this.#firstColumn; column < this.#endColumn; column++) {
       if (sums === undefined) this.#values[column] = node.value(column, row);
-      else sums[slot + column] += node.value(column, row);
+      else if (column < slots.summed) sums[slot + column] += node.value(column, row);
+      else sums[slot + column] = greaterOf(sums[slot + column], node.value(column, row));
     }
     if (sums === undefined) this.#visit?.(this.#point, this.#values);
   }

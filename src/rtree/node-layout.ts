@@ -1,4 +1,5 @@
 import type { CellShape } from '../cells/cells.js';
+import { summedOf } from '../cells/extremes.js';
 import { HEADER_WORDS, type PageMemory } from '../pager/page.js';
 import { CubeError } from '../util/errors.js';
 
@@ -28,6 +29,7 @@ export function directoryEntryBytes({ dimensions, columns, weighed, narrow }: No
 export class NodeLayout implements NodeShape {
   readonly dimensions: number;
   readonly columns: number;
+  readonly summed: number;
   readonly weighed: number;
   readonly narrow: boolean;
   readonly leafCapacity: number;
@@ -46,9 +48,10 @@ export class NodeLayout implements NodeShape {
     const { dimensions, columns, weighed, narrow } = shape;
     this.dimensions = dimensions;
     this.columns = columns;
+    this.summed = summedOf(shape);
     this.weighed = weighed;
     this.narrow = narrow;
-    this.key = [dimensions, columns, weighed, Number(narrow), pageSize];
+    this.key = [dimensions, columns, this.summed, weighed, Number(narrow), pageSize];
     const room = pageSize - 8 * HEADER_WORDS;
     const width = narrow ? 2 : 4;
     this.leafCapacity = Math.floor(room / (8 * columns + width * dimensions));

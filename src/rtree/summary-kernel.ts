@@ -1,3 +1,4 @@
+import { mergeSource } from '../cells/extremes.js';
 import { ANY_MEMORY, kernel, unroll } from '../kernel/compile.js';
 import type { PageMemory } from '../pager/page.js';
 import { COUNT_AT, LEVEL_AT, MEAN_PARTS, type NodeLayout } from './node-layout.js';
@@ -54,7 +55,7 @@ function source(layout: NodeLayout, leaf: boolean): string {
         lo${a} ^= (lo${a} ^ from${a}) & (0 - (from${a} < lo${a}));
         hi${a} ^= (hi${a} ^ to${a}) & (0 - (to${a} > hi${a}));`,
       )}
-      ${unroll(columns, (c) => `total${c} += f64[value + ${c}];`)}
+      ${unroll(columns, (c) => mergeSource(c, layout.summed, `total${c}`, `f64[value + ${c}]`))}
       ${unroll(weighed, (c) => `const weight${c} = ${weight(c)}; magnitude${c} += weight${c};`)}
       ${means((c, a, m) => `moment${m} += weight${c} * (from${a} - origin${a}${leaf ? '' : ` + ${part(a, m)}`});`)}
     }

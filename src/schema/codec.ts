@@ -4,6 +4,7 @@ import { CubeError, show } from '../util/errors.js';
 import { remembering } from '../util/remember.js';
 import { CategoryDimension } from './category-dimension.js';
 import { isRecord } from './check.js';
+import { columnsOf } from './columns.js';
 import { CycleDimension, DateDimension } from './date-dimension.js';
 import type { Dimension } from './dimension.js';
 import { Measure } from './measure.js';
@@ -12,19 +13,16 @@ import { NumberDimension } from './number-dimension.js';
 import { createRollUp, type RollUp } from './roll-up.js';
 import { readRollUp } from './roll-up-names.js';
 import type { DimensionSpec, Schema } from './types.js';
+import { WideMeasure } from './wide-measure.js';
 
-/**
- * Translates between a schema's rows and names and the engine's cells and axes.
- *
- * With m measures, a cell's columns are the m sums in units, then the number of rows, then for each
- * measure the number of rows that lack it. The last m are usually all zero, so a base can omit them.
- */
+/** Translates between a schema's rows and names and the engine's cells and axes. */
 export class Codec {
   readonly schema: Schema;
   readonly dimensions: readonly Dimension[];
   readonly categories: readonly CategoryDimension[];
   readonly measures: readonly Measure[];
-  readonly shape: CellShape;
+  readonly shape: Required<CellShape>;
+  readonly keepsExtremes: boolean;
   readonly countColumn: number;
   /** A dimension's axis, or the complement of a measure's index. */
   readonly #fields = new Map<string, number>();
@@ -34,15 +32,15 @@ export class Codec {
     this.schema = schema;
     this.dimensions = schema.dimensions.map(createDimension);
     this.categories = this.dimensions.filter((dimension) => dimension instanceof CategoryDimension);
-    this.measures = schema.measures.map((spec) => new Measure(spec));
-    this.countColumn = this.measures.length;
-    this.shape = { dimensions: this.dimensions.length, columns: 2 * this.measures.length + 1 };
+    const { measures, count, summed, columns } = columnsOf(schema.measures);
+    this.measures = schema.measures.map(
+      (spec, at) => new (spec.wide ? WideMeasure : Measure)(spec, measures[at]),
+    );
+    this.countColumn = count;
+    this.shape = { dimensions: this.dimensions.length, columns, summed };
+    this.keepsExtremes = summed < columns;
     for (const { name, axis } of this.dimensions) this.#fields.set(name, axis);
     for (const [index, { name }] of this.measures.entries()) this.#fields.set(name, ~index);
-  }
-
-  missingColumn(measure: number): number {
-    return this.countColumn + 1 + measure;
   }
 
   /** Writes a row as a cell. New labels get coordinates, even if a later field is refused. */
@@ -50,21 +48,15 @@ export class Codec {
     if (!isRecord(row)) throw new CubeError('INVALID_ROW', `A row must be an object, not ${show(row)}.`);
     for (let axis = 0; axis < point.length; axis++) point[axis] = MISSING;
     for (let measure = 0; measure < this.measures.length; measure++)
-      this.encodeMeasure(measure, null, values);
+      this.measures[measure].write(null, values);
     values[this.countColumn] = 1;
     for (const name in row) {
       const field = this.#fields.get(name) ?? this.#unknownField(name);
       const value = row[name];
       if (value === null || value === undefined) continue;
-      if (field < 0) this.encodeMeasure(~field, value, values);
+      if (field < 0) this.measures[~field].write(value, values);
       else point[field] = this.dimensions[field].encode(value);
     }
-  }
-
-  /** Writes one row's value of a measure, which may be null, into its two columns. */
-  encodeMeasure(measure: number, value: unknown, values: Float64Array): void {
-    values[measure] = value === null ? 0 : this.measures[measure].encode(value);
-    values[this.missingColumn(measure)] = value === null ? 1 : 0;
   }
 
   findDimension(name: string): Dimension | undefined {
@@ -88,9 +80,9 @@ export class Codec {
     return this.findDimension(name) ?? this.rollUp(name);
   }
 
-  measureIndex(name: string): number {
+  measure(name: string): Measure {
     const field = this.#fields.get(name) ?? 0;
-    if (field < 0) return ~field;
+    if (field < 0) return this.measures[~field];
     throw new CubeError(
       'INVALID_FILTER',
       `${show(name)} is not a measure. ${suggest(name, names(this.measures))}`,

@@ -65,7 +65,7 @@ function normalizeDimension(spec: unknown): DimensionSpec {
 }
 
 function normalizeMeasure(spec: unknown): MeasureSpec {
-  checkFields(spec, ['name', 'decimals'], 'a measure');
+  checkFields(spec, ['name', 'decimals', 'extremes', 'wide'], 'a measure');
   const name = checkName(spec.name, 'measure');
   const { decimals = 0 } = spec;
   if (
@@ -77,7 +77,14 @@ function normalizeMeasure(spec: unknown): MeasureSpec {
     const rule = `a whole number from 0 to ${MAX_DECIMALS}`;
     throw invalid(`The decimals of measure ${show(name)} must be ${rule}, not ${show(decimals)}.`);
   }
-  return { name, decimals };
+  return { name, decimals, ...flagOf(spec, 'extremes'), ...flagOf(spec, 'wide') };
+}
+
+/** A flag that is not set is left out, so that a schema without any is stored as it always was. */
+function flagOf(spec: Record<string, unknown>, flag: string): Record<string, true> {
+  const { name, [flag]: value = false } = spec;
+  if (typeof value === 'boolean') return value ? { [flag]: true } : {};
+  throw invalid(`The field ${flag} of measure ${show(name)} must be true or false, not ${show(value)}.`);
 }
 
 function checkName(name: unknown, kind: string): string {

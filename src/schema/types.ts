@@ -37,6 +37,10 @@ export type DimensionSpec =
 export interface MeasureSpec {
   readonly name: string;
   readonly decimals?: number;
+  /** Also keeps the least and the greatest value. The cube then refuses `remove` and `set`. */
+  readonly extremes?: boolean;
+  /** Sums stay exact to 10^24 units, not 2^53, and a value may also be a bigint or decimal text. */
+  readonly wide?: boolean;
 }
 
 export interface Schema {
@@ -46,6 +50,18 @@ export interface Schema {
 
 export type DimensionName<S extends Schema> = S['dimensions'][number]['name'];
 export type MeasureName<S extends Schema> = S['measures'][number]['name'];
+
+/** The measures on which a flag is set, or may be. */
+type FlaggedName<M, Flag extends keyof MeasureSpec> = M extends MeasureSpec
+  ? Flag extends keyof M
+    ? true extends M[Flag]
+      ? M['name']
+      : never
+    : never
+  : never;
+
+/** The measures that `min` and `max` take. */
+export type ExtremesName<S extends Schema> = FlaggedName<S['measures'][number], 'extremes'>;
 
 type Cycle = 'hour-of-day' | 'day-of-week';
 
@@ -107,9 +123,16 @@ type SpecOf<S extends Schema, Name> =
 /** A field that is `null` or left out is a missing value. */
 export type Row<S extends Schema = Schema> = {
   readonly [Name in DimensionName<S> | MeasureName<S>]?:
-    | (Name extends DimensionName<S> ? ValueOf<SpecOf<S, Name>> : number)
+    | (Name extends DimensionName<S> ? ValueOf<SpecOf<S, Name>> : AmountOf<S, Name>)
     | null;
 };
+
+type AmountOf<S extends Schema, Name> =
+  Name extends FlaggedName<S['measures'][number], 'wide'> ? number | bigint | string : number;
+
+/** What `add` and its like take. Where the names are not known, any field may be a wide measure. */
+export type GivenRow<S extends Schema> =
+  Row<S> | (string extends MeasureName<S> ? { readonly [name: string]: Row[string] | bigint } : never);
 
 /** Conditions on dimensions, all of which must hold. */
 export type Where<S extends Schema = Schema> = {
@@ -126,7 +149,11 @@ type Given<T> = [T][T extends unknown ? 0 : never];
 /** The order and the number of groups. Ties go in key order, and `null` comes last in both directions. */
 export interface GroupOptions<S extends Schema = Schema, By extends string = LevelName<S>> {
   /** `count`, a figure such as `sum(amount)`, or one of the names grouped by. The whole key unless given. */
-  readonly orderBy?: 'count' | `${'sum' | 'average'}(${MeasureName<S>})` | Given<By>;
+  readonly orderBy?:
+    | 'count'
+    | `${'sum' | 'average'}(${MeasureName<S>})`
+    | `${'min' | 'max'}(${ExtremesName<S>})`
+    | Given<By>;
   readonly descending?: boolean;
   readonly limit?: number;
 }
@@ -139,4 +166,15 @@ export interface Group<S extends Schema = Schema, By extends string = DimensionN
   count: number;
   sum: Record<MeasureName<S>, number>;
   average: Record<MeasureName<S>, number | null>;
+  /** Only on a cube that keeps extremes, and of the measures that do. */
+  min?: Extremes<S>;
+  max?: Extremes<S>;
 }
+
+type Extremes<S extends Schema> = Record<ExtremesName<S>, number | null>;
+
+/** A group that `groupBy` returns: it has `min` and `max` for certain where the schema's type says so. */
+export type FoundGroup<S extends Schema, By extends string> = Group<S, By> &
+  ([Extract<S['measures'][number], { extremes: true }>] extends [never]
+    ? unknown
+    : { min: Extremes<S>; max: Extremes<S> });

@@ -1,12 +1,13 @@
 import type { Estimate, EstimateOptions } from '../deltatree/estimator.js';
 import type {
+  ExtremesName,
   Filter,
-  Group,
+  FoundGroup,
+  GivenRow,
   GroupOptions,
   Key,
   LevelName,
   MeasureName,
-  Row,
   Schema,
 } from '../schema/types.js';
 import { CubeError, show } from '../util/errors.js';
@@ -70,17 +71,17 @@ export class Cube<S extends Schema = Schema> {
     return new Cube(Connection.open(path, options));
   }
 
-  add(row: Row<S>): void {
+  add(row: GivenRow<S>): void {
     this.#connection.write().write('add', row);
   }
 
   /** Retracts a row added before. Refused if its cell's totals show that there is no such row. */
-  remove(row: Row<S>): void {
+  remove(row: GivenRow<S>): void {
     this.#connection.write().write('remove', row);
   }
 
   /** Makes the row's cell hold this row alone. */
-  set(row: Row<S>): void {
+  set(row: GivenRow<S>): void {
     this.#connection.write().write('set', row);
   }
 
@@ -90,13 +91,18 @@ export class Cube<S extends Schema = Schema> {
   }
 
   /** Adds any number of rows in flat memory: all of them, or none. Other reads and writes go on meanwhile. */
-  load(rows: Iterable<Row<S>> | AsyncIterable<Row<S>>, options: JobOptions = {}): Promise<void> {
+  load(rows: Iterable<GivenRow<S>> | AsyncIterable<GivenRow<S>>, options: JobOptions = {}): Promise<void> {
     return this.#connection.load((buffer) => loadRows(buffer, rows, options), options);
   }
 
   /** 0 where no row matches. */
   sum(measure: MeasureName<S>, where?: Filter<S>): number {
     return this.#connection.read().sum(measure, where);
+  }
+
+  /** The sum as text with all of the measure's decimals, for totals that have more digits than a number. */
+  exactSum(measure: MeasureName<S>, where?: Filter<S>): string {
+    return this.#connection.read().exactSum(measure, where);
   }
 
   count(where?: Filter<S>): number {
@@ -106,6 +112,16 @@ export class Cube<S extends Schema = Schema> {
   /** Null where no matching row has a value. */
   average(measure: MeasureName<S>, where?: Filter<S>): number | null {
     return this.#connection.read().average(measure, where);
+  }
+
+  /** The least value of a measure that keeps extremes. Null where no matching row has a value. */
+  min(measure: ExtremesName<S>, where?: Filter<S>): number | null {
+    return this.#connection.read().extreme('min', measure, where);
+  }
+
+  /** The greatest, likewise. */
+  max(measure: ExtremesName<S>, where?: Filter<S>): number | null {
+    return this.#connection.read().extreme('max', measure, where);
   }
 
   /** How many bins of a dimension or a roll-up hold matching rows. A missing value is not counted. */
@@ -118,8 +134,8 @@ export class Cube<S extends Schema = Schema> {
     by: readonly By[],
     where?: Filter<S>,
     options?: GroupOptions<S, By>,
-  ): Group<S, By>[] {
-    return groupBy(this.#connection.read(), by, where, options) as Group<S, By>[];
+  ): FoundGroup<S, By>[] {
+    return groupBy(this.#connection.read(), by, where, options) as FoundGroup<S, By>[];
   }
 
   /** For each bin of `along` that holds matching rows, the totals of the `window` bins that end with it. */

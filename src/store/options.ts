@@ -4,6 +4,7 @@ import { checkPolicy } from '../pager/policies.js';
 import type { PolicyOption } from '../pager/policy.js';
 import { directoryEntryBytes, MIN_DIRECTORY_ENTRIES } from '../rtree/node-layout.js';
 import { checkChoice, checkFields } from '../schema/check.js';
+import { columnsOf } from '../schema/columns.js';
 import { suggest } from '../schema/names.js';
 import type { DimensionName, Schema } from '../schema/types.js';
 import { CubeError, show } from '../util/errors.js';
@@ -109,7 +110,8 @@ export function checkViews(views: unknown, { dimensions, measures }: Schema): st
 
 /** The Δ-tree's directory entry is the widest thing that a page holds. */
 export function leastPageSize({ dimensions, measures }: Schema): number {
-  const shape = { dimensions: dimensions.length, columns: 2 * measures.length + 1, weighed: measures.length };
+  const { columns, count } = columnsOf(measures);
+  const shape = { dimensions: dimensions.length, columns, weighed: count };
   return 8 + MIN_DIRECTORY_ENTRIES * directoryEntryBytes({ ...shape, narrow: false });
 }
 

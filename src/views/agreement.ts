@@ -1,10 +1,12 @@
-import type { CellBlock } from '../cells/blocks.js';
+import { type CellBlock, forEachCell } from '../cells/blocks.js';
 import { MAX_DIMENSIONS } from '../cells/box.js';
+import type { CellShape } from '../cells/cells.js';
+import { mergeInto, summedOf } from '../cells/extremes.js';
 import type { Scratch } from '../pager/scratch.js';
 import { corrupt } from '../util/errors.js';
 import type { View } from './view.js';
 
-/** Checks that each view has the same histogram as the finest on each of its dimensions, by a checksum of it. */
+/** Checks that each view has the same histogram of its first `columns` as the finest on each of its dimensions, by a checksum. */
 export function checkViewsAgree(
   views: readonly View[],
   columns: number,
@@ -17,7 +19,7 @@ export function checkViewsAgree(
       (at) => (view.dimensions >> at) & 1,
     );
     const checksums = new Int32Array(dimensions.length * columns);
-    view.blocks(dimensions, scratch)((block) => addChecksums(block, checksums));
+    view.blocks(dimensions, scratch)((block) => addChecksums(block, columns, checksums));
     return new Map(
       dimensions.map((dimension, at) => [
         dimension,
@@ -31,14 +33,36 @@ export function checkViewsAgree(
   }
 }
 
+/** Checks that some views, all of which keep extremes, have the same ones over all of their cells. */
+export function checkExtremesAgree(
+  views: readonly View[],
+  shape: CellShape,
+  scratch: Scratch,
+  path: string,
+): void {
+  const found = views.map((view) => {
+    const totals = new Float64Array(shape.columns);
+    view.blocks(
+      [],
+      scratch,
+    )((block) => forEachCell(block, (_, values) => mergeInto(totals, 0, values, summedOf(shape))));
+    return totals.join();
+  });
+  if (new Set(found).size > 1) throw corrupt(path, 'its views have different extremes');
+}
+
 /** Each value counts an odd number of times that its coordinate decides, modulo 2^32, so grouping changes nothing. */
-function addChecksums({ points, values, size, dimensions, columns }: CellBlock, checksums: Int32Array): void {
+function addChecksums(
+  { points, values, size, dimensions, columns: stride }: CellBlock,
+  columns: number,
+  checksums: Int32Array,
+): void {
   for (let axis = 0; axis < dimensions; axis++) {
     for (let column = 0; column < columns; column++) {
       let checksum = 0;
       for (let cell = 0; cell < size; cell++) {
         const weight = Math.imul(2 * points[cell * dimensions + axis] + 1, 0x9e37_79b1);
-        checksum = (checksum + Math.imul(weight, values[cell * columns + column])) | 0;
+        checksum = (checksum + Math.imul(weight, values[cell * stride + column])) | 0;
       }
       checksums[axis * columns + column] += checksum;
     }

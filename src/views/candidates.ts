@@ -20,6 +20,8 @@ export interface PartFacts {
   readonly places: Places;
   readonly finest: ViewRecord;
   readonly columns: number;
+  /** Fewer than `columns` if the views keep extremes, which only a tree can. */
+  readonly summed: number;
   readonly narrow: boolean;
   readonly pageSize: number;
 }
@@ -41,7 +43,7 @@ export function candidatesFor(axes: readonly number[], facts: PartFacts, sizes: 
     bytes: inPages((points * bitsPerPoint(axes, points, facts)) / 8 / pageSize),
   };
   const cells = product(axes.map((axis) => places.own(axis).side));
-  if (!fitsDenseTable(cells, columns)) return [tree];
+  if (facts.summed < columns || !fitsDenseTable(cells, columns)) return [tree];
   return [
     tree,
     { ...common, kind: 'prefix', bytes: inPages(cells / cellsPerPage(pageSize, columns, narrow)) },

@@ -1,3 +1,4 @@
+import type { CellShape } from '../cells/cells.js';
 import type { PageFile } from '../pager/page-file.js';
 import { DenseView } from './dense-view.js';
 import type { PlacedView } from './placed-view.js';
@@ -9,10 +10,10 @@ export function openView(
   file: PageFile,
   record: ViewRecord,
   places: Places,
-  columns: number,
+  values: Omit<CellShape, 'dimensions'>,
   signed: boolean,
 ): PlacedView {
   return record.kind === 'tree'
-    ? new TreeView(file, record, places, columns)
-    : new DenseView(file, record, places, columns, signed);
+    ? new TreeView(file, record, places, values)
+    : new DenseView(file, record, places, values.columns, signed);
 }

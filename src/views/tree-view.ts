@@ -15,10 +15,15 @@ export class TreeView extends PlacedView {
   readonly #record: ViewRecord;
   #walk: TreeWalk | undefined;
 
-  constructor(file: PageFile, record: ViewRecord, places: Places, columns: number) {
+  constructor(
+    file: PageFile,
+    record: ViewRecord,
+    places: Places,
+    { columns, summed }: Omit<CellShape, 'dimensions'>,
+  ) {
     super(record, places);
     this.#file = file;
-    this.#shape = { dimensions: record.axes.length, columns };
+    this.#shape = { dimensions: record.axes.length, columns, summed };
     this.#record = record;
   }
 

@@ -22,13 +22,15 @@ export class ViewBuilder {
   #tooLarge: boolean;
 
   constructor(view: Candidate, facts: PartFacts) {
-    const { places, columns } = facts;
+    const { places, columns, summed } = facts;
     const cells = product(view.axes.map((axis) => places.own(axis).side));
     this.view = view;
     this.#facts = facts;
-    this.#shape = { dimensions: view.axes.length, columns };
+    this.#shape = { dimensions: view.axes.length, columns, summed };
     // An array beats a hash table unless looking through its empty cells takes longer than reading the parent.
-    this.#dense = view.kind === 'prefix' || (fitsDenseTable(cells, columns) && cells <= facts.finest.points);
+    this.#dense =
+      view.kind === 'prefix' ||
+      (summed === columns && fitsDenseTable(cells, columns) && cells <= facts.finest.points);
     this.#tooLarge = !this.#dense && view.points > tableCapacity(this.#shape);
     this.bytes = this.#tooLarge
       ? 0

@@ -63,11 +63,12 @@ export function writeViews(
     plan: half,
     output: scratch.newPath(),
   }));
+  const start = file.pages;
   const tick = (): void =>
     onProgress({
       phase: 'views',
-      done: file.pages - finest.pages,
-      total: Math.max(file.pages - finest.pages, finest.pages),
+      done: file.pages - start,
+      total: Math.max(file.pages - start, finest.pages),
     });
   const writtenHere = new Set<ViewTask>();
   const writeHere = (task: ViewTask): ViewRecord[] => {
@@ -89,7 +90,11 @@ export function writeViewsAside(
 ): ViewRecord[] {
   return withScratch(fs, output, (scratch) => {
     const pool = new BufferPool({ pageSize: facts.pageSize, cacheBytes: 0, fs });
-    const source = pool.attach(scratch.open(part.path, 'read'), part.id, facts.finest.pages);
+    const source = pool.attach(
+      scratch.open(part.path, 'read'),
+      part.id,
+      facts.finest.firstPage + facts.finest.pages,
+    );
     const target = pool.attach(scratch.open(output, 'create'), 1, 0);
     const places = new Places(facts.places.extents, facts.places.lookups);
     return new ViewWriter(source, target, { ...facts, places }, plan, { scratch, tick }).writeAll();

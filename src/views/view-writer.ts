@@ -122,7 +122,7 @@ export class ViewWriter {
   }
 
   #open(file: PageFile, record: ViewRecord): PlacedView {
-    return openView(file, record, this.#facts.places, this.#facts.columns, true);
+    return openView(file, record, this.#facts.places, this.#facts, true);
   }
 }
 

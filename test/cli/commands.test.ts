@@ -37,14 +37,9 @@ function openSales(rows = SALES) {
 const json = async (...args) => JSON.parse(await outputOf(deltacube([...args, '--format', 'json'])));
 
 describe('query', () => {
-  test.each([
-    [2 ** 52 - 100, /^$/],
-    [2 ** 52 + 100, /"amount" passes 2\^52 units/],
-  ])('says whether the last digit of %d cents is in doubt', async (cents, warning) => {
-    const { path } = openSales([{ region: 'north', price: 5, amount: Math.round(cents / 100) }]);
-    const { stderr, status } = await deltacube(['query', path]);
-    expect(stderr).toMatch(warning);
-    expect(status).toBe(0);
+  test('prints the last digit of a sum that a number cannot tell', async () => {
+    const { path } = openSales([{ amount: 80_000_000_000_000 }, { amount: 0.01 }]);
+    expect(await outputOf(deltacube(['query', path, '--format', 'csv']))).toContain(',80000000000000.01,');
   });
 
   test('orders and limits the groups of a roll-up', async () => {

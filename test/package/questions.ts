@@ -8,7 +8,10 @@ const schema = {
     { name: 'miles', type: 'integer', step: 100 },
     { name: 'origin', type: 'category' },
   ],
-  measures: [{ name: 'delay' }],
+  measures: [
+    { name: 'delay', extremes: true },
+    { name: 'fare', decimals: 6, wide: true },
+  ],
 } as const;
 const cube = Cube.create('flights.cube', schema);
 
@@ -25,6 +28,21 @@ export const weekday: number = cube.rolling('delay', { along: 'day:day-of-week',
 export const months: number = cube.distinct('day:month', weekends);
 Cube.open('flights.cube').groupBy(['day:month'], { 'any:5': { not: 1 } }, { orderBy: 'sum(any)' });
 
+cube.add({ fare: 10n, delay: 1 });
+await cube.load([{ fare: '0.000001' }]);
+Cube.open('flights.cube').add({ fare: 10n });
+export const fares: string = cube.exactSum('fare', weekends);
+export const least: number | null = cube.min('delay') ?? Cube.open('flights.cube').max('any');
+export const greatest: number | null = cube.groupBy(['origin'], {}, { orderBy: 'max(delay)' })[0].max.delay;
+
+// @ts-expect-error Only a wide measure takes text.
+cube.add({ delay: '1' });
+// @ts-expect-error This measure keeps no extremes.
+cube.max('fare');
+// @ts-expect-error Nor has a group any of it.
+cube.groupBy([])[0].min.fare;
+// @ts-expect-error Nor can they order the groups.
+cube.groupBy([], {}, { orderBy: 'min(fare)' });
 // @ts-expect-error Weeks do not roll up to months.
 cube.groupBy(['week:month']);
 // @ts-expect-error A category has no roll-up.

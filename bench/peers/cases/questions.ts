@@ -1,6 +1,9 @@
-import type { Cube } from 'deltacube';
-import { ask, type Duck } from '../../support/duck.js';
+import { join } from 'node:path';
+import { Cube } from 'deltacube';
+import { importFiles } from 'deltacube/import';
+import { ask, type Duck, quote } from '../../support/duck.js';
 import { duel, type Question, warmUp } from '../../support/duel.js';
+import { FLIGHTS, isoDay } from '../../support/flights.js';
 import { Random } from '../../support/random.js';
 import { BY_ROUTE, duckCells, flightCube } from '../flight-cells.js';
 import { compare, type Result } from '../results.js';
@@ -8,16 +11,24 @@ import { compare, type Result } from '../results.js';
 const TARGET = 20;
 const QUESTIONS = 100;
 
-/** A top ten, a roll-up and a count of distinct bins, over day × origin × destination. */
+/** A top ten, a roll-up, a count of distinct bins and a greatest value, over day × origin × destination. */
 export async function run(folder: string): Promise<Result[]> {
   const cube = await flightCube(folder, BY_ROUTE);
   const duck = await duckCells(BY_ROUTE);
+  const path = join(folder, 'extremes.cube');
+  await importFiles(path, FLIGHTS, {
+    dimensions: BY_ROUTE.dimensions,
+    measures: ['delay'],
+    extremes: ['delay'],
+  });
+  const extremes = Cube.open(path);
   const random = new Random(1);
-  const draws = await questionsOf(cube, duck, random);
+  const draws = [...(await questionsOf(cube, duck, random)), await greatestDelays(extremes, duck, random)];
   const round = (): Question[] => draws.flatMap((draw) => random.list(QUESTIONS, draw));
   await warmUp(duck, random.shuffle(round()));
   const outcomes = await duel(duck, round());
   cube.close();
+  extremes.close();
   return [...outcomes].map(([kind, { ours, theirs }]) => compare(kind, ours, { DuckDB: theirs }, TARGET));
 }
 
@@ -32,7 +43,7 @@ async function questionsOf(cube: Cube, duck: Duck, random: Random): Promise<(() 
       GROUP BY 1, 2 ORDER BY 4 DESC, 1, 2 LIMIT 10`,
     parameters: [],
     ask() {
-      const order = { orderBy: 'sum(delay)', descending: true, limit: 10 };
+      const order = { orderBy: 'sum(delay)', descending: true, limit: 10 } as const;
       const groups = cube.groupBy(['origin', 'destination'], {}, order);
       return () => groups.map(({ key, count, sum }) => [key.origin, key.destination, count, sum.delay]);
     },
@@ -61,4 +72,37 @@ async function questionsOf(cube: Cube, duck: Duck, random: Random): Promise<(() 
     };
   };
   return [topTen, months, destinations];
+}
+
+/** The filter is a range of days, or an origin or a destination that is drawn as often as it has cells. */
+async function greatestDelays(cube: Cube, duck: Duck, random: Random): Promise<() => Question> {
+  const keys = Object.entries(BY_ROUTE.keys).map(([name, sql]) => `${sql} AS ${name}`);
+  await duck.run(`CREATE TABLE worst AS SELECT ${keys}, max(delay)::INT AS delay
+    FROM ${quote(FLIGHTS)} GROUP BY ALL ORDER BY ALL`);
+  const cells = await ask<[string, string, number]>(
+    duck,
+    'SELECT origin, destination, day FROM worst ORDER BY hash(rowid) LIMIT 1000',
+  );
+  return () => {
+    const [origin, destination] = random.pick(cells);
+    const days = random.list(2, () => random.pick(cells)[2]).sort((a, b) => a - b);
+    const { where, sql, parameters } = random.pick([
+      { where: { origin }, sql: 'origin = ?::airport', parameters: [origin] },
+      { where: { destination }, sql: 'destination = ?::airport', parameters: [destination] },
+      {
+        where: { day: { gte: isoDay(days[0]), lte: isoDay(days[1]) } },
+        sql: 'day BETWEEN ? AND ?',
+        parameters: days,
+      },
+    ]);
+    return {
+      kind: '`max`: the greatest delay under one filter',
+      sql: `SELECT max(delay) FROM worst WHERE ${sql}`,
+      parameters,
+      ask() {
+        const delay = cube.max('delay', where);
+        return () => [[delay]];
+      },
+    };
+  };
 }

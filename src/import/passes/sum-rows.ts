@@ -1,19 +1,11 @@
 import { MAX_COORDINATE, MIN_COORDINATE, MISSING } from '../../cells/box.js';
-
-/** One column, with each distinct value read once. Row `i` holds `table[codes[i]]`. */
-export interface Lookup {
-  readonly codes: Int32Array;
-  readonly table: Float64Array;
-}
-
-/** Marks in a table, for a value that cannot be read and for a missing amount or count. */
-export const BAD = Number.NaN;
-export const ABSENT = Number.POSITIVE_INFINITY;
+import type { Codec } from '../../schema/codec.js';
+import { type Amount, addAmount, addColumn, isSound } from './amounts.js';
+import { ABSENT, BAD, LEFT_OUT, type Lookup } from './lookup.js';
 
 export interface Lookups<L extends Lookup = Lookup> {
   readonly axes: readonly L[];
-  readonly amounts: readonly L[];
-  readonly valueCounts: readonly (L | undefined)[];
+  readonly amounts: readonly Amount<L>[];
   readonly count: L | undefined;
 }
 
@@ -29,17 +21,16 @@ export interface SummedRows {
 
 /** Rows are summed while their box has at most so many cells for each row. */
 const BOX_CELLS_PER_ROW = 32;
-const LEFT_OUT = -1;
 
 /**
  * Sums a batch a column at a time, in loops small enough to compile well. Rows that lie close together
  * find their cells by position in their bounding box, with no hashing. Scattered ones stay a cell each,
  * since few would meet, and the load buffer sums those that do.
  */
-export function sumRows(rows: number, lookups: Lookups): SummedRows {
-  const { axes, amounts, valueCounts, count } = lookups;
+export function sumRows(rows: number, lookups: Lookups, { shape, countColumn }: Codec): SummedRows {
+  const { axes, amounts, count } = lookups;
   const cellOf = new Int32Array(rows);
-  const exact = [...amounts, count].every(
+  const exact = [...amounts.flatMap(({ limbs }) => limbs), count].every(
     (lookup) => !lookup || largest(lookup) * rows <= Number.MAX_SAFE_INTEGER,
   );
   const boxCells = exact ? placeInBox(axes, cellOf) : 0;
@@ -50,16 +41,11 @@ export function sumRows(rows: number, lookups: Lookups): SummedRows {
   for (const [axis, { codes, table }] of axes.entries()) {
     for (let cell = 0; cell < size; cell++) points[cell * axes.length + axis] = table[codes[firstRows[cell]]];
   }
-  const measures = amounts.length;
-  const columns = 2 * measures + 1;
+  const { columns } = shape;
   const values = new Float64Array(size * columns);
-  const ones = { codes: new Int32Array(rows), table: Float64Array.of(1) };
-  addColumn(count ?? ones, cellOf, values, measures, columns);
-  for (const [at, amount] of amounts.entries()) {
-    addColumn(amount, cellOf, values, at, columns);
-    if (!valueCounts[at] && !amount.table.includes(ABSENT)) continue;
-    addMissing(amount, count ?? ones, valueCounts[at], cellOf, values.subarray(measures + 1 + at), columns);
-  }
+  const counts = count ?? { codes: new Int32Array(rows), table: Float64Array.of(1) };
+  addColumn(counts, cellOf, values, countColumn, columns);
+  for (const amount of amounts) addAmount(amount, counts, cellOf, values, columns);
   return { size, points, values, badRows, firstBadRow };
 }
 
@@ -98,27 +84,18 @@ function addOffsets(positions: Int32Array, codes: Int32Array, offsets: Int32Arra
 }
 
 /** Marks the rows that cannot be read, and those that stand for no rows. */
-function leaveOutUnsound({ axes, amounts, valueCounts, count }: Lookups, cellOf: Int32Array) {
+function leaveOutUnsound({ axes, amounts, count }: Lookups, cellOf: Int32Array) {
   const found = { badRows: 0, firstBadRow: -1 };
-  const flawed = [...axes, ...amounts].filter(({ table }) => table.includes(BAD));
+  const flawed = [...axes, ...amounts.map(({ units }) => units)].filter(({ table }) => table.includes(BAD));
   for (let row = 0; (count || flawed.length > 0) && row < cellOf.length; row++) {
     const rows = count ? count.table[count.codes[row]] : 1;
     let sound = rows < ABSENT;
     for (const { codes, table } of flawed) sound &&= !Number.isNaN(table[codes[row]]);
-    for (let at = 0; count && at < amounts.length; at++) {
-      const units = amounts[at].table[amounts[at].codes[row]];
-      const present = countPresent(units, rows, valueCounts[at], row);
-      sound &&= present === 0 ? units === ABSENT || units === 0 : present <= rows && units < ABSENT;
-    }
+    for (let at = 0; count && at < amounts.length; at++) sound &&= isSound(amounts[at], rows, row);
     if (!sound || rows === 0) cellOf[row] = LEFT_OUT;
     if (!sound && found.badRows++ === 0) found.firstBadRow = row;
   }
   return found;
-}
-
-/** How many of the `rows` that a row stands for have a value. */
-function countPresent(units: number, rows: number, valueCount: Lookup | undefined, row: number): number {
-  return valueCount ? valueCount.table[valueCount.codes[row]] : units === ABSENT ? 0 : rows;
 }
 
 /** Turns positions into the numbers of cells, and notes each cell's first row. Returns how many there are. */
@@ -137,33 +114,4 @@ function numberCells(cellOf: Int32Array, boxCells: number, firstRows: Int32Array
     cellOf[row] = cell - 1;
   }
   return size;
-}
-
-function addColumn(
-  { codes, table }: Lookup,
-  cellOf: Int32Array,
-  values: Float64Array,
-  column: number,
-  columns: number,
-): void {
-  const absent = ABSENT;
-  for (let row = 0; row < cellOf.length; row++) {
-    const value = table[codes[row]];
-    if (cellOf[row] !== LEFT_OUT && value !== absent) values[cellOf[row] * columns + column] += value;
-  }
-}
-
-function addMissing(
-  { codes, table }: Lookup,
-  count: Lookup,
-  valueCount: Lookup | undefined,
-  cellOf: Int32Array,
-  missing: Float64Array,
-  columns: number,
-): void {
-  for (let row = 0; row < cellOf.length; row++) {
-    const rows = count.table[count.codes[row]];
-    const lacking = rows - countPresent(table[codes[row]], rows, valueCount, row);
-    if (lacking > 0 && cellOf[row] !== LEFT_OUT) missing[cellOf[row] * columns] += lacking;
-  }
 }

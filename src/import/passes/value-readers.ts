@@ -1,8 +1,11 @@
 import { MISSING } from '../../cells/box.js';
 import { DAY } from '../../schema/calendar.js';
 import type { TimeDimension } from '../../schema/date-dimension.js';
+import { readDecimal } from '../../schema/decimal-text.js';
 import type { Dimension } from '../../schema/dimension.js';
-import type { DateUnit, DimensionSpec, MeasureSpec } from '../../schema/types.js';
+import { type Measure, MOST_EXTREME, TOO_EXTREME } from '../../schema/measure.js';
+import type { DateUnit, DimensionSpec } from '../../schema/types.js';
+import { limbsOf, WIDE_LIMIT } from '../../schema/wide-measure.js';
 import { CubeError, type CubeErrorCode, show } from '../../util/errors.js';
 import { type Column, isTime, type Value } from '../batch.js';
 import type { MeasureSource, Source } from '../plan/plan.js';
@@ -62,30 +65,56 @@ export function dimensionReader(
   };
 }
 
-/** `onRounded` is called for a value that loses digits. */
+/** `isExtreme` says that a value is also kept as it is. `onRounded` is called for one that loses digits. */
 export function measureReader(
-  { name, decimals = 0 }: MeasureSpec,
+  measure: Measure,
   source: MeasureSource,
   column: Column,
-  onRounded: () => void,
+  isExtreme: boolean,
+  onRounded?: () => void,
 ): ValueReader {
+  const { name, decimals } = measure;
   return numberReader(source, column, '', (value) => {
     const units = decimal.units(decimals);
+    if (isExtreme && Math.abs(units) > MOST_EXTREME) return refuse(value, `${TOO_EXTREME}.`, 'OVERFLOW');
     if (Math.abs(units) > Number.MAX_SAFE_INTEGER) {
-      return refuse(
-        value,
-        `passes 2^53 units at ${decimals} decimals, where sums stop being exact.`,
-        'OVERFLOW',
-      );
+      const problem = `passes 2^53 units at ${decimals} decimals, where sums stop being exact.`;
+      return refuse(value, `${problem} A new cube holds it with --wide ${show(name)}.`, 'OVERFLOW');
     }
     if (decimal.places <= decimals) return units;
-    if (!source.rounds && !decimal.isLong) {
-      const flag = `--measure ${show(`${name}=${source.column}:${decimals}`)}`;
-      return refuse(value, `has more than the measure's ${decimals} decimals. To round it, pass ${flag}.`);
-    }
-    onRounded();
+    if (!source.rounds && !decimal.isLong) return tooManyDecimals(value, measure, source);
+    onRounded?.();
     return units;
   });
+}
+
+/** `measureReader` for a wide measure. It returns the nearest number, and hands `onLimbs` the exact one. */
+export function wideReader(
+  measure: Measure,
+  source: MeasureSource,
+  column: Column,
+  isExtreme: boolean,
+  onRounded: () => void,
+  onLimbs: (limbs: readonly number[]) => void,
+): ValueReader {
+  const { decimals } = measure;
+  return numberReader(source, column, '', (value) => {
+    const read = readDecimal(decimal.text, decimals);
+    const limbs = read && limbsOf(read.units);
+    if (!limbs) return refuse(value, `does not fit ${WIDE_LIMIT} at ${decimals} decimals.`, 'OVERFLOW');
+    const units = Number(read.units);
+    if (isExtreme && Math.abs(units) > MOST_EXTREME) return refuse(value, `${TOO_EXTREME}.`, 'OVERFLOW');
+    const printedFloat = decimal.isLong && Math.abs(decimal.digits) < 1e17;
+    if (!read.exact && !source.rounds && !printedFloat) return tooManyDecimals(value, measure, source);
+    if (!read.exact) onRounded();
+    onLimbs(limbs);
+    return units;
+  });
+}
+
+function tooManyDecimals(value: Value, { name, decimals }: Measure, { column }: Source): Problem {
+  const flag = `--measure ${show(`${name}=${column}:${decimals}`)}`;
+  return refuse(value, `has more than the measure's ${decimals} decimals. To round it, pass ${flag}.`);
 }
 
 export function countReader(source: Source, column: Column): ValueReader {

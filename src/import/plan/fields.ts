@@ -6,6 +6,7 @@ import type { ImportOptions } from '../options.js';
 import type { ColumnProfile } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';
 import { matchFields } from './existing.js';
+import { findExtremes } from './measure-flags.js';
 import { inferRoles } from './roles.js';
 import { type Field, noColumn, resolveSpec, wrongFlag } from './specs.js';
 
@@ -47,6 +48,9 @@ export function chooseFields(
   const taken = new Set([count, ...named.flatMap(({ name, profile }) => [profile, findings.find(name)])]);
   for (const profile of findings.columns)
     taken.add(findValueCount({ name: profile.name, profile }, count, findings));
+  for (const profile of count && options.extremes?.length ? findings.columns : [])
+    for (const column of findExtremes({ name: profile.name, profile }, count as ColumnProfile, findings))
+      taken.add(column);
   const free = findings.columns.filter((profile) => !taken.has(profile));
   const roles = inferRoles(free, { dimensions: !dimensions, measures: !measures }, options.dateFormat, warn);
   if (!dimensions) checkInferred(roles.dimensions, findings);

@@ -16,6 +16,8 @@ export function flagsOf(plan: Plan, options: ImportOptions): string[] {
       writeSpec({ ...measures[at], name, kind: `${decimals}` }),
     ),
     'no-measures': measures.length === 0,
+    extremes: schema.measures.flatMap(({ name, extremes }) => (extremes ? [name] : [])),
+    wide: schema.measures.flatMap(({ name, wide }) => (wide ? [name] : [])),
     count: plan.count?.column,
     layout,
     view: options.views?.map((names) => names.join(',')),

@@ -1,8 +1,10 @@
+import { EXTREMES } from '../../schema/measure.js';
 import { foldName } from '../../schema/names.js';
 import type { Schema } from '../../schema/types.js';
 import type { ImportOptions } from '../options.js';
 import { isNamedForTime } from './existing.js';
 import { valueCountNames } from './fields.js';
+import { extremeNames } from './measure-flags.js';
 import { readingsOf, type Spec } from './specs.js';
 
 /** What planning will need to know of the files, told before any is opened. Names are folded. */
@@ -31,6 +33,13 @@ export function needsOf(options: ImportOptions, stored: Schema | undefined): Nee
     count === undefined
       ? []
       : [count, ...measures.flatMap(({ name, column }) => valueCountNames(count, name, column))];
+  if (
+    count !== undefined &&
+    (options.extremes?.length || stored?.measures.some(({ extremes }) => extremes))
+  ) {
+    for (const { name, column } of measures)
+      counts.push(...EXTREMES.flatMap((which) => extremeNames(which, count, name, column)));
+  }
   const columnsOf = (specs: readonly Spec[]): string[] => specs.map(({ column }) => foldName(column));
   const parsed = [
     ...columnsOf([...dimensions.filter(({ kind }) => kind !== 'category'), ...measures]),

@@ -15,6 +15,8 @@ export interface MeasureSource extends Source {
   readonly rounds: boolean;
   /** For grouped rows: how many rows of each group have a value. */
   readonly valueCount?: Source;
+  /** Likewise, if the measure keeps extremes: the least value of each group, and the greatest. */
+  readonly extremes?: readonly Source[];
 }
 
 /** How rows become cells, with nothing left to infer. It is plain data, for any thread. */

@@ -1,6 +1,7 @@
 import { foldName } from '../../schema/names.js';
 import { normalizeSchema } from '../../schema/normalize.js';
 import { DATE_UNITS, type DimensionSpec, type MeasureSpec, type Schema } from '../../schema/types.js';
+import { WIDE_GAIN } from '../../schema/wide-measure.js';
 import { show } from '../../util/errors.js';
 import { fileRefusal, findColumn } from '../batch.js';
 import type { ImportOptions } from '../options.js';
@@ -8,6 +9,7 @@ import { type ColumnProfile, countPresent, type NumberRange, rangeOf } from '../
 import type { Findings } from '../profile/findings.js';
 import { checkBinsNest } from './existing.js';
 import { chooseFields, findValueCount } from './fields.js';
+import { checkMeasureFlags, flagsOfMeasure, requireExtremes } from './measure-flags.js';
 import type { MeasureSource, Plan, Source } from './plan.js';
 import { checkNotDates, contentOf } from './roles.js';
 import { inferDecimals, inferStep, inferUnit } from './sizes.js';
@@ -39,6 +41,7 @@ export class Planner {
     this.inferred = fields.inferred;
     const dimensions = fields.dimensions.map((field, at) => stored?.dimensions[at] ?? this.#dimension(field));
     const measures = fields.measures.map((field, at) => stored?.measures[at] ?? this.#measure(field));
+    checkMeasureFlags(options, measures);
     this.plan = {
       schema: stored ?? normalizeSchema({ dimensions, measures }),
       dimensions: fields.dimensions.map((field, at) => this.#dimensionSource(field, dimensions[at])),
@@ -82,14 +85,23 @@ export class Planner {
     }
   }
 
-  #measure({ name, profile, kind }: Field): MeasureSpec {
-    if (kind !== undefined) return { name, decimals: Number(kind) };
+  #measure(field: Field): MeasureSpec {
+    const flags = flagsOfMeasure(field, this.#options, this.#findings);
+    return { name: field.name, decimals: this.#decimals(field, flags.wide), ...flags };
+  }
+
+  #decimals({ profile, kind }: Field, wide = false): number {
+    if (kind !== undefined) return Number(kind);
     const exported = this.#findings.files.flatMap(
       ({ note }) => findColumn(note?.schema.measures ?? [], profile.name)?.decimals ?? [],
     );
-    if (exported.length > 0) return { name, decimals: exported.reduce((a, b) => Math.max(a, b)) };
+    if (exported.length > 0) return exported.reduce((a, b) => Math.max(a, b));
     this.inferred = true;
-    return { name, decimals: inferDecimals(this.#range(profile), profile.decimals) };
+    const range = this.#range(profile);
+    return inferDecimals(
+      wide ? { ...range, magnitude: range.magnitude / WIDE_GAIN } : range,
+      profile.decimals,
+    );
   }
 
   #dimensionSource({ profile }: Field, spec: DimensionSpec): Source {
@@ -102,7 +114,7 @@ export class Planner {
     return spec.type === 'date' ? this.#spellings.dates(profile) : { column: profile.name };
   }
 
-  #measureSource(field: Field, { decimals = 0 }: MeasureSpec, isNew: boolean): MeasureSource {
+  #measureSource(field: Field, { decimals = 0, extremes }: MeasureSpec, isNew: boolean): MeasureSource {
     const valueCount = findValueCount(field, this.#count, this.#findings);
     if (countPresent(field.profile) === 0 && this.#findings.rows > 0 && !this.#exported) {
       this.#warn(`Column ${show(field.profile.name)} has no values.`);
@@ -111,6 +123,10 @@ export class Planner {
       ...this.#numbers(field.profile),
       rounds: field.kind !== undefined || (isNew && this.#range(field.profile).places > decimals),
       valueCount: valueCount && this.#numbers(valueCount),
+      extremes:
+        extremes && this.#count
+          ? requireExtremes(field, this.#count, this.#findings).map((profile) => this.#numbers(profile))
+          : undefined,
     };
   }
 

@@ -6,6 +6,8 @@ export type DecimalMark = '.' | ',';
 export class Decimal {
   /** The value is `digits / 10^places`. `digits` is exact while it is a safe integer. */
   digits = 0.5;
+  /** Where it is not: the magnitude as text, with every digit. */
+  longText = '';
   /** Without trailing zeros, and never negative. */
   places = 0;
   /** With trailing zeros. */
@@ -18,6 +20,12 @@ export class Decimal {
   sign = '';
   /** The nearest double. */
   value = 0.5;
+
+  /** The exact value, with an exponent. */
+  get text(): string {
+    if (Number.isSafeInteger(this.digits)) return `${this.digits}e-${this.places}`;
+    return `${this.value < 0 ? '-' : ''}${this.longText}`;
+  }
 
   /** Whether it has as many digits as a printed float, the last of which mean nothing. */
   get isLong(): boolean {
@@ -113,6 +121,7 @@ function setText(
   const places = end === 0 ? 0 : end - whole.length - exponent;
   into.value = Number(`${digits}e${-places}`);
   into.digits = places > 0 ? Number(digits) : into.value;
+  if (!Number.isSafeInteger(into.digits)) into.longText = `${all.slice(0, end)}e${-places}`;
   into.places = Math.max(0, places);
   into.writtenPlaces = into.places;
   return Number.isFinite(into.digits);

@@ -1,5 +1,6 @@
 import { type CellBlock, forEachCell } from '../../cells/blocks.js';
 import type { Codec } from '../../schema/codec.js';
+import { WIDE_LIMIT } from '../../schema/wide-measure.js';
 import { CubeError, show } from '../../util/errors.js';
 
 /** For each measure and then the count: the total of the positive terms, and that of the negative. */
@@ -85,12 +86,19 @@ export class Magnitudes implements Totals {
   }
 
   #overflow(column: number, value: number): CubeError {
-    const measure = this.#codec.measures.at(column);
+    const measure = this.#codec.measures.find(({ limbs }) => limbs.includes(column));
+    if (measure?.wide) {
+      return new CubeError(
+        'OVERFLOW',
+        `Measure ${show(measure.name)}: the magnitudes in the cube would pass ${WIDE_LIMIT}, where sums stop being exact. ` +
+          'Use fewer decimals or a larger unit.',
+      );
+    }
     const what = measure ? `Measure ${show(measure.name)}: ${value / measure.scale}` : `A count of ${value}`;
     return new CubeError(
       'OVERFLOW',
       `${what} would take the magnitudes in the cube past 2^53 units, where sums stop being exact. ` +
-        'compact() frees the room of values that have cancelled; otherwise use fewer decimals or a larger unit.',
+        'compact() frees the room of values that have cancelled; otherwise use a wide measure, fewer decimals or a larger unit.',
     );
   }
 }

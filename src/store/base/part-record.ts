@@ -2,8 +2,10 @@ import { MISSING } from '../../cells/box.js';
 import { type Extent, sideOf } from '../../cells/extent.js';
 import type { CubetreesState } from '../../cubetree/merge-pack.js';
 import { blobPages } from '../../pager/blob.js';
+import type { Codec } from '../../schema/codec.js';
+import { columnsOf } from '../../schema/columns.js';
 import type { Schema } from '../../schema/types.js';
-import type { ViewRecord } from '../../views/view.js';
+import type { ViewKind, ViewRecord } from '../../views/view.js';
 import { areCounts, ensure, isCoordinate, isListOf } from '../files/encoding.js';
 import type { FileRef } from '../files/folder.js';
 import type { Layout } from '../options.js';
@@ -49,6 +51,15 @@ export function endOfViews({ pages, labelBytes, lookups }: PartRecord, pageSize:
   return pages - blobPages(labelBytes, pageSize) - blobPages(lookupBytes(lookups), pageSize);
 }
 
+/** What a view stores of a part whose sums need so many columns. On a cube with extremes, a tree stores all. */
+export function storedColumns(
+  codec: Codec,
+  kind: ViewKind,
+  columns: number,
+): { columns: number; summed: number } {
+  return kind === 'tree' && codec.keepsExtremes ? codec.shape : { columns, summed: columns };
+}
+
 /** Undefined for a part without cells. */
 export function layoutOf({ views, cubetrees }: PartRecord): Layout | undefined {
   const kind = views.at(0)?.kind;
@@ -62,16 +73,15 @@ export function checkPartRecord(
 ): void {
   const { pages, labelBytes, statistics, columns, extents, lookups, views, cubetrees } = record;
   ensure(areCounts(pages, labelBytes, statistics.cells, statistics.columns, columns), 'part');
+  const cell = columnsOf(measures);
   ensure(
-    measures.length < statistics.columns &&
-      statistics.columns <= columns &&
-      columns <= 2 * measures.length + 1,
+    cell.count < statistics.columns && statistics.columns <= columns && columns <= cell.summed,
     'columns',
   );
   ensure(typeof statistics.signed === 'boolean', 'statistics');
   for (const totals of [statistics.gains, statistics.losses])
     ensure(
-      isListOf(totals, measures.length + 1, (total) => areCounts(total)),
+      isListOf(totals, cell.count + 1, (total) => areCounts(total)),
       'totals',
     );
   for (const list of [extents, statistics.extents]) {
@@ -115,6 +125,8 @@ export function checkPartRecord(
     nextPage += view.pages;
   }
   ensure(nextPage === end, 'pages');
+  if (cell.summed < cell.columns && views.length > 0 && views[0].kind !== 'tree')
+    ensure(views[1]?.kind === 'tree' && views[1].axes.length === views[0].axes.length, 'extremes');
   const served = (dimension: number): boolean =>
     views[0].axes.some(
       (axis) =>

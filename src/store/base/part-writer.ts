@@ -33,7 +33,7 @@ import {
 } from './layouts.js';
 import type { Part } from './part.js';
 import { joinLabels, type NewLabels } from './part-labels.js';
-import type { PartRecord } from './part-record.js';
+import { type PartRecord, storedColumns } from './part-record.js';
 import { boundsOf, sortCells } from './sorted-cells.js';
 import { fitsNarrow, type Statistics, statisticsOf } from './statistics.js';
 
@@ -167,35 +167,44 @@ class PartWriter {
   /** Where there is a choice, returns undefined if an array is affordable after all. */
   writeSparse(): PartRecord | undefined {
     const { codec } = this.#resources;
-    const { parts, increment, layout, scratch, onProgress } = this.#input;
+    const { layout, scratch } = this.#input;
     const { columns, extents } = this.bounds;
-    const older = parts.map((part) => part.blocks(scratch));
     this.#observeParts();
     const places = new Places(extents, this.#finder.lookups(codec.schema.dimensions.map(({ type }) => type)));
-    const axes = places.axesFor(2 ** extents.length - 1);
-    const all: BlockSource = (visit) => {
-      for (const cells of [...older, increment]) cells(visit);
-    };
     return this.#withFile((file) => {
-      const tick = (): void => onProgress({ phase: 'pack', done: file.pages });
-      const pages = packTree(
-        file,
-        { dimensions: axes.length, columns },
-        places.toPlaces(all, axes, columns),
-        {
-          expected: this.bounds.cells,
-          sample: places.toPlaces((visit) => visit(this.#sample.cells), axes, 0),
-          scratch,
-          tick,
-        },
-      );
-      const view: ViewRecord = { kind: 'tree', axes, ...pages };
+      const view = this.#writeTree(file, places);
       const found = this.#measure(
-        new TreeView(file, view, places, columns).blocks([...extents.keys()], scratch),
+        new TreeView(file, view, places, storedColumns(codec, 'tree', columns)).blocks(
+          [...extents.keys()],
+          scratch,
+        ),
       );
       if (layout !== 'cubetree' && this.#affords(found.statistics)) return undefined;
       return this.#finish(file, { ...found, places, columns, view: view.points > 0 ? view : undefined });
     });
+  }
+
+  #writeTree(file: PageFile, places: Places): ViewRecord {
+    const { parts, increment, scratch, onProgress } = this.#input;
+    const axes = places.axesFor(2 ** places.extents.length - 1);
+    const { columns, summed } = storedColumns(this.#resources.codec, 'tree', this.bounds.columns);
+    const sources = [...parts.map((part) => part.blocks(scratch)), increment];
+    const all: BlockSource = (visit) => {
+      for (const cells of sources) cells(visit);
+    };
+    this.#observeParts();
+    const pages = packTree(
+      file,
+      { dimensions: axes.length, columns, summed },
+      places.toPlaces(all, axes, columns),
+      {
+        expected: this.bounds.cells,
+        sample: places.toPlaces((visit) => visit(this.#sample.cells), axes, 0),
+        scratch,
+        tick: () => onProgress({ phase: 'pack', done: file.pages }),
+      },
+    );
+    return { kind: 'tree', axes, ...pages };
   }
 
   #affords(statistics: Statistics): boolean {
@@ -258,12 +267,15 @@ class PartWriter {
   #finish(file: PageFile, { view, places, columns, statistics, sample }: Finest): PartRecord {
     const { target, declared, scratch, urgent, onProgress } = this.#input;
     const views: ViewRecord[] = view ? [view] : [];
-    if (view && (view.kind === 'tree' || declared.length > 0)) {
+    const { codec } = this.#resources;
+    if (view && view.kind !== 'tree' && codec.keepsExtremes) views.push(this.#writeTree(file, places));
+    const finest = views.at(-1);
+    if (finest && (finest.kind === 'tree' || declared.length > 0)) {
       const sizes = new SizeEstimator(places, sample.cells, statistics.cells);
       const facts = {
         places,
-        finest: view,
-        columns,
+        finest,
+        ...storedColumns(codec, finest.kind, columns),
         narrow: fitsNarrow(statistics),
         pageSize: file.pageSize,
       };
@@ -278,7 +290,7 @@ class PartWriter {
     }
     appendBlob(file, Buffer.concat(places.lookups.map(({ coordinates }) => bytesOf(coordinates))));
     const labels = joinLabels(
-      this.#resources.codec.categories.map(({ axis }) => axis),
+      codec.categories.map(({ axis }) => axis),
       this.#input.parts.map((part) => part.labels),
       this.#input.labels,
     );

@@ -12,7 +12,7 @@ import type { Scratch } from '../../pager/scratch.js';
 import { noQuickSum, type QuickSum } from '../../pc/corner-kernel.js';
 import type { Codec } from '../../schema/codec.js';
 import { corrupt } from '../../util/errors.js';
-import { checkViewsAgree } from '../../views/agreement.js';
+import { checkExtremesAgree, checkViewsAgree } from '../../views/agreement.js';
 import { DenseView } from '../../views/dense-view.js';
 import { GapSum } from '../../views/gap-sum.js';
 import { openView } from '../../views/open-view.js';
@@ -22,7 +22,7 @@ import { bestEffort } from '../files/folder.js';
 import type { Resources } from '../files/resources.js';
 import { openCubetrees } from './cubetrees-view.js';
 import { type PartLabels, readLabels } from './part-labels.js';
-import { endOfViews, lookupBytes, type PartRecord } from './part-record.js';
+import { endOfViews, lookupBytes, type PartRecord, storedColumns } from './part-record.js';
 import { statisticsOf } from './statistics.js';
 
 /** Writing a dense array takes about as long for so many bytes as writing a tree takes for one cell. */
@@ -53,6 +53,8 @@ export class Part {
   readonly weight: number;
   /** What queries have spent on it that a merge with an older part would save, in Δ-tree pages. */
   walked = 0;
+  /** Those that have every column. A dense array cannot keep extremes, so a tree of the same cells then follows it. */
+  readonly #complete: readonly View[];
   readonly #file: PageFile;
   #labels: PartLabels | undefined;
   readonly #codec: Codec;
@@ -85,6 +87,7 @@ export class Part {
       this.close();
       throw error;
     }
+    this.#complete = this.views.filter(({ kind }) => kind === 'tree' || !this.#codec.keepsExtremes);
   }
 
   get labels(): PartLabels {
@@ -115,23 +118,24 @@ export class Part {
       return sum;
     }
     const filtered = this.#filteredBy(region);
-    return filtered < 0 ? 0 : this.#choose(region, filtered, 0).sum(region, filtered, column);
+    return filtered < 0 ? 0 : this.#choose(this.views, region, filtered, 0).sum(region, filtered, column);
   }
 
   /** Visits a region's contents in pieces, each with one coordinate on every dimension in the bit set `grouped`. */
   scan(region: Region, grouped: number, visit: CellVisitor): void {
     const filtered = this.#filteredBy(region);
-    if (filtered >= 0) this.#choose(region, filtered, grouped).scan(region, filtered, grouped, visit);
+    if (filtered >= 0)
+      this.#choose(this.#complete, region, filtered, grouped).scan(region, filtered, grouped, visit);
   }
 
   /** The cells in any order. They may lack the last columns. */
   blocks(scratch: Scratch): BlockSource {
-    return this.views.at(0)?.blocks([...this.#lo.keys()], scratch) ?? (() => {});
+    return this.#complete.at(0)?.blocks([...this.#lo.keys()], scratch) ?? (() => {});
   }
 
   /** A way to the cells in row-major order, if that is how they are stored. */
   get sortedCells(): ((scratch: Scratch) => CellCursor) | undefined {
-    return this.views.at(0)?.sortedCells?.bind(this.views[0]);
+    return this.#complete.at(0)?.sortedCells?.bind(this.#complete[0]);
   }
 
   /** Reads every page from the file, and checks the cells against what was recorded of them. */
@@ -143,6 +147,8 @@ export class Part {
     if (!isDeepStrictEqual(statisticsOf(this.#codec, this.blocks(scratch)), this.record.statistics))
       throw corrupt(this.#file.path, 'its cells are not those that the manifest describes');
     if (!this.record.cubetrees) checkViewsAgree(this.views, this.record.columns, scratch, this.#file.path);
+    if (this.#codec.keepsExtremes)
+      checkExtremesAgree(this.#complete, this.#codec.shape, scratch, this.#file.path);
   }
 
   close(): void {
@@ -161,8 +167,7 @@ export class Part {
     return filtered;
   }
 
-  #choose(region: Region, filtered: number, grouped: number): View {
-    const { views } = this;
+  #choose(views: readonly View[], region: Region, filtered: number, grouped: number): View {
     let best = views[0];
     let least = Number.POSITIVE_INFINITY;
     // Of two that cost the same, the later is the smaller.
@@ -181,7 +186,7 @@ export class Part {
     const { extents, columns, statistics } = this.record;
     const places = new Places(extents, this.#readLookups());
     const views = this.record.views.map((view) =>
-      openView(this.#file, view, places, columns, statistics.signed),
+      openView(this.#file, view, places, storedColumns(this.#codec, view.kind, columns), statistics.signed),
     );
     const [finest] = views;
     if (finest instanceof DenseView) this.#prepareQuickSums(finest, places.lookups, views.length === 1);

@@ -1,7 +1,8 @@
 import { type BlockSource, forEachCell, project } from '../../cells/blocks.js';
 import { product } from '../../cells/box.js';
-import { type CellCursor, MergedCells } from '../../cells/cells.js';
+import { type CellCursor, type CellShape, MergedCells } from '../../cells/cells.js';
 import { sideOf } from '../../cells/extent.js';
+import { summedOf } from '../../cells/extremes.js';
 import type { Scratch } from '../../pager/scratch.js';
 import type { Codec } from '../../schema/codec.js';
 import { CellSorter } from '../../sort/cell-sorter.js';
@@ -26,13 +27,13 @@ export function boundsOf(codec: Codec, parts: readonly Part[], more: BlockSource
 export function sortCells(
   parts: readonly Part[],
   more: BlockSource,
-  bounds: Statistics,
+  bounds: Statistics & Pick<CellShape, 'summed'>,
   scratch: Scratch,
   tick?: (done: number) => void,
 ): () => CellCursor {
-  const { extents, columns } = bounds;
+  const { extents, columns, summed } = bounds;
   const axes = [...extents.keys()];
-  const shape = { dimensions: axes.length, columns };
+  const shape = { dimensions: axes.length, columns, summed };
   let done = 0;
   const unsorted: BlockSource = (visit) => {
     for (const cells of [
@@ -48,7 +49,12 @@ export function sortCells(
   };
   const size = product(extents.map(sideOf));
   let open: () => CellCursor[];
-  if (size > 0 && fitsDenseTable(size, columns) && size <= PLACES_PER_CELL * bounds.cells) {
+  if (
+    size > 0 &&
+    summedOf(shape) === columns &&
+    fitsDenseTable(size, columns) &&
+    size <= PLACES_PER_CELL * bounds.cells
+  ) {
     const places = new Places(extents);
     const own = axes.map((axis) => places.own(axis));
     const table = new DenseTable(own, columns, fitsNarrow(bounds));

@@ -25,7 +25,7 @@ export function statisticsOf(codec: Codec, cells: BlockSource): Statistics {
   let [count, missing, signed] = [0, 0, false];
   cells((block) => {
     for (let axis = 0; axis < lo.length; axis++) missing |= widen(block, axis, lo, hi) << axis;
-    for (let column = 0; column < block.columns; column++) {
+    for (let column = 0; column < Math.min(block.columns, codec.shape.summed); column++) {
       const least = addMagnitudes(block, column, gains, losses);
       signed ||= column === countColumn ? least <= 0 : column > countColumn && least < 0;
     }

@@ -1,5 +1,6 @@
 import { checkFields } from '../../schema/check.js';
 import type { Codec } from '../../schema/codec.js';
+import { EXTREMES } from '../../schema/measure.js';
 import { suggest } from '../../schema/names.js';
 import { CubeError, show } from '../../util/errors.js';
 import type { GroupTable, Level } from './group-table.js';
@@ -13,6 +14,8 @@ type Figure = (groups: GroupTable, cell: number) => number;
 export interface GroupOrder {
   /** Undefined to order by the whole key. */
   readonly figure: Figure | undefined;
+  /** For a figure that is rounded: what tells apart two groups that have the same. */
+  readonly exact?: (groups: GroupTable, cell: number) => bigint;
   readonly descending: boolean;
   readonly limit: number;
 }
@@ -24,20 +27,36 @@ export function readOrder(codec: Codec, by: readonly Level[], options: unknown):
     throw refusal(`descending must be true or false, not ${show(descending)}.`);
   if (typeof limit !== 'number' || limit < 0 || Math.floor(limit) !== limit)
     throw refusal(`limit must be a whole number from 0 up, not ${show(limit)}.`);
-  return { figure: orderBy === undefined ? undefined : figureOf(codec, by, orderBy), descending, limit };
+  const wide = codec.measures.find(({ name, wide }) => wide && orderBy === `sum(${name})`);
+  return {
+    figure: orderBy === undefined ? undefined : figureOf(codec, by, orderBy),
+    exact: wide && ((groups, cell) => wide.exactUnits(groups.table.values, groups.at(cell))),
+    descending,
+    limit,
+  };
 }
 
 function figureOf(codec: Codec, by: readonly Level[], column: unknown): Figure {
   if (column === 'count') return (groups, cell) => groups.count(cell);
-  for (const [at, { name }] of codec.measures.entries()) {
-    if (column === `sum(${name})`) return (groups, cell) => groups.units(cell, at);
-    if (column === `average(${name})`) return (groups, cell) => groups.average(cell, at) ?? Number.NaN;
+  for (const measure of codec.measures) {
+    const { name } = measure;
+    if (column === `sum(${name})`)
+      return (groups, cell) => measure.units(groups.table.values, groups.at(cell));
+    if (column === `average(${name})`) return (groups, cell) => groups.average(cell, measure) ?? Number.NaN;
+    for (const which of EXTREMES) {
+      if (column !== `${which}(${name})`) continue;
+      measure.checkExtremes(which);
+      return (groups, cell) =>
+        measure.extremeUnits(which, groups.table.values, groups.at(cell)) ?? Number.NaN;
+    }
   }
   const place = by.findIndex(({ name }) => name === column);
   if (place >= 0) return (groups, cell) => groups.rank(cell, place);
   const columns = [
     'count',
-    ...codec.measures.flatMap(({ name }) => [`sum(${name})`, `average(${name})`]),
+    ...codec.measures.flatMap(({ name, keepsExtremes }) =>
+      ['sum', 'average', ...(keepsExtremes ? EXTREMES : [])].map((figure) => `${figure}(${name})`),
+    ),
     ...by.map(({ name }) => name),
   ];
   const hint = codec.measures.some(({ name }) => name === column) ? `sum(${column})` : column;

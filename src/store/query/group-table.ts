@@ -3,6 +3,7 @@ import { MISSING } from '../../cells/box.js';
 import { CellTable } from '../../cells/cell-table.js';
 import type { Codec } from '../../schema/codec.js';
 import type { Dimension } from '../../schema/dimension.js';
+import type { Measure } from '../../schema/measure.js';
 import { RollUp } from '../../schema/roll-up.js';
 import { CellSort } from '../../sort/radix-sort.js';
 import { CubeError } from '../../util/errors.js';
@@ -31,7 +32,7 @@ export class GroupTable {
   #sort = new CellSort();
 
   constructor(codec: Codec, levels: number) {
-    this.table = new CellTable({ dimensions: levels, columns: codec.shape.columns });
+    this.table = new CellTable({ ...codec.shape, dimensions: levels });
     this.#codec = codec;
     this.#key = new Int32Array(levels);
     this.#keys = new Repointed(levels);
@@ -98,20 +99,16 @@ export class GroupTable {
 
   /** It is 0 for a group whose rows have all been removed. */
   count(cell: number): number {
-    return this.units(cell, this.#codec.countColumn);
+    return this.table.values[this.at(cell) + this.#codec.countColumn];
   }
 
-  units(cell: number, column: number): number {
-    return this.table.values[cell * this.table.columns + column];
+  /** Where a group's columns start in the table's values. */
+  at(cell: number): number {
+    return cell * this.table.columns;
   }
 
-  /** How many of a group's rows have a value of a measure. */
-  present(cell: number, measure: number): number {
-    return this.count(cell) - this.units(cell, this.#codec.missingColumn(measure));
-  }
-
-  average(cell: number, measure: number): number | null {
-    return this.#codec.measures[measure].average(this.units(cell, measure), this.present(cell, measure));
+  average(cell: number, measure: Measure): number | null {
+    return measure.average(this.count(cell), this.table.values, this.at(cell));
   }
 
   /** The numbers of the groups that hold rows, in key order, in an array that the next call reuses. */

@@ -3,6 +3,9 @@ import { runInNewContext } from 'node:vm';
 import { resourceLimits } from 'node:worker_threads';
 import { CubeError, showBytes } from '../../util/errors.js';
 
+/** At most so many bytes of heap go to one field of a result. */
+export const FIELD_BYTES = 64;
+
 const MIB = 2 ** 20;
 /** Garbage is collected when this share of the heap is in use, and a result is refused if the next share still is. */
 const COLLECT_SHARE = 0.8;
@@ -13,13 +16,18 @@ const STEP_SHARE = 1 / 64;
 const YOUNG_BYTES = 48 * MIB;
 
 /** Refuses a result that would fill the JavaScript heap, since V8 ends the process when the heap is full. */
-export class HeapGuard {
+class HeapGuard {
   readonly #limit = heapLimit();
   #unmeasured = 0;
 
-  /** Starts a result. A small one is never measured, and so never refused. */
-  start(): void {
+  /**
+   * Starts a result, at its full length: an array that grew would for a moment need room for its larger copy too.
+   * A small result is never measured, and so never refused.
+   */
+  newResult<Item>(length: number): Item[] {
     this.#unmeasured = 0;
+    this.reserve(8 * length);
+    return new Array(length);
   }
 
   /** Throws `LIMIT` unless there is room for `bytes` more, which may be a generous guess. */
@@ -37,6 +45,8 @@ export class HeapGuard {
     );
   }
 }
+
+export const heap = new HeapGuard();
 
 /** The size of the old generation. Later releases of Node.js have a larger young one, so a stated size counts too. */
 function heapLimit(): number {

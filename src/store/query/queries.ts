@@ -1,17 +1,22 @@
 import { type Point, readBox } from '../../cells/box.js';
 import { type CellVisitor, checkColumn } from '../../cells/cells.js';
+import { mergeInto } from '../../cells/extremes.js';
 import { Region } from '../../cells/region.js';
-import { type Estimate, type EstimateOptions, Estimator } from '../../deltatree/estimator.js';
+import type { Estimate, EstimateOptions } from '../../deltatree/estimator.js';
 import { checkFields } from '../../schema/check.js';
 import type { Codec } from '../../schema/codec.js';
 import { FilterResolver } from '../../schema/filter-resolver.js';
+import type { Extreme, Measure } from '../../schema/measure.js';
 import { RollUp } from '../../schema/roll-up.js';
 import { CubeError } from '../../util/errors.js';
-import { treeLayout } from '../state/saved-tree.js';
 import type { Snapshot } from '../state/snapshot.js';
 import { CellReader } from './cell-reader.js';
+import { Estimates } from './estimates.js';
 import { GroupTable, type Level } from './group-table.js';
 import { SnapshotOccupancy } from './occupancy.js';
+
+/** Stands for the scale of a measure whose sum is in several columns. */
+const WIDE = 0;
 
 /** Answers filters and boxes. It reuses its arrays, so a query allocates nothing. */
 export class Queries {
@@ -26,7 +31,7 @@ export class Queries {
   readonly #totals: Float64Array;
   /** Units in 1, for each column that `gridSum` can sum. */
   readonly #scales: readonly number[];
-  #estimator: Estimator | undefined;
+  #estimates: Estimates | undefined;
 
   constructor(snapshot: Snapshot) {
     const { codec } = snapshot.resources;
@@ -36,48 +41,50 @@ export class Queries {
     this.#region = new Region(codec.shape.dimensions);
     this.#cells = new CellReader(snapshot);
     this.#totals = new Float64Array(codec.shape.columns);
-    this.#scales = codec.measures.length > 0 ? codec.measures.map(({ scale }) => scale) : [1];
+    this.#scales =
+      codec.measures.length > 0 ? codec.measures.map(({ scale, wide }) => (wide ? WIDE : scale)) : [1];
   }
 
-  sum(measure: string, where: unknown): number {
-    const column = this.codec.measureIndex(measure);
-    return this.#sumWhere(where, column) / this.codec.measures[column].scale;
+  sum(name: string, where: unknown): number {
+    const measure = this.codec.measure(name);
+    if (measure.wide) return measure.total(this.#totalsWhere(where));
+    return this.#sumWhere(where, measure.limbs[0]) / measure.scale;
+  }
+
+  exactSum(name: string, where: unknown): string {
+    return this.codec.measure(name).text(this.#totalsWhere(where));
   }
 
   count(where: unknown): number {
     return this.#sumWhere(where, this.codec.countColumn);
   }
 
-  average(measure: string, where: unknown): number | null {
-    const { codec } = this;
-    const column = codec.measureIndex(measure);
-    this.filters.resolve(where, this.#region);
-    const totals = this.#regionTotals();
-    return codec.measures[column].average(
-      totals[column],
-      totals[codec.countColumn] - totals[codec.missingColumn(column)],
-    );
+  average(name: string, where: unknown): number | null {
+    const measure = this.codec.measure(name);
+    const totals = this.#totalsWhere(where);
+    return measure.average(totals[this.codec.countColumn], totals);
+  }
+
+  extreme(which: Extreme, name: string, where: unknown): number | null {
+    const measure = this.codec.measure(name);
+    measure.checkExtremes(which);
+    return measure.extreme(which, this.#totalsWhere(where));
   }
 
   /** On a cube without measures, column 0 is the count. */
   gridSum(lo: Point, hi: Point, column: number): number {
     const scales = this.#scales;
     checkColumn(column, scales.length, 'measureIndex');
-    const units = this.#cells.quickSum(lo, hi, column);
-    return (Number.isNaN(units) ? this.#sumGiven(lo, hi, column) : units) / scales[column];
+    if (scales[column] === WIDE) return this.#wideGridSum(lo, hi, this.codec.measures[column]);
+    return this.#gridUnits(lo, hi, column) / scales[column];
   }
 
-  estimate(measure: string, where: unknown, options: EstimateOptions): Estimate {
-    const { codec } = this;
-    const region = this.#region;
-    const { trees, resources } = this.#snapshot;
-    const column = codec.measureIndex(measure);
+  estimate(name: string, where: unknown, options: EstimateOptions): Estimate {
+    const measure = this.codec.measure(name);
     checkFields(options, ['level', 'maxPages', 'resize'], 'the options', 'INVALID_FILTER');
-    this.filters.resolve(where, region);
-    this.#estimator ??= new Estimator(treeLayout(codec, resources.pool.pageSize));
-    const { value, low, high } = this.#estimator.estimate(trees, region, column, options);
-    const [exact, { scale }] = [this.#cells.sumBase(region, column), codec.measures[column]];
-    return { value: (exact + value) / scale, low: (exact + low) / scale, high: (exact + high) / scale };
+    this.filters.resolve(where, this.#region);
+    this.#estimates ??= new Estimates(this.#snapshot, this.#cells);
+    return this.#estimates.of(measure, this.#region, options);
   }
 
   /** Every column of one cell, in an array that the next query reuses. */
@@ -116,6 +123,21 @@ export class Queries {
     return this.#cells.sum(this.#region, column);
   }
 
+  #totalsWhere(where: unknown): Float64Array {
+    this.filters.resolve(where, this.#region);
+    return this.#regionTotals();
+  }
+
+  #gridUnits(lo: Point, hi: Point, column: number): number {
+    const units = this.#cells.quickSum(lo, hi, column);
+    return Number.isNaN(units) ? this.#sumGiven(lo, hi, column) : units;
+  }
+
+  #wideGridSum(lo: Point, hi: Point, measure: Measure): number {
+    for (const column of measure.limbs) this.#totals[column] = this.#gridUnits(lo, hi, column);
+    return measure.total(this.#totals);
+  }
+
   #sumGiven(lo: Point, hi: Point, column: number): number {
     const region = this.#region;
     region.reset();
@@ -129,7 +151,7 @@ export class Queries {
   }
 
   readonly #addToTotals: CellVisitor = (_, values) => {
-    for (let column = 0; column < values.length; column++) this.#totals[column] += values[column];
+    mergeInto(this.#totals, 0, values, this.codec.shape.summed);
   };
 }
 

@@ -44,6 +44,11 @@ export class TopGroups {
   #follows(cell: number, value: number, place: number): boolean {
     if (value !== this.#figures[place]) return value > this.#figures[place];
     const groups = this.#groups;
+    const { exact } = this.#order;
+    if (exact && !Number.isSafeInteger(value)) {
+      const difference = exact(groups, cell) - exact(groups, this.#cells[place]);
+      if (difference !== 0n) return difference > 0n !== this.#order.descending;
+    }
     const descending = this.#order.descending && !this.#order.figure;
     for (let level = 0; level < groups.table.dimensions; level++) {
       const own = signed(groups.rank(cell, level), descending);

@@ -17,7 +17,7 @@ export interface SavedTree extends TreeRoot {
 }
 
 export function treeShape(codec: Codec): CellShape & { readonly weighed: number } {
-  return { ...codec.shape, weighed: codec.measures.length };
+  return { ...codec.shape, weighed: codec.countColumn };
 }
 
 export function treeLayout(codec: Codec, pageSize: number): NodeLayout {

@@ -128,7 +128,7 @@ export class Snapshot {
     const pending = blocksOf(shape, (visit) => {
       for (const tree of this.trees) tree.scan(lo, hi, 2 ** shape.dimensions - 1, visit);
     });
-    const bounds = { ...boundsOf(codec, this.parts, pending), columns: shape.columns };
+    const bounds = { ...boundsOf(codec, this.parts, pending), ...shape };
     return sortCells(this.parts, pending, bounds, this.#scratch)();
   }
 

@@ -53,7 +53,8 @@ export class Transactions {
   }
 
   write(kind: 'add' | 'remove' | 'set', row: unknown): void {
-    const { categories } = this.#codec;
+    const { categories, keepsExtremes } = this.#codec;
+    if (keepsExtremes && kind !== 'add') throw noRetraction(kind, this.#codec);
     for (let at = 0; at < categories.length; at++) this.#rowLabels[at] = categories[at].labels.length;
     try {
       this.#codec.encodeRow(row, this.#point, this.#values);
@@ -84,8 +85,7 @@ export class Transactions {
         `Expected ${measures.length} value(s), one a measure, not ${show(value)}.`,
       );
     }
-    for (let at = 0; at < measures.length; at++)
-      codec.encodeMeasure(at, list ? list[at] : value, this.#values);
+    for (let at = 0; at < measures.length; at++) measures[at].write(list ? list[at] : value, this.#values);
     this.#values[codec.countColumn] = 1;
     this.addCell(this.#point, this.#values);
   }
@@ -174,15 +174,18 @@ export class Transactions {
         .map(({ name, axis }) => `${show(name)} = ${show(codec.key(axis, this.#point[axis]))}`)
         .join(', ');
     if (rows < 0) throw new CubeError('INVALID_ROW', `There is no row to remove at ${cell()}.`);
-    for (let column = 0; column < codec.measures.length; column++) {
-      const missing = held[codec.missingColumn(column)] - row[codec.missingColumn(column)];
-      if (missing >= 0 && (missing < rows || (missing === rows && held[column] === row[column]))) continue;
-      const { name, scale } = codec.measures[column];
-      const value = row[codec.missingColumn(column)] === 1 ? null : row[column] / scale;
-      throw new CubeError(
-        'INVALID_ROW',
-        `There is no row with ${show(name)} = ${value} to remove at ${cell()}.`,
-      );
+    for (const measure of codec.measures) {
+      const missing = held[measure.missingColumn] - row[measure.missingColumn];
+      if (missing >= 0 && missing < rows) continue;
+      if (missing !== rows || measure.exactUnits(held) !== measure.exactUnits(row)) {
+        const value = row[measure.missingColumn] === 1 ? null : measure.total(row);
+        throw new CubeError(
+          'INVALID_ROW',
+          `There is no row with ${show(measure.name)} = ${value} to remove at ${cell()}.`,
+        );
+      }
+      // Equal sums can have different limbs, and the last value must leave none behind.
+      for (const column of measure.limbs) row[column] = held[column];
     }
   }
 
@@ -213,6 +216,15 @@ export class Transactions {
     this.#preview = undefined;
     this.#previewed = 0;
   }
+}
+
+function noRetraction(kind: string, { measures }: Codec): CubeError {
+  const name = show(measures.find(({ keepsExtremes }) => keepsExtremes)?.name);
+  return new CubeError(
+    'INVALID_ROW',
+    `The cube refuses ${kind}, because the extremes of ${name} cannot be retracted. ` +
+      'Use delete to drop whole cells, and add again the rows that stay.',
+  );
 }
 
 function notSynchronous(): CubeError {

@@ -48,7 +48,7 @@ export class Twins {
   /** Adds some rows in one of the ways that there are, and perhaps compacts or reopens the cube. */
   async grow(): Promise<void> {
     const random = this.#random;
-    const rows = random.list(random.pick([30, 300, 2500]), () => this.#row());
+    const rows = random.list(random.pick([30, 300, 2500, 7000]), () => this.#row());
     if (random.chance(0.5)) await this.cube.load(rows);
     else this.cube.transaction(() => rows.map((row) => this.cube.add(row)));
     if (random.chance(0.4)) await this.cube.compact();
