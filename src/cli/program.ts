@@ -96,6 +96,7 @@ function addImportFlags(command: Command): Command {
     .option('--delimiter <CHAR>', 'between fields: a character, or tab', (text) =>
       text === 'tab' || text === '\\t' ? '\t' : text,
     )
+    .option('--quotes <STYLE>', 'double, backslash or none: how a cell holds a quote')
     .option('--header-line <N>', 'the line that names the columns', (text) =>
       /^\d+$/.test(text) ? Number(text) : text,
     )
@@ -103,9 +104,10 @@ function addImportFlags(command: Command): Command {
       text.split(','),
     )
     .option('--decimal-mark <MARK>', '. or ,')
-    .option('--date-format <FORMAT>', 'dmy, mdy, ymd, excel, unix or unix-ms')
+    .option('--date-format <FORMAT>', 'dmy, mdy, ymd, excel, unix, unix-ms, or a pattern such as %d.%m.%Y')
     .option('--missing <TEXT>', 'another spelling of a missing value (repeatable)', collect)
     .option('--totals-row <ACTION>', 'drop or keep the totals and footnotes that end a file')
+    .option('--fill-short-rows', 'take the cells that a row lacks at its end for empty ones')
     .option('--skip-bad-rows', 'leave out the rows that cannot be read, and count them');
 }
 

@@ -1,5 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { type ExportOptions, exportCube, type ImportOptions, importFiles } from '../import/index.js';
+import { show } from '../util/errors.js';
 import { UsageError } from './failure.js';
 import { runJob } from './job.js';
 import { complain, print, remark } from './terminal.js';
@@ -26,6 +27,10 @@ export async function runImport(path: string, files: readonly string[], flags: I
   const skipped = result.skippedRows > 0 ? `, and skipped ${counted(result.skippedRows, 'bad row')}` : '';
   await print([
     `${result.created ? 'Imported' : 'Appended'} ${counted(result.rows, 'row')} ${result.created ? 'into' : 'to'} ${showText(path)}${skipped}.`,
+    ...(result.detected.length > 0 ? [`Detected: ${shellWords(result.detected)}`] : []),
+    ...result.readings.map(
+      ({ column, written, read }) => `Read ${show(written)} in ${show(column)} as ${read}`,
+    ),
     ...(result.inferred ? [`Inferred: ${shellWords(result.flags)}`] : []),
   ]);
 }

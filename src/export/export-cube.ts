@@ -10,6 +10,7 @@ import type { Schema } from '../schema/types.js';
 import { Cube, checkCube, connectionOf } from '../store/cube.js';
 import { newFileId } from '../store/files/folder.js';
 import { checkJobOptions } from '../store/options.js';
+import { anchorPath } from '../util/anchor-path.js';
 import { CubeError, show } from '../util/errors.js';
 import type { JobOptions } from '../util/progress.js';
 import { csvOf } from './csv.js';
@@ -54,6 +55,7 @@ export async function exportCube<S extends Schema>(
   const { format: given, ...job } = options;
   checkJobOptions(job);
   const format = formatOf(target, given);
+  const path = typeof target === 'string' ? anchorPath(target) : '';
   const source = checkCube(cube);
   if (typeof source !== 'string') connectionOf(source).read(); // Refuses a closed handle.
   // A handle of its own keeps one commit in view while the caller's goes on writing and compacting.
@@ -64,7 +66,7 @@ export async function exportCube<S extends Schema>(
     const table = new ExportTable(connectionOf(snapshot), job);
     const content: Content =
       format === 'csv' ? csvOf(table) : (await import('./parquet.js')).parquetOf(table);
-    if (typeof target === 'string') await writeFile(target, content, connectionOf(snapshot).path);
+    if (typeof target === 'string') await writeFile(target, path, content, connectionOf(snapshot).path);
     else await pipeline(content, target as Writable, { end: false });
     return { cells: table.cells, rows: table.rows, flags: ['--count', table.note.count] };
   } catch (error) {
@@ -92,8 +94,13 @@ function formatOf(target: string | ExportStream, given: unknown): 'csv' | 'parqu
   throw new CubeError('INVALID_SCHEMA', `The name ${show(target, 1000)} does not tell a format. ${advice}`);
 }
 
-async function writeFile(target: string, content: Content, cubeFolder: string): Promise<void> {
-  const path = await realpath(target).catch(() => target);
+async function writeFile(
+  target: string,
+  anchored: string,
+  content: Content,
+  cubeFolder: string,
+): Promise<void> {
+  const path = await realpath(anchored).catch(() => anchored);
   const old = await stat(path).catch(() => undefined);
   const write = (file: Writable): Promise<void> =>
     /\.gz$/i.test(target) ? pipeline(content, createGzip(), file) : pipeline(content, file);

@@ -18,6 +18,8 @@ export interface Column {
   readonly codes: Int32Array;
   /** The scale of a decimal type. */
   readonly decimals?: number;
+  /** For instants, the zone in which their writer saw them, if the file says. */
+  readonly zone?: string;
 }
 
 /** Something wrong at one place. `line` counts from 0 within a batch, and from 1 within a file. */

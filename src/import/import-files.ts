@@ -2,6 +2,7 @@ import type { Schema } from '../schema/types.js';
 import { Connection } from '../store/connection.js';
 import { type Cube, checkCube, connectionOf, cubeOver } from '../store/cube.js';
 import { type Host, nodeHost } from '../store/host.js';
+import { anchorPath } from '../util/anchor-path.js';
 import { CubeError, hasCode } from '../util/errors.js';
 import { isCompressed } from './formats/chunks.js';
 import { ImportJob } from './import-job.js';
@@ -44,7 +45,7 @@ export async function importOn<S extends Schema>(
   const list: readonly ImportSource[] = Array.isArray(sources) ? sources : [sources];
   if (list.length === 0) throw new CubeError('INVALID_ROW', 'There are no files to import.');
   const target = typeof given === 'string' ? openIfThere(given, host) : given;
-  const inputs = new Inputs();
+  const inputs = new Inputs(list);
   let workers: WorkerPool | undefined;
   try {
     if (typeof target !== 'string') connectionOf(target).write(); // Refuses a closed or read-only handle.
@@ -67,7 +68,7 @@ function openIfThere(path: string, host: Host): Cube | string {
   try {
     return cubeOver(Connection.open(path, {}, host));
   } catch (error) {
-    if (hasCode(error, 'NOT_FOUND')) return path;
+    if (hasCode(error, 'NOT_FOUND')) return anchorPath(path);
     throw error;
   }
 }

@@ -10,7 +10,7 @@ import type { ImportOptions, ImportResult } from './options.js';
 import { Pass, type Reading } from './passes/pass.js';
 import { findTotalsLabel } from './passes/totals-row.js';
 import type { WorkerPool } from './passes/worker-pool.js';
-import { flagsOf } from './plan/flags.js';
+import { detectedFlags, flagsOf } from './plan/flags.js';
 import { needsOf } from './plan/needs.js';
 import { Planner } from './plan/planner.js';
 import type { Findings } from './profile/findings.js';
@@ -46,7 +46,13 @@ export class ImportJob {
     this.#target = target;
     this.#stored = typeof target === 'string' ? undefined : connectionOf(target).codec.schema;
     if (this.#stored && options.views) checkViews(options.views, this.#stored);
-    this.#reading = { inputs: inputs.files, options, needs: needsOf(options, this.#stored), workers };
+    this.#reading = {
+      inputs: inputs.files,
+      options,
+      needs: needsOf(options, this.#stored),
+      workers,
+      totals: { closed: new Set(), warnings: new Set() },
+    };
   }
 
   async run(): Promise<ImportResult> {
@@ -120,7 +126,11 @@ export class ImportJob {
     }
   }
 
-  #resultOf({ plan, inferred, warnings: planned }: Planner, pass: Pass, buffer: LoadBuffer): ImportResult {
+  #resultOf(
+    { plan, inferred, readings, warnings: planned }: Planner,
+    pass: Pass,
+    buffer: LoadBuffer,
+  ): ImportResult {
     const { options } = this.#reading;
     const { skippedRows, firstSkipped, rounded, findings } = pass;
     const warnings = [...pass.warnings, ...planned];
@@ -142,6 +152,7 @@ export class ImportJob {
     if (this.#stored && options.layout) warnings.push('The cube exists, so --layout has no effect.');
     if (this.#stored && options.views?.length) warnings.push('The cube exists, so --view has no effect.');
     const rows = buffer.magnitudes.net(buffer.codec.countColumn);
-    return { rows, skippedRows, created: !this.#stored, flags: flagsOf(plan, options), inferred, warnings };
+    const [flags, detected] = [flagsOf(plan, options), detectedFlags(findings.files[0]?.dialect, options)];
+    return { rows, skippedRows, created: !this.#stored, flags, inferred, detected, readings, warnings };
   }
 }

@@ -2,9 +2,12 @@ import { checkChoice, checkFields } from '../schema/check.js';
 import { isTimeZone } from '../schema/time-zone.js';
 import { CubeError, show } from '../util/errors.js';
 import type { JobOptions } from '../util/progress.js';
+import { compilePattern, type DatePattern, isDatePattern } from './values/date-pattern.js';
 
 const DATE_FORMATS = ['dmy', 'mdy', 'ymd', 'excel', 'unix', 'unix-ms'] as const;
-export type DateFormat = (typeof DATE_FORMATS)[number];
+export type DateFormat = (typeof DATE_FORMATS)[number] | DatePattern;
+const QUOTES = ['double', 'backslash', 'none'] as const;
+export type Quotes = (typeof QUOTES)[number];
 const LAYOUTS = ['auto', 'prefix', 'relative', 'cubetree'] as const;
 
 /** The flags of `deltacube import`. What they leave out is inferred. */
@@ -28,19 +31,30 @@ export interface ImportOptions extends JobOptions {
   /** The encoding of text that has no byte-order mark, such as `'windows-1252'`; UTF-8 unless given. */
   readonly encoding?: string;
   readonly delimiter?: string;
+  /** How a quote is written inside a quoted CSV cell, or `'none'` if quotes are text like any other. */
+  readonly quotes?: Quotes;
   /** The line that names a CSV file's columns, counted from 1. */
   readonly headerLine?: number;
   /** The names of the columns of a CSV file that has no header. */
   readonly columns?: readonly string[];
   readonly decimalMark?: '.' | ',';
-  /** The order of day, month and year, or what a date that is written as a number counts. */
+  /** The order of day, month and year, what a date that is written as a number counts, or a pattern. */
   readonly dateFormat?: DateFormat;
   /** Further spellings of a missing value, in any column. */
   readonly missing?: readonly string[];
   /** What to do with a last row that looks like totals. */
   readonly totalsRow?: 'drop' | 'keep';
+  /** Takes the cells that a CSV row lacks at its end for empty ones. */
+  readonly fillShortRows?: boolean;
   /** Leaves out the rows that cannot be read, and counts them. */
   readonly skipBadRows?: boolean;
+}
+
+/** A value as its file spells it, and as a plain number or an ISO date. */
+export interface ReadingExample {
+  column: string;
+  written: string;
+  read: string;
 }
 
 export interface ImportResult {
@@ -53,6 +67,10 @@ export interface ImportResult {
   flags: string[];
   /** Whether any of them was inferred. */
   inferred: boolean;
+  /** The delimiter, quotes and header line that were found in the first file, as arguments, unless they are the usual ones. */
+  detected: string[];
+  /** One for each column that is not written in plain numbers or ISO dates. */
+  readings: ReadingExample[];
   warnings: string[];
 }
 
@@ -80,6 +98,7 @@ function isEncoding(value: unknown): boolean {
 }
 
 const texts = rule((value) => Array.isArray(value) && value.every(isText), 'a list of texts');
+const yesOrNo = rule((value) => typeof value === 'boolean', 'true or false');
 
 const RULES: Record<keyof ImportOptions, Rule> = {
   dimensions: texts,
@@ -98,13 +117,16 @@ const RULES: Record<keyof ImportOptions, Rule> = {
     (value) => isText(value) && /^[^"\r\n\u0080-\uffff]$/.test(value),
     'one ASCII character other than a quote',
   ),
+  quotes: choice(QUOTES),
   headerLine: rule((value) => Number.isInteger(value) && (value as number) > 0, 'a line number from 1'),
   columns: texts,
   decimalMark: choice(['.', ',']),
-  dateFormat: choice(DATE_FORMATS),
+  dateFormat: (value, name) =>
+    isDatePattern(value) ? void compilePattern(value) : choice([...DATE_FORMATS, '%d.%m.%Y'])(value, name),
   missing: texts,
   totalsRow: choice(['drop', 'keep']),
-  skipBadRows: rule((value) => typeof value === 'boolean', 'true or false'),
+  fillShortRows: yesOrNo,
+  skipBadRows: yesOrNo,
   onProgress: rule((value) => typeof value === 'function', 'a function'),
   signal: rule((value) => value instanceof AbortSignal, 'an AbortSignal'),
 };

@@ -9,7 +9,7 @@ import { fileOf, importPaths, sql } from './support.js';
 const NAMES = ['first', 'second', 'third'];
 
 function split(bytes, delimiter) {
-  const dialect = { delimiter, names: NAMES, width: NAMES.length };
+  const dialect = { delimiter, quotes: 'double', names: NAMES, width: NAMES.length };
   const { rows, columns, malformed } = readCsv(
     { format: 'csv', bytes, dialect, start: 0, last: true },
     undefined,
@@ -43,7 +43,11 @@ describe('the CSV splitter', () => {
           .data.map((row) => row.map((value) => value.replaceAll('\r\n', '\n').trim()))
           .filter((row) => row.some(Boolean));
         const bytes = Buffer.from(text);
-        const cut = csvBoundary(bytes.subarray(0, at % (bytes.length + 1)), config.delimiter, false);
+        const cut = csvBoundary(
+          bytes.subarray(0, at % (bytes.length + 1)),
+          { delimiter: config.delimiter },
+          false,
+        );
         const parts = [bytes.subarray(0, cut), bytes.subarray(cut)];
         expect(parts.flatMap((part) => split(part, config.delimiter))).toEqual(expected);
       },

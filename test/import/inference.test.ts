@@ -139,7 +139,7 @@ describe('flags', () => {
     [{ dimensions: ['regoin'] }, /has no column "regoin". Did you mean "region"\?/],
     [{ dimensions: ['day:mnth'] }, /"mnth" is neither a kind nor a step.*Did you mean "month"\?/],
     [{ dimensions: ['n:0'] }, /step .* must be a positive/],
-    [{ dimensions: ['n'], measures: ['n'] }, /"n" is used twice/],
+    [{ dimensions: ['n=region'], measures: ['n'] }, /"n" is used twice/],
     [{ dimensions: [...'abcdefghijklm'].map((name) => `${name}=region`) }, /at most 12/],
     [{ measures: ['n:two'] }, /"two" is not a number of decimals/],
     [{ count: 'rows' }, /--count: .* has no column "rows"/],

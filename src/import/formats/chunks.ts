@@ -1,20 +1,16 @@
 import { show } from '../../util/errors.js';
 import { type Batch, fileRefusal, type Wanted } from '../batch.js';
-import type { Input } from '../inputs.js';
+import { type Input, isGzipped, isParquet } from '../inputs.js';
 import type { ImportOptions } from '../options.js';
 import { type CsvChunk, readCsv } from './csv.js';
 import { sniffCsv } from './csv-dialect.js';
 import { csvBoundary } from './csv-records.js';
 import { type JsonChunk, objectBoundary, readJson, sniffJson } from './json.js';
 import type { ParquetChunk } from './parquet.js';
-import { type Boundary, isGzipped, lastLineStart, SPACE, TextStream } from './text-stream.js';
+import { type Boundary, lastLineStart, SPACE, TextStream } from './text-stream.js';
 
 /** A part of a file that any thread can read on its own. */
 export type Chunk = CsvChunk | JsonChunk | ParquetChunk;
-
-function isParquet({ magic }: Input): boolean {
-  return magic.startsWith('PAR1');
-}
 
 export function isCompressed(input: Input): boolean {
   return isParquet(input) || isGzipped(input);
@@ -27,13 +23,13 @@ export async function* chunksOf(
   warn: (warning: string) => void,
 ): AsyncGenerator<{ chunk: Chunk; position: number }> {
   if (isParquet(input)) {
-    const chunks = (await import('./parquet.js')).parquetChunks(input);
+    const chunks = (await import('./parquet.js')).parquetChunks(input, warn);
     for (const [index, chunk] of chunks.entries()) {
       yield { chunk, position: Math.round((input.size * (index + 1)) / chunks.length) };
     }
     return;
   }
-  const stream = new TextStream(input, options.encoding);
+  const stream = new TextStream(input, options.encoding, warn);
   try {
     const head = await stream.peek();
     if (!head.some((byte) => byte > SPACE)) {
@@ -55,7 +51,7 @@ export async function* chunksOf(
 function sniff(input: Input, head: Buffer, options: ImportOptions, warn: (warning: string) => void) {
   const extension = /\.(\w+)(?:\.gz)?$/.exec(input.name.toLowerCase())?.[1] ?? '';
   if (extension === 'parquet') throw fileRefusal(input.name, 'is named like a Parquet file, but is none.');
-  const looksJson = /^\s*(?:\{\s*["}]|\[\s*[{\]])/.test(head.toString('latin1', 0, 1000));
+  const looksJson = /^\s*(?:\{\s*["}]|\[\s*[{[\]])/.test(head.toString('latin1', 0, 1000));
   if (/^(?:nd)?jsonl?$/.test(extension) || (looksJson && options.delimiter === undefined)) {
     const { shape, start, field } = sniffJson(head, /^(?:ndjson|jsonl)$/.test(extension));
     if (field)
@@ -64,7 +60,7 @@ function sniff(input: Input, head: Buffer, options: ImportOptions, warn: (warnin
     return { format: 'json' as const, shape, start, boundary };
   }
   const { dialect, start } = sniffCsv(input.name, head, options, warn);
-  const boundary: Boundary = (bytes, force) => csvBoundary(bytes, dialect.delimiter, force);
+  const boundary: Boundary = (bytes, force) => csvBoundary(bytes, dialect, force);
   return { format: 'csv' as const, dialect, start, boundary };
 }
 

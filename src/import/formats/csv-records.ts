@@ -1,9 +1,11 @@
+import type { Quotes } from '../options.js';
 import * as text from './text-stream.js';
 
 // Local constants are folded into the loops below, and imported ones are not.
 const { CR, LF, QUOTE, SPACE, countBreaks, lastLineStart, lineEnd, nextLine } = text;
 
 export const MAX_COLUMNS = 20_000;
+const BACKSLASH = 92;
 const UNCLOSED = -1;
 const STRAY = -2;
 
@@ -11,17 +13,25 @@ const STRAY = -2;
  * The end of the quoted field that opens at `open`, with any spaces after it. `UNCLOSED` if no quote
  * closes it, and `STRAY` if other text follows the quote that does.
  */
-function quotedEnd(bytes: Uint8Array, open: number, delimiter: number): number {
+function quotedEnd(bytes: Uint8Array, open: number, delimiter: number, quotes: Quotes): number {
   const { length } = bytes;
   let at = open + 1;
   for (; ; at += 2) {
-    while (at < length && bytes[at] !== QUOTE) at++;
+    if (quotes === 'backslash')
+      while (at < length && bytes[at] !== QUOTE) at += bytes[at] === BACKSLASH ? 2 : 1;
+    else while (at < length && bytes[at] !== QUOTE) at++;
     if (at >= length) return UNCLOSED;
     if (at + 1 === length || bytes[at + 1] !== QUOTE) break;
   }
   at++;
   while (at < length && bytes[at] === SPACE && delimiter !== SPACE) at++;
   return at === length || bytes[at] === delimiter || bytes[at] === LF || bytes[at] === CR ? at : STRAY;
+}
+
+/** What parts and encloses the fields. Quotes are doubled unless said otherwise. */
+export interface CsvSyntax {
+  readonly delimiter: string;
+  readonly quotes?: Quotes;
 }
 
 /**
@@ -31,6 +41,7 @@ function quotedEnd(bytes: Uint8Array, open: number, delimiter: number): number {
 export class CsvRecords {
   readonly #bytes: Buffer;
   readonly #delimiter: number;
+  readonly #quotes: Quotes;
   /** Where the next record starts, and on which line from 0. */
   at: number;
   nextLine: number;
@@ -41,7 +52,8 @@ export class CsvRecords {
   /** Whether the last field opens a quote that does not close. The record then ends with that line. */
   broken = false;
 
-  constructor(bytes: Buffer, delimiter: string, at = 0) {
+  constructor(bytes: Buffer, { delimiter, quotes = 'double' }: CsvSyntax, at = 0) {
+    this.#quotes = quotes;
     this.#bytes = bytes;
     this.#delimiter = delimiter.charCodeAt(0);
     this.at = at;
@@ -66,7 +78,8 @@ export class CsvRecords {
         if (fields < MAX_COLUMNS) edges[++fields] = at;
       } else if (byte <= QUOTE) {
         if (byte === LF || byte === CR) break;
-        if (byte === QUOTE && opensField(bytes, at, delimiter)) at = this.#skipQuoted(at) - 1;
+        if (byte === QUOTE && this.#quotes !== 'none' && opensField(bytes, at, delimiter))
+          at = this.#skipQuoted(at) - 1;
       }
     }
     edges[++fields] = at;
@@ -87,7 +100,19 @@ export class CsvRecords {
   }
 
   cell(field: number): string {
-    return cellText(this.#bytes, this.edges[field] + 1, this.edges[field + 1]);
+    return cellText(this.#bytes, this.edges[field] + 1, this.edges[field + 1], this.#quotes);
+  }
+
+  isQuoted(field: number): boolean {
+    return this.#quotes !== 'none' && this.#bytes[this.edges[field] + 1] === QUOTE;
+  }
+
+  /** Whether a quoted field joins lines each of which has all the record's fields, as two bare quotes would. */
+  joinsRows(): boolean {
+    if (this.nextLine === this.line + 1) return false;
+    const delimiter = String.fromCharCode(this.#delimiter);
+    const lines = this.text().split(/[\r\n]+/);
+    return this.fields > 1 && lines.every((line) => line.split(delimiter).length >= this.fields);
   }
 
   cells(): string[] {
@@ -100,7 +125,7 @@ export class CsvRecords {
   }
 
   #skipQuoted(open: number): number {
-    const end = quotedEnd(this.#bytes, open, this.#delimiter);
+    const end = quotedEnd(this.#bytes, open, this.#delimiter, this.#quotes);
     this.broken = end < 0;
     if (this.broken) return lineEnd(this.#bytes, open);
     this.nextLine += countBreaks(this.#bytes, open, end);
@@ -115,30 +140,31 @@ function opensField(bytes: Uint8Array, quote: number, delimiter: number): boolea
 }
 
 /** A field's content: without quotes or padding, be it spaces or NULs, and with LF for its line breaks. */
-export function cellText(bytes: Buffer, start: number, end: number): string {
+export function cellText(bytes: Buffer, start: number, end: number, quotes: Quotes | undefined): string {
   let first = start;
   let last = end;
   while (first < last && bytes[first] === SPACE) first++;
   while (last > first && (bytes[last - 1] === SPACE || bytes[last - 1] === 0)) last--;
-  if (last - first < 2 || bytes[first] !== QUOTE) return bytes.toString('utf8', first, last).trim();
-  return bytes
-    .toString('utf8', first + 1, last - 1)
-    .replaceAll('""', '"')
-    .replace(/\r\n?/g, '\n')
-    .trim();
+  if (last - first < 2 || bytes[first] !== QUOTE || quotes === 'none')
+    return bytes.toString('utf8', first, last).trim();
+  const inner = bytes.toString('utf8', first + 1, last - 1);
+  const plain =
+    quotes === 'backslash' ? inner.replace(/\\(["\\])|"(")/g, '$1$2') : inner.replaceAll('""', '"');
+  return plain.replace(/\r\n?/g, '\n').trim();
 }
 
 /** The end of the last record that `CsvRecords` will split the same way whatever bytes follow. */
-export function csvBoundary(bytes: Buffer, delimiterText: string, force: boolean): number {
-  if (!bytes.includes(QUOTE)) return lastLineStart(bytes);
-  const delimiter = delimiterText.charCodeAt(0);
+export function csvBoundary(bytes: Buffer, syntax: CsvSyntax, force: boolean): number {
+  const { quotes = 'double' } = syntax;
+  if (quotes === 'none' || !bytes.includes(QUOTE)) return lastLineStart(bytes);
+  const delimiter = syntax.delimiter.charCodeAt(0);
   let cut = 0;
   for (let at = 0; at < bytes.length - 1; at++) {
     const byte = bytes[at];
     if (byte > QUOTE) continue;
     if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) cut = at + 1;
     if (byte !== QUOTE || !opensField(bytes, at, delimiter)) continue;
-    const end = quotedEnd(bytes, at, delimiter);
+    const end = quotedEnd(bytes, at, delimiter, quotes);
     if (end === UNCLOSED && !force) break;
     at = (end < 0 ? lineEnd(bytes, at) : end) - 1;
   }

@@ -1,4 +1,5 @@
-import { cellText } from './csv-records.js';
+import type { Quotes } from '../options.js';
+import { type CsvRecords, cellText } from './csv-records.js';
 
 let spare = new Int32Array(0);
 
@@ -8,27 +9,30 @@ export class CsvRows {
   /** The line on which each row starts. */
   readonly lines: Int32Array;
   readonly stride: number;
+  readonly #quotes: Quotes | undefined;
   size = 0;
 
-  /** The arrays are those of the last chunk, if they are large enough. */
-  constructor(bytes: number, width: number) {
+  /** Has room for so many `rows`. The arrays are those of the last chunk, if they are large enough. */
+  constructor(rows: number, width: number, quotes: Quotes | undefined) {
+    this.#quotes = quotes;
     this.stride = width + 1;
-    // A row takes at least a byte for each field, and one that is being split may have too many.
-    const rows = Math.ceil((bytes + 1) / width) + 1;
     if (spare.length < rows * (this.stride + 1)) spare = new Int32Array(2 * rows * (this.stride + 1));
     this.lines = spare.subarray(0, rows);
     this.edges = spare.subarray(rows);
   }
 
-  add(edges: Int32Array, line: number): void {
+  /** Cells past the record's own are empty. */
+  add({ edges, fields, line }: CsvRecords): void {
     const { stride } = this;
-    for (let edge = 0; edge < stride; edge++) this.edges[this.size * stride + edge] = edges[edge];
+    for (let edge = 0; edge < stride; edge++) {
+      this.edges[this.size * stride + edge] = edge <= fields ? edges[edge] : edges[fields] + edge - fields;
+    }
     this.lines[this.size++] = line;
   }
 
   cell(bytes: Buffer, row: number, field: number): string {
     const edge = row * this.stride + field;
-    return cellText(bytes, this.edges[edge] + 1, this.edges[edge + 1]);
+    return cellText(bytes, this.edges[edge] + 1, this.edges[edge + 1], this.#quotes);
   }
 
   /** Returns how many it removed. */

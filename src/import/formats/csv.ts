@@ -3,6 +3,8 @@ import {
   addFlaw,
   type Batch,
   type Column,
+  FatalFlaw,
+  type Flaw,
   type FlawCount,
   footerRows,
   isWanted,
@@ -12,7 +14,7 @@ import type { CsvDialect } from './csv-dialect.js';
 import { CsvRecords } from './csv-records.js';
 import { CsvRows } from './csv-rows.js';
 import { codeFields } from './field-dictionary.js';
-import { checkedBytes, type TextPiece } from './text-stream.js';
+import { checkedBytes, countBreaks, type TextPiece } from './text-stream.js';
 
 export interface CsvChunk extends TextPiece {
   readonly format: 'csv';
@@ -21,27 +23,31 @@ export interface CsvChunk extends TextPiece {
   readonly start: number;
 }
 
+/** Bounds the memory that a chunk's short rows take once they are filled. */
+const MOST_FILLED_CELLS = 30_000_000;
+
 export function readCsv(chunk: CsvChunk, wanted: Wanted): Batch {
   const bytes = checkedBytes(chunk);
-  const { delimiter, width, note } = chunk.dialect;
+  const { delimiter, quotes, width, note } = chunk.dialect;
   const names = chunk.dialect.names.slice(0, width);
   const malformed: FlawCount = { count: 0 };
-  const records = new CsvRecords(bytes, delimiter, chunk.start);
-  const rows = new CsvRows(bytes.length, names.length);
+  const records = new CsvRecords(bytes, chunk.dialect, chunk.start);
+  const rows = new CsvRows(mostRows(bytes, names.length, chunk.dialect), names.length, quotes);
   for (;;) {
     const before = rows.size;
     records.at = rows.addPlain(bytes, records.at, records.nextLine, delimiter.charCodeAt(0));
     records.nextLine += rows.size - before;
     if (!records.next()) break;
     if (records.isBlank()) continue;
-    if (!records.broken && fits(records, chunk.dialect)) rows.add(records.edges, records.line);
-    else addFlaw(malformed, malformed.first ?? describe(records, names));
+    if (delimiter === '\t' && !quotes && records.joinsRows()) throw joinedRows(records);
+    if (!records.broken && fits(records, chunk.dialect)) rows.add(records);
+    else addFlaw(malformed, malformed.first ?? describe(records, names, chunk.dialect));
   }
   const repeatedHeaders = removeHeaders(bytes, rows, names);
   const { edges, stride, size } = rows;
   const columns = names.flatMap((name, field): Column[] =>
     note || isWanted(name, wanted)
-      ? [{ name, type: 'any', ...codeFields(bytes, edges, field, stride, size) }]
+      ? [{ name, type: 'any', ...codeFields(bytes, edges, field, stride, size, quotes) }]
       : [],
   );
   const lastRecords = footerRows(chunk.last ? size : 0).map((row) =>
@@ -61,6 +67,22 @@ export function readCsv(chunk: CsvChunk, wanted: Wanted): Batch {
   };
 }
 
+/** A full row takes at least a byte for each field, and one that is being split may have too many. */
+function mostRows(bytes: Buffer, width: number, { fillShortRows }: CsvDialect): number {
+  if (!fillShortRows) return Math.ceil((bytes.length + 1) / width) + 1;
+  const rows = countBreaks(bytes, 0, bytes.length) + 2;
+  if (rows * width <= MOST_FILLED_CELLS) return rows;
+  const problem = `the rows from here on lack too many of the header's ${width} cells to be filled. Check --delimiter.`;
+  throw new FatalFlaw({ line: 0, problem, code: 'LIMIT' });
+}
+
+function joinedRows(records: CsvRecords): FatalFlaw {
+  const problem =
+    `the quotes in ${show(records.text())} join lines that each look like a row. ` +
+    'Pass --quotes none if they are rows, or --quotes double if they are one.';
+  return new FatalFlaw({ line: records.line, problem });
+}
+
 /** Files that were joined end to end have the header again. Only a chunk that has a name in it needs a look. */
 function removeHeaders(bytes: Buffer, rows: CsvRows, names: readonly string[]): number {
   const longest = names.reduce((a, b) => (b.length > a.length ? b : a));
@@ -69,22 +91,27 @@ function removeHeaders(bytes: Buffer, rows: CsvRows, names: readonly string[]): 
 }
 
 /** Where rows end with a delimiter and the header does not, or the reverse, a row may do either. */
-function fits(records: CsvRecords, { names, width }: CsvDialect): boolean {
+function fits(records: CsvRecords, { names, width, fillShortRows }: CsvDialect): boolean {
+  if (fillShortRows && records.fields < names.length) return true;
   if (records.fields === Math.min(width, names.length)) return true;
   return records.fields === Math.max(width, names.length) && records.cell(records.fields - 1) === '';
 }
 
-function describe(records: CsvRecords, names: readonly string[]) {
+function describe(records: CsvRecords, names: readonly string[], { quotes }: CsvDialect): Flaw {
   const { line, fields } = records;
   const row = show(records.text());
   if (records.broken) {
-    const problem = `a quote in ${row} opens and does not close at the end of its cell. Close it, and double any quote inside.`;
+    const advice =
+      quotes !== 'backslash' && records.text().includes('\\"')
+        ? 'If a backslash escapes a quote, pass --quotes backslash.'
+        : 'Close it and double any quote inside, or pass --quotes none if quotes are plain text.';
+    const problem = `a quote in ${row} opens and does not close at the end of its cell. ${advice}`;
     return { line, column: names[fields - 1], problem };
   }
   const advice =
     fields < names.length
-      ? 'Fill in the rest, or check --delimiter and --header-line.'
-      : 'Put quotes around cells that hold the delimiter.';
+      ? 'Pass --fill-short-rows if the rest are empty, or check --delimiter and --header-line.'
+      : 'Put quotes around cells that hold the delimiter, or check --delimiter and --header-line.';
   const problem = `the row ${row} has ${fields} ${fields === 1 ? 'cell' : 'cells'}, and the header has ${names.length}. ${advice}`;
   return { line, column: names[fields], problem };
 }

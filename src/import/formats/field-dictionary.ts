@@ -1,4 +1,5 @@
 import type { Column, Value } from '../batch.js';
+import type { Quotes } from '../options.js';
 import { cellText } from './csv-records.js';
 
 /** A slot is five numbers: a code + 1, a field's length, its first and last four bytes, and its start. */
@@ -15,6 +16,7 @@ export function codeFields(
   first: number,
   stride: number,
   rows: number,
+  quotes: Quotes | undefined,
 ): Pick<Column, 'values' | 'codes'> {
   const dictionary = new FieldDictionary(bytes);
   const codes = new Int32Array(rows);
@@ -22,14 +24,21 @@ export function codeFields(
     dictionary.grow(rows < 256 ? 16 : 1024);
     row = dictionary.code(edges, first, stride, codes, row);
   }
-  return { values: valuesOf(bytes, edges.subarray(first), stride, codes), codes };
+  return { values: valuesOf(bytes, edges.subarray(first), stride, codes, quotes), codes };
 }
 
 /** Codes are given in order, so a row whose code is new holds the next value. */
-function valuesOf(bytes: Buffer, edges: Int32Array, stride: number, codes: Int32Array): Value[] {
+function valuesOf(
+  bytes: Buffer,
+  edges: Int32Array,
+  stride: number,
+  codes: Int32Array,
+  quotes: Quotes | undefined,
+): Value[] {
   const values: Value[] = [];
   for (let row = 0, at = 0; row < codes.length; row++, at += stride) {
-    if (codes[row] === values.length) values.push(cellText(bytes, edges[at] + 1, edges[at + 1]) || null);
+    if (codes[row] === values.length)
+      values.push(cellText(bytes, edges[at] + 1, edges[at + 1], quotes) || null);
   }
   return values;
 }

@@ -102,7 +102,10 @@ export function readJson(chunk: JsonChunk, wanted: Wanted): Batch {
   const visit = (text: string, line: number): void => {
     const record = parseRecord(text, line);
     if (record) table.add(record, lines.push(line) - 1, line);
-    else addFlaw(malformed, { line, problem: `${show(text)} is not a valid JSON object.` });
+    else {
+      const problem = text[0] === '[' ? NOT_AN_OBJECT.get(OPEN_LIST) : 'is not a valid JSON object';
+      addFlaw(malformed, { line, problem: `${show(text)} ${problem}.` });
+    }
   };
   if (chunk.shape === 'lines') forEachLine(bytes, visit);
   else forEachObject(bytes, chunk, visit);
@@ -117,6 +120,11 @@ export function readJson(chunk: JsonChunk, wanted: Wanted): Batch {
     malformed,
   };
 }
+
+const NOT_AN_OBJECT = new Map([
+  [CLOSE_LIST, 'goes on after the list ends'],
+  [OPEN_LIST, 'is a list, whose values have no names'],
+]);
 
 type Visitor = (text: string, line: number) => void;
 
@@ -140,7 +148,7 @@ function forEachObject(bytes: Buffer, { shape, start, last }: JsonChunk, visit: 
       const rest = bytes.toString('utf8', at).trim();
       if (shape === 'array' && last && rest === ']') return;
       if (shape === 'wrapped' && last && rest[0] === ']' && parseRecord(`{"":[${rest}`, line)) return;
-      const problem = bytes[at] === CLOSE_LIST ? 'goes on after the list ends' : 'is not a whole JSON object';
+      const problem = NOT_AN_OBJECT.get(bytes[at]) ?? 'is not a whole JSON object';
       throw new FatalFlaw({
         line,
         problem: `${show(rest)} ${problem}. Expected a list of objects, or one a line.`,

@@ -6,19 +6,22 @@ import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/data
 import { readRleBitPackedHybrid } from 'hyparquet/src/encoding.js';
 import { getMaxDefinitionLevel } from 'hyparquet/src/schema.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
-import { compressors as portable } from 'hyparquet-compressors';
+import { decompressLz4, decompressLz4Raw, compressors as portable } from 'hyparquet-compressors';
 import { type FileHandle, readUpTo } from '../../pager/file-system.js';
 import type { Column, Value } from '../batch.js';
 import type { ParquetType } from './parquet-types.js';
 
 const compressors: Compressors = {
   ...portable,
+  // An empty block is one zero, which the library takes for the start of a match.
+  LZ4: (input, length) => (length === 0 ? new Uint8Array() : decompressLz4(input, length)),
+  LZ4_RAW: (input, length) => (length === 0 ? new Uint8Array() : decompressLz4Raw(input, length)),
   GZIP: (input, length) => gunzipSync(input, { maxOutputLength: length || 1 }),
   BROTLI: (input, length) => brotliDecompressSync(input, { maxOutputLength: length || 1 }),
 };
 
 /** Enough for a page's header, unless it has statistics of very long values. */
-const HEADER_BYTES = [4096, 1 << 24];
+const HEADER_BYTES = [4096, 1 << 16, 1 << 24];
 
 /**
  * Rows `from` up to `to` of a column chunk. hyparquet decodes each page; its own readers would then look
@@ -113,7 +116,8 @@ function readHeader(file: FileHandle, position: number): { header: PageHeader; l
       const header = parquetHeader(reader);
       if (reader.offset > 0 && reader.offset < size) return { header, length: reader.offset };
     } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
+      // A header that does not fit fails in many ways, so only the last try tells of damage.
+      if (size === HEADER_BYTES.at(-1)) throw error;
     }
   }
   throw new Error("a page's header is cut short");

@@ -8,6 +8,8 @@ import type { ColumnType, Value } from '../batch.js';
 export interface ParquetType {
   readonly type: ColumnType;
   readonly decimals?: number;
+  /** For instants, the zone in which their writer saw them. */
+  readonly zone?: string;
   convert(raw: unknown): Value;
 }
 
@@ -84,7 +86,12 @@ function decimal(raw: unknown, decimals: number, scale: number): Value {
       ? BigInt.asIntN(8 * raw.length, BigInt(`0x0${Buffer.from(raw).toString('hex')}`))
       : (raw as number | bigint);
   if (Math.abs(Number(units)) < 1e15 && decimals <= 22) return Number(units) / scale;
-  return decimals === 0 ? String(units) : `${units}e-${decimals}`;
+  let [digits, places] = [BigInt(units), decimals];
+  for (; places > 0 && digits % 10n === 0n && digits !== 0n; places--) digits /= 10n;
+  if (places === 0 || digits === 0n) return whole(digits);
+  return Math.abs(Number(digits)) < 1e15 && places <= 22
+    ? Number(digits) / powerOfTen(places)
+    : `${digits}e-${places}`;
 }
 
 function floorDivide(value: bigint, divisor: bigint): number {

@@ -1,19 +1,19 @@
 import { type ColumnMetaData, parquetMetadata, type SchemaElement } from 'hyparquet';
-import { getSchemaPath } from 'hyparquet/src/schema.js';
 import { NOTE_KEY } from '../../export/note.js';
 import { type FileHandle, withFile } from '../../pager/file-system.js';
 import { nodeFileSystem } from '../../pager/node-file-system.js';
 import { CubeError, show } from '../../util/errors.js';
 import { type Batch, type Column, FatalFlaw, fileRefusal, isWanted, type Wanted } from '../batch.js';
 import type { Input } from '../inputs.js';
+import { fieldType, leafPaths, type ParquetField, parquetFields } from './parquet-fields.js';
 import { readBytes, readPages } from './parquet-pages.js';
-import { NESTED, parquetType } from './parquet-types.js';
 
 /** Rows `from` up to `to` of one row group. */
 export interface ParquetChunk {
   readonly format: 'parquet';
   readonly path: string;
   readonly schema: SchemaElement[];
+  readonly fields: readonly ParquetField[];
   readonly columns: readonly ColumnMetaData[];
   readonly from: number;
   readonly to: number;
@@ -27,9 +27,11 @@ const MOST_ROWS = 300_000;
 const MOST_VALUES = 3_000_000;
 
 /** A file's chunks, of which there is at least one. */
-export function parquetChunks({ name, path }: Input): ParquetChunk[] {
+export function parquetChunks({ name, path }: Input, warn: (warning: string) => void): ParquetChunk[] {
   try {
-    const { schema, row_groups, key_value_metadata } = withFile(nodeFileSystem, path, 'read', readFooter);
+    const footer = withFile(nodeFileSystem, path, 'read', readFooter);
+    const { schema, row_groups, key_value_metadata } = footer;
+    const fields = row_groups.length > 0 ? parquetFields(name, footer, warn) : [];
     const note = key_value_metadata?.find(({ key }) => key === NOTE_KEY)?.value;
     const chunks = row_groups.flatMap((group) => {
       const columns = group.columns.map(({ meta_data, file_path }) => {
@@ -50,6 +52,7 @@ export function parquetChunks({ name, path }: Input): ParquetChunk[] {
       format,
       path,
       schema,
+      fields,
       note,
       last: at === chunks.length - 1,
     }));
@@ -77,34 +80,33 @@ export function readParquet(chunk: ParquetChunk, wanted: Wanted): Batch {
     values: [null],
     codes: new Int32Array(rows),
   });
-  const names = new Set<string>();
-  const columns = new Map<string, Column>();
+  const paths = leafPaths(chunk.schema);
+  const columns: Column[] = [];
   withFile(nodeFileSystem, chunk.path, 'read', (file) => {
-    for (const metadata of chunk.columns) {
-      let name = metadata.path_in_schema.join('.');
+    for (const field of chunk.fields) {
+      const { name, leaf } = field;
+      if (!chunk.note && !isWanted(name, wanted)) continue;
       try {
-        const path = getSchemaPath(chunk.schema, metadata.path_in_schema);
-        const repeated = path.slice(1).some(({ element }) => element.repetition_type === 'REPEATED');
-        if (repeated) name = metadata.path_in_schema[0];
-        names.add(name);
-        if (!chunk.note && !isWanted(name, wanted)) continue;
-        const kind = repeated ? NESTED : parquetType(path[path.length - 1].element);
+        const [path, metadata] = [paths[leaf], chunk.columns[leaf]];
+        const node = path[path.length - 1];
+        if (metadata?.path_in_schema.join() !== node.path.join()) throw new Error('a column is out of place');
+        const kind = fieldType(field, node.element);
         const cells =
-          kind === NESTED ? empty(name) : readPages(file, metadata, path, kind, chunk.from, chunk.to);
-        columns.set(name, { ...cells, name, type: kind.type, decimals: kind.decimals });
+          kind.type === 'nested' ? empty(name) : readPages(file, metadata, path, kind, chunk.from, chunk.to);
+        columns.push({ ...cells, name, type: kind.type, decimals: kind.decimals, zone: kind.zone });
       } catch (error) {
         if (error instanceof CubeError) throw error;
         const binary = (error as NodeJS.ErrnoException).code === 'ERR_ENCODING_INVALID_ENCODED_DATA';
         const problem = `this part of the Parquet file is damaged or unusual: ${reason(error)}.`;
         if (!binary) throw new FatalFlaw({ line: 0, column: name, problem });
-        columns.set(name, empty(name));
+        columns.push(empty(name));
       }
     }
   });
   return {
     rows,
-    columns: [...columns.values()],
-    names: [...names],
+    columns,
+    names: chunk.fields.map(({ name }) => name),
     span: rows,
     malformed: { count: 0 },
     note: chunk.note,

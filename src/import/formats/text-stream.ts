@@ -1,30 +1,17 @@
 import { isUtf8 } from 'node:buffer';
-import { createReadStream } from 'node:fs';
-import { pipeline } from 'node:stream';
-import { createGunzip } from 'node:zlib';
 import { readUpTo } from '../../pager/file-system.js';
 import { fileError, nodeFileSystem } from '../../pager/node-file-system.js';
 import { CubeError, show, showBytes } from '../../util/errors.js';
 import { FatalFlaw, fileRefusal } from '../batch.js';
-import type { Input } from '../inputs.js';
+import { type Input, isGzipped } from '../inputs.js';
+import { createDecoder, type Decoder, detectEncoding, findUnlikely, hasUtf8Mark } from './encodings.js';
+import { gunzip } from './gzip.js';
 
 export const [TAB, LF, CR, SPACE, QUOTE] = [9, 10, 13, 32, 34];
 const MAX_RECORD_BYTES = 16_000_000;
 const CHUNK_BYTES = 1 << 20;
 /** Held back from every chunk but the last, so that the last holds the file's last row. */
 const TAIL_BYTES = 1 << 16;
-
-const FOREIGN: [start: string, what: string, advice: string][] = [
-  ['PK\x03\x04', 'a ZIP archive or an Excel workbook', 'Unpack it, or save the sheet as CSV'],
-  ['\xd0\xcf\x11\xe0', 'an Excel workbook', 'Save the sheet as CSV'],
-  ['PAR1', 'a gzipped Parquet file', 'Unpack it first'],
-  ['ARROW1', 'an Arrow file', 'Save it as Parquet'],
-  ['SQLite f', 'an SQLite database', 'Export the table as CSV'],
-  ['\x28\xb5\x2f\xfd', 'compressed with zstd', 'Unpack it into standard input'],
-  ['\xfd7zXZ', 'compressed with xz', 'Unpack it into standard input'],
-  ['BZh91AY', 'compressed with bzip2', 'Unpack it into standard input'],
-  ['\xff\xfe\0\0', 'in UTF-32', 'Save it as UTF-8'],
-];
 
 /** The end of the last whole record in `bytes`, or 0. With `force`, no more bytes will be waited for. */
 export type Boundary = (bytes: Buffer, force: boolean) => number;
@@ -46,8 +33,8 @@ export class TextStream {
   /** How many of the file's own bytes have been read. */
   position = 0;
 
-  constructor(input: Input, encoding: string | undefined) {
-    this.#blocks = this.#decode(input, encoding);
+  constructor(input: Input, encoding: string | undefined, warn: (warning: string) => void) {
+    this.#blocks = this.#decode(input, encoding, warn);
   }
 
   /** The start of the text, which stays in the stream. */
@@ -90,17 +77,13 @@ export class TextStream {
 
   /** Each block holds until the next is asked for. */
   async *#read(input: Input): AsyncGenerator<Buffer> {
-    if (isGzipped(input)) {
-      const file = createReadStream(input.path);
-      // Errors reach the loop through the last stream.
-      for await (const block of pipeline(file, createGunzip({ chunkSize: CHUNK_BYTES }), () => {})) {
-        this.position = file.bytesRead;
-        yield block;
-      }
-      return;
-    }
     const file = nodeFileSystem.open(input.path, 'read');
     try {
+      if (isGzipped(input)) {
+        return yield* gunzip(file, CHUNK_BYTES, (position) => {
+          this.position = position;
+        });
+      }
       const block = Buffer.allocUnsafeSlow(CHUNK_BYTES);
       for (let length = block.length; length === block.length; ) {
         length = readUpTo(file, block, block.length, this.position);
@@ -112,19 +95,30 @@ export class TextStream {
     }
   }
 
-  async *#decode(input: Input, given: string | undefined): AsyncGenerator<Uint8Array> {
-    let decoder: InstanceType<typeof TextDecoder> | undefined;
+  async *#decode(
+    input: Input,
+    given: string | undefined,
+    warn: (warning: string) => void,
+  ): AsyncGenerator<Uint8Array> {
+    let decoder: Decoder | undefined;
+    let unlikely: string | undefined;
     let first = true;
     try {
       for await (let block of this.#read(input)) {
         if (first) {
           const encoding = detectEncoding(input.name, block) ?? given ?? 'utf-8';
-          decoder = new TextDecoder(encoding, { fatal: true });
-          if (decoder.encoding === 'utf-8') decoder = undefined;
+          decoder = createDecoder(encoding);
           if (hasUtf8Mark(block)) block = block.subarray(3);
           first = false;
         }
-        yield decoder ? Buffer.from(decoder.decode(block, { stream: true })) : block;
+        const text = decoder?.decode(block, { stream: true });
+        if (decoder && text) unlikely ??= findUnlikely(text, decoder.encoding);
+        yield text === undefined ? block : Buffer.from(text);
+      }
+      if (unlikely) {
+        warn(
+          `${show(input.name, 1000)} has bytes that are no letters in ${decoder?.encoding}, as in ${show(unlikely)}. Check --encoding.`,
+        );
       }
       if (decoder) yield Buffer.from(decoder.decode());
     } catch (error) {
@@ -135,24 +129,6 @@ export class TextStream {
       throw fileRefusal(input.name, `is not valid ${decoder?.encoding}. Name its encoding with --encoding.`);
     }
   }
-}
-
-export function isGzipped({ magic }: Input): boolean {
-  return magic.startsWith('\x1f\x8b');
-}
-
-function hasUtf8Mark(bytes: Buffer): boolean {
-  return bytes.toString('latin1', 0, 3) === '\xef\xbb\xbf';
-}
-
-/** The encoding, where the first bytes prove it. */
-function detectEncoding(file: string, bytes: Buffer): string | undefined {
-  const start = bytes.toString('latin1', 0, 8);
-  const foreign = FOREIGN.find(([magic]) => start.startsWith(magic));
-  if (foreign) throw fileRefusal(file, `is ${foreign[1]}. ${foreign[2]}.`);
-  if (hasUtf8Mark(bytes)) return 'utf-8';
-  if (start.startsWith('\xff\xfe') || /^(?:[^\0]\0){2}/.test(start)) return 'utf-16le';
-  return start.startsWith('\xfe\xff') || /^(?:\0[^\0]){2}/.test(start) ? 'utf-16be' : undefined;
 }
 
 /** Where the line that holds `at` ends, before its line break. */

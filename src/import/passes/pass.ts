@@ -8,10 +8,11 @@ import type { Input } from '../inputs.js';
 import type { ImportOptions } from '../options.js';
 import type { Needs } from '../plan/needs.js';
 import type { Plan } from '../plan/plan.js';
-import { type FileFindings, Findings } from '../profile/findings.js';
+import { addSums, type FileFindings, Findings } from '../profile/findings.js';
 import type { Cells } from './aggregator.js';
 import type { Task, TaskResult } from './task.js';
-import { summedColumn } from './totals-row.js';
+import { judgeFooter, judgeOpening } from './totals-check.js';
+import { hintsAtTotals, type Suspect, summedColumn } from './totals-row.js';
 import type { PendingTask, WorkerPool } from './worker-pool.js';
 
 /** What all the passes of one import share. */
@@ -20,6 +21,8 @@ export interface Reading {
   readonly options: ImportOptions;
   readonly needs: Needs;
   readonly workers: WorkerPool;
+  /** What the passes that add up columns found out for the one that does not. */
+  readonly totals: { readonly closed: Set<Input>; readonly warnings: Set<string> };
 }
 
 /** Where a pass puts its cells. */
@@ -32,7 +35,8 @@ export interface Target {
 
 interface Pending {
   readonly input: Input;
-  readonly chunk: Pick<Chunk, 'format' | 'last'> & { readonly delimiter?: string };
+  /** Its bytes still hold only if it is the last of its file. */
+  readonly chunk: Chunk;
   readonly pendingTask: PendingTask;
   readonly bytesDone: number;
 }
@@ -54,6 +58,8 @@ export class Pass {
   #input: Input | undefined;
   /** The lines of the current file that came before the current chunk. */
   #lines = 0;
+  /** The current file's first row, if it may be totals, and its place. */
+  #opening: { readonly row: Suspect; readonly place: string } | undefined;
 
   constructor(reading: Reading, profile: boolean, target?: Target) {
     this.#reading = reading;
@@ -69,7 +75,7 @@ export class Pass {
     const drain = async (most: number): Promise<void> => {
       while (queue.length > most || queue[0]?.pendingTask.outcome) {
         const pending = queue.shift() as Pending;
-        this.#take(pending, await pending.pendingTask.done);
+        this.#take(pending, await this.#resultOf(pending));
         if (!sample)
           options.onProgress?.({ phase: this.#target ? 'read' : 'scan', done: pending.bytesDone, total });
         options.signal?.throwIfAborted();
@@ -78,47 +84,72 @@ export class Pass {
     if (sample) options.onProgress?.({ phase: 'scan', done: 0, total });
     let before = 0;
     for (const input of inputs) {
+      let first = true;
       for await (const { chunk, position } of chunksOf(input, options, (text) => this.warnings.add(text))) {
-        const pendingTask = await workers.start(this.#taskFor(input, chunk), sample);
-        const delimiter = chunk.format === 'csv' ? chunk.dialect.delimiter : undefined;
-        const { format, last } = chunk;
-        queue.push({ input, chunk: { format, last, delimiter }, pendingTask, bytesDone: before + position });
+        const pendingTask = await workers.start(this.#taskFor(input, chunk, first), sample);
+        queue.push({ input, chunk, pendingTask, bytesDone: before + position });
+        first = false;
         await drain(MOST_PENDING);
         if (sample) return this;
       }
       before += input.size;
     }
     await drain(0);
+    for (const warning of this.#reading.totals.warnings) this.warnings.add(warning);
     return this;
   }
 
-  #taskFor({ partitions }: Input, chunk: Chunk): Task {
-    const { needs, options } = this.#reading;
-    const { missing = [], count, totalsRow, skipBadRows } = options;
-    const drop = totalsRow === 'drop' ? 'shaped' : skipBadRows && !totalsRow ? 'labelled' : 'none';
-    const plan = this.#target?.plan;
+  #taskFor(input: Input, chunk: Chunk, first: boolean): Task {
+    const { needs, options, totals } = this.#reading;
+    const { missing = [], dateFormat, count, totalsRow, skipBadRows } = options;
+    const asked = totalsRow === 'drop' ? 'shaped' : skipBadRows && !totalsRow ? 'labelled' : 'none';
     return {
       chunk,
-      partitions,
+      partitions: input.partitions,
       needs,
       missing,
+      dateFormat,
       grouped: count !== undefined,
-      drop,
+      first,
+      drop: totals.closed.has(input) ? 'summed' : asked,
       profile: this.#profile,
-      plan,
+      plan: this.#target?.plan,
     };
   }
 
-  #take({ input, chunk }: Pending, outcome: Awaited<PendingTask['done']>): void {
+  /** Only the whole file's sums show that a last row is totals. To drop such a row, its chunk is read again. */
+  async #resultOf({ input, chunk, pendingTask }: Pending): Promise<TaskResult | { fatal: Flaw }> {
+    const { options, workers, totals } = this.#reading;
+    const result = unwrap(await pendingTask.done);
+    if ('fatal' in result || !result.closing || !this.#profile) return result;
+    const { totalsRow, skipBadRows } = options;
+    if (totalsRow ? totalsRow === 'keep' : !(skipBadRows && hintsAtTotals(result.closing))) return result;
+    const file = input === this.#input ? this.findings.files.at(-1) : undefined;
+    const sums = addSums(new Map(file?.sums), result.profiles);
+    if (summedColumn(result.closing, sums, (file?.rows ?? 0) + result.rows) === undefined) return result;
+    totals.closed.add(input);
+    return unwrap(await (await workers.start(this.#taskFor(input, chunk, !file), true)).done);
+  }
+
+  #take({ input, chunk }: Pending, result: TaskResult | { fatal: Flaw }): void {
     const { files } = this.findings;
     if (input !== this.#input) {
-      const { format, delimiter } = chunk;
-      files.push({ name: input.name, format, delimiter, columns: new Set(), sums: new Map(), rows: 0 });
+      const dialect = chunk.format === 'csv' ? chunk.dialect : undefined;
+      files.push({
+        name: input.name,
+        format: chunk.format,
+        dialect,
+        columns: new Set(),
+        sums: new Map(),
+        rows: 0,
+      });
       this.#input = input;
       this.#lines = 0;
+      this.#opening = undefined;
+      if (dialect?.doubt)
+        this.warnings.add(`${show(input.name, 1000)} may hold more than one table. ${dialect.doubt}`);
     }
     const file = files[files.length - 1];
-    const result = unwrap(outcome);
     if ('fatal' in result) throw this.#refusal(file, result.fatal);
     file.rows += result.rows;
     file.note = result.note;
@@ -126,38 +157,26 @@ export class Pass {
     this.findings.add(result.profiles, (line) => this.#place(file, line));
     if (result.repeatedHeaders)
       this.warnings.add(`${show(file.name, 1000)} repeats its header. Left those lines out.`);
-    if (chunk.last) this.#takeFooter(file, result);
+    if (result.opening)
+      this.#opening = { row: result.opening, place: this.#place(file, result.opening.line) };
+    if (chunk.last) this.#takeTotals(file, result);
     this.#takeFlaws(file, result);
     if (this.#target && result.cells) this.#takeCells(this.#target.buffer, result.cells);
     this.#lines += result.span;
   }
 
-  #takeFooter(file: FileFindings, { footer }: TaskResult): void {
-    const { totalsRow } = this.#reading.options;
-    if (totalsRow === 'drop' && !footer) {
+  #takeTotals(file: FileFindings, result: TaskResult): void {
+    const { options, totals } = this.#reading;
+    const { totalsRow } = options;
+    if (totalsRow === 'drop' && !result.footer) {
       this.warnings.add(`Kept the last row of ${show(file.name, 1000)}, which does not look like totals.`);
     }
-    if (!footer || totalsRow === 'keep') return;
-    const { rows, totals, line, names, cells, dropped } = footer;
-    const place = this.#place(file, line);
-    if (dropped) {
-      const what = totals ? `row of totals, ${show(cells.join(', '))}` : `footnote ${show(cells[0])}`;
-      const below = rows === 1 ? '' : `, and the ${rows === 2 ? 'note' : `${rows - 1} notes`} below it`;
-      this.warnings.add(`${place}: left out the ${what}${below}.`);
-      if (totalsRow === undefined) this.skippedRows += rows;
-      return;
-    }
-    const advice = 'Pass --totals-row drop to leave it out, or --totals-row keep if it is data.';
-    if (!totals) {
-      this.warnings.add(
-        `${place}: ${show(cells[0])} looks like a footnote, and was read as a row. ${advice}`,
-      );
-      return;
-    }
-    const field = footer.label ?? (file.rows - rows > 1 ? summedColumn(footer, file.sums) : undefined);
-    if (field === undefined) return;
-    const problem = `${show(cells[field])} makes the row look like totals, which would count everything twice. ${advice}`;
-    throw this.#refusal(file, { line, column: names[field], problem });
+    const { refusal, warning, skipped = 0 } = judgeFooter(result, file, this.findings, totalsRow);
+    if (refusal) throw this.#refusal(file, refusal);
+    if (warning) totals.warnings.add(`${this.#place(file, warning.line)}: ${warning.problem}`);
+    this.skippedRows += skipped;
+    const opening = this.#opening && totalsRow !== 'keep' && judgeOpening(this.#opening.row, file);
+    if (opening) totals.warnings.add(`${this.#opening?.place}: ${opening}`);
   }
 
   #takeFlaws(file: FileFindings, { malformed, cells }: TaskResult): void {
@@ -170,8 +189,9 @@ export class Pass {
       this.firstSkipped ??= this.#refusal(file, first).message;
       return;
     }
-    const refusal = (flaw: Flaw): CubeError =>
-      this.#refusal(file, flaw, ' Or pass --skip-bad-rows to leave such rows out.');
+    // Under the wrong header, the bad rows are the real ones.
+    const advice = file.dialect?.doubt ?? 'Or pass --skip-bad-rows to leave such rows out.';
+    const refusal = (flaw: Flaw): CubeError => this.#refusal(file, flaw, ` ${advice}`);
     if (first === bad.first) this.#target?.onRefusal(refusal(first));
     if (malformed.first) throw refusal(malformed.first);
     this.#target = undefined;

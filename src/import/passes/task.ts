@@ -5,12 +5,13 @@ import { normalizeSchema } from '../../schema/normalize.js';
 import { type Batch, type Column, FatalFlaw, type Flaw, type FlawCount, findColumn } from '../batch.js';
 import { type Chunk, readChunk } from '../formats/chunks.js';
 import type { Input } from '../inputs.js';
+import type { DateFormat } from '../options.js';
 import type { Needs } from '../plan/needs.js';
 import type { Plan } from '../plan/plan.js';
 import { type ColumnProfile, emptyProfile } from '../profile/column-profile.js';
 import { profileColumn } from '../profile/profile-column.js';
 import { Aggregator, type Cells } from './aggregator.js';
-import { type Footer, findFooter } from './totals-row.js';
+import { type Footer, findFooter, findOpening, type Suspect } from './totals-row.js';
 
 /** The work on one chunk, as plain data for any thread. */
 export interface Task {
@@ -18,9 +19,12 @@ export interface Task {
   readonly partitions: Input['partitions'];
   readonly needs: Needs;
   readonly missing: readonly string[];
+  readonly dateFormat: DateFormat | undefined;
   readonly grouped: boolean;
-  /** Which last rows to leave out: none, those labelled as totals, or any footer. */
-  readonly drop: 'none' | 'labelled' | 'shaped';
+  /** Whether the chunk starts its file. */
+  readonly first: boolean;
+  /** Which last rows to leave out: none, those labelled as totals, any footer, or a row that was found to add up. */
+  readonly drop: 'none' | 'labelled' | 'shaped' | 'summed';
   readonly profile: boolean;
   /** If given, the rows are summed into cells. */
   readonly plan: Plan | undefined;
@@ -34,6 +38,8 @@ export interface TaskResult {
   readonly repeatedHeaders?: number;
   readonly note?: ExportNote;
   readonly footer?: Footer & { readonly dropped: boolean };
+  readonly opening?: Suspect;
+  readonly closing?: Suspect;
   readonly profiles: ColumnProfile[];
   readonly cells?: Cells;
 }
@@ -55,9 +61,9 @@ export class TaskRunner {
   #digest(read: Batch, task: Task): TaskResult {
     const { chunk, needs, drop, plan } = task;
     const note = read.note === undefined ? undefined : readNote(read.note);
-    const footer = note || !chunk.last ? undefined : findFooter(read);
+    const { footer, suspect } = note || !chunk.last ? {} : findFooter(read, drop === 'summed');
     const dropped =
-      footer !== undefined && (drop === 'shaped' || (drop === 'labelled' && footer.label !== undefined));
+      footer !== undefined && drop !== 'none' && (drop !== 'labelled' || footer.label !== undefined);
     const added = partitionColumns(read, task);
     const batch = {
       ...read,
@@ -68,7 +74,7 @@ export class TaskRunner {
     const profiles = (task.profile ? batch.columns : []).map((column) =>
       needs.labels.has(foldName(column.name))
         ? emptyProfile(column.name, column.type)
-        : profileColumn(batch, column, needs.inferring),
+        : profileColumn(batch, column, needs.inferring, task.dateFormat),
     );
     // Exported labels come back exactly. Others are composed, so that an accent has one spelling.
     const compose = (text: string): string => (note ? text : text.normalize());
@@ -82,6 +88,8 @@ export class TaskRunner {
       repeatedHeaders: batch.repeatedHeaders,
       note,
       footer: footer && { ...footer, dropped },
+      opening: task.first && task.profile && !note ? findOpening(read) : undefined,
+      closing: suspect,
       profiles,
       cells: plan && this.#aggregatorFor(plan).sum(batch, toLabel),
     };

@@ -1,17 +1,29 @@
 import { type Batch, type Column, footerRows, isTime, lineOf } from '../batch.js';
-import { Decimal, parseNumber } from '../values/number.js';
+import type { Sums } from '../profile/findings.js';
+import { recogniseDate } from '../values/date.js';
+import { Decimal, isPlaceholder, parseNumber } from '../values/number.js';
 
-/** The end of a file that may not be data: a row shaped like totals, footnotes, or the one above the others. */
-export interface Footer {
-  readonly rows: number;
-  /** Whether it starts with totals. */
-  readonly totals: boolean;
-  /** The line, the columns and the cells of its first row. */
+/** The line, the columns and the cells of a row. */
+export interface Row {
   readonly line: number;
   readonly names: readonly string[];
   readonly cells: readonly string[];
+}
+
+/** The end of a file that may not be data: a row shaped like totals, footnotes, or the one above the others. */
+export interface Footer extends Row {
+  readonly rows: number;
+  /** Whether it starts with totals. */
+  readonly totals: boolean;
   /** The cell that says so. Without one, the row is totals only if its numbers are the sums of the others. */
   readonly label?: number;
+}
+
+/** A first or last row with a label of its own, which is totals if it holds the sums of the other rows. */
+export interface Suspect extends Row {
+  readonly label: number;
+  /** The cells whose values no other row has. One that repeats equals a sum by chance. */
+  readonly rare: readonly number[];
 }
 
 const TOTAL =
@@ -22,6 +34,11 @@ const TOTALS_LABEL = new RegExp(
 );
 const TOTALS_WORD = new RegExp(`(?:^| )(?:${TOTAL}|all|alle|overall)(?: |$)`, 'iu');
 const SUBTOTAL_WORD = new RegExp(`^(?:sub)?(?:${TOTAL}) | (?:(?:sub)?(?:${TOTAL})|ergebnis|result)$`, 'iu');
+/** Within a word too, as in "Eindtotaal". These count only where the arithmetic agrees. */
+const TOTALS_STEM = new RegExp(
+  `${TOTAL}|tota|gesamt|somm|soma|samlet|i alt|yhteensä|kokku|összes|toplam|jumlah|ukupno|skupaj|spolu|ogółem|σύνολο|общ|разом|всього|tổng|รวม|कुल|مجموع|إجمالي|סה"כ|計|计|총`,
+  'iu',
+);
 /** A mark, a heading such as "Source:", or a sentence. */
 const FOOTNOTE = /^(?:[*†©#]|\(?\d\) |[\p{L} ]+: |(?:notes?|sources?):|(?:\S+ ){4})/iu;
 
@@ -39,8 +56,11 @@ export function findTotalsLabel(labels: readonly string[]): string | undefined {
   });
 }
 
-/** `batch` is the last of its file. */
-export function findFooter(batch: Batch): Footer | undefined {
+/**
+ * `batch` is the last of its file. If its last row but for footnotes is not shaped like totals, it may be
+ * a suspect. With `totalled`, that row is known to be totals.
+ */
+export function findFooter(batch: Batch, totalled: boolean): { footer?: Footer; suspect?: Suspect } {
   const { lastRecords, columns } = batch;
   const names = lastRecords ? batch.names : columns.map(({ name }) => name);
   const records =
@@ -48,14 +68,48 @@ export function findFooter(batch: Batch): Footer | undefined {
   let footnotes: Footer | undefined;
   for (const [below, cells] of records.toReversed().entries()) {
     const rows = below + 1;
-    const footer = { rows, line: lineOf(batch, batch.rows - rows), names, cells };
+    const row = { line: lineOf(batch, batch.rows - rows), names, cells };
     const shape = totalsShape(cells);
-    if (shape) return { ...footer, ...shape, totals: true };
+    if (shape) return { footer: { ...row, ...shape, rows, totals: true } };
     // A spreadsheet pads a line of text with empty cells.
-    if (!lastRecords || cells.length === 1 || cells.slice(1).some((cell) => cell !== '')) break;
-    if (FOOTNOTE.test(cells[0])) footnotes = { ...footer, totals: false };
+    if (!lastRecords || cells.length === 1 || cells.slice(1).some((cell) => cell !== '')) {
+      if (totalled) return { footer: { ...row, rows, totals: true } };
+      return { footer: footnotes, suspect: suspectOf(batch, batch.rows - rows, row) };
+    }
+    if (FOOTNOTE.test(cells[0])) footnotes = { ...row, rows, totals: false };
   }
-  return footnotes;
+  return { footer: footnotes };
+}
+
+/** Statistical tables often put the whole above its parts. `batch` is the first of its file. */
+export function findOpening(batch: Batch): Suspect | undefined {
+  if (batch.rows === 0) return undefined;
+  const [names, cells] = [
+    batch.columns.map(({ name }) => name),
+    batch.columns.map((column) => cellOf(column, 0)),
+  ];
+  return suspectOf(batch, 0, { line: lineOf(batch, 0), names, cells });
+}
+
+function suspectOf({ columns }: Batch, at: number, row: Row): Suspect | undefined {
+  const byName = new Map(columns.map((column) => [column.name, column]));
+  const isRare = (field: number): boolean => {
+    const column = byName.get(row.names[field]);
+    if (!column) return true;
+    const { codes } = column;
+    return codes.indexOf(codes[at]) === at && codes.indexOf(codes[at], at + 1) < 0;
+  };
+  const decimal = new Decimal();
+  const isDate = (cell: string): boolean => /^@-?\d/.test(cell) || recogniseDate(cell) !== undefined;
+  const isWord = (cell: string): boolean => !isPlaceholder(cell) && !parseNumber(cell, '.', decimal);
+  const label = row.cells.findIndex((cell) => isWord(cell) && /\p{L}/u.test(cell));
+  if (label < 0 || !isRare(label) || row.cells.some((cell) => isWord(cell) && isDate(cell))) return undefined;
+  return { ...row, label, rare: [...row.cells.keys()].filter((field) => field > label && isRare(field)) };
+}
+
+/** Whether a suspect's label has a word for totals in it. */
+export function hintsAtTotals({ cells, label }: Suspect): boolean {
+  return TOTALS_STEM.test(cells[label]);
 }
 
 function cellOf(column: Column, row: number): string {
@@ -78,23 +132,18 @@ function totalsShape(cells: readonly string[]): Pick<Footer, 'label'> | undefine
 }
 
 /**
- * The column in which the row's number is the sum of all the rows above. `sums` include the row itself,
- * under each decimal mark.
+ * The column in which the row's number is the sum of the file's other rows, give or take their rounding.
+ * `sums` and `rows` include the row itself.
  */
-export function summedColumn(
-  { cells, names }: Footer,
-  sums: ReadonlyMap<string, readonly number[]>,
-): number | undefined {
+export function summedColumn(row: Row | Suspect, sums: Sums, rows: number): number | undefined {
   const decimal = new Decimal();
-  const at = cells.findIndex((cell, field) =>
+  const fields = 'rare' in row ? row.rare : [...row.cells.keys()];
+  return fields.find((field) =>
     (['.', ','] as const).some((mark, reading) => {
-      const sum = sums.get(names[field])?.[reading] ?? 0;
-      return (
-        sum !== 0 &&
-        parseNumber(cell, mark, decimal) &&
-        Math.abs(sum / 2 - decimal.value) < 1e-10 * Math.abs(sum)
-      );
+      const sum = sums.get(row.names[field])?.[reading] ?? 0;
+      if (rows < 3 || sum === 0 || !parseNumber(row.cells[field], mark, decimal)) return false;
+      const rounding = Math.min((rows * 10 ** -decimal.writtenPlaces) / 2, 1e-4 * Math.abs(sum));
+      return Math.abs(sum - 2 * decimal.value) <= Math.max(2e-10 * Math.abs(sum), rounding);
     }),
   );
-  return at < 0 ? undefined : at;
 }

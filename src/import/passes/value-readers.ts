@@ -9,14 +9,9 @@ import { limbsOf, WIDE_LIMIT } from '../../schema/wide-measure.js';
 import { CubeError, type CubeErrorCode, show } from '../../util/errors.js';
 import { type Column, isTime, type Value } from '../batch.js';
 import type { MeasureSource, Source } from '../plan/plan.js';
-import {
-  hourOfClock,
-  isCountFormat,
-  lastPeriod,
-  timeOfCount,
-  toIsoDate,
-  weekdayOfName,
-} from '../values/date.js';
+import { hourOfClock, isCountFormat, lastPeriod, timeOfCount, toIsoDate } from '../values/date.js';
+import { isDatePattern } from '../values/date-pattern.js';
+import { weekdayOfName } from '../values/month-names.js';
 import { Decimal, isPlaceholder, parseNumber } from '../values/number.js';
 
 /** Why a value cannot be read. It is put into words only if it is the first. */
@@ -126,7 +121,7 @@ export function countReader(source: Source, column: Column): ValueReader {
 
 /** `take` is called with the number in `decimal`. */
 function numberReader(
-  { decimalMark }: Source,
+  { decimalMark, creditsNegative }: Source,
   column: Column,
   advice: string,
   take: ValueReader,
@@ -136,6 +131,7 @@ function numberReader(
   return (value) => {
     if (!parseNumber(value, decimalMark ?? '.', decimal))
       return isPlaceholder(value) ? null : refuse(value, notNumber);
+    if (creditsNegative && decimal.side === 'credit') decimal.negate();
     if (!decimalMark || !decimal.mark || decimal.mark === decimalMark) return take(value);
     return refuse(value, `is not a number with the decimal mark ${show(decimalMark)}. Check --decimal-mark.`);
   };
@@ -154,7 +150,7 @@ function dateReader(dimension: TimeDimension, unit: DateUnit, source: Source, co
       return dimension.encodeTime(dateFormat === 'excel' ? time : zone.wallTime(time));
     }
     const text = String(value);
-    const iso = toIsoDate(text, dateFormat);
+    const iso = toIsoDate(text, source);
     if (iso !== undefined) {
       const { start, end, offset } = lastPeriod;
       if (end - start > DAY) return dimension.encode(iso);
@@ -163,12 +159,16 @@ function dateReader(dimension: TimeDimension, unit: DateUnit, source: Source, co
     if (isPlaceholder(value)) return null;
     if (!parseNumber(value, '.', decimal)) return cycle?.(text) ?? refuse(value, notDate(source));
     if (cycle && decimal.value < 100) return dimension.encode(decimal.value);
+    if (isDatePattern(dateFormat)) return refuse(value, notDate(source));
     return refuse(value, 'is a number. If it stands for a date, pass --date-format excel, unix or unix-ms.');
   };
 }
 
 function notDate({ column, dateFormat }: Source): string {
-  const order = dateFormat && !isCountFormat(dateFormat) ? ` in the order ${dateFormat}` : '';
+  const order =
+    dateFormat && !isCountFormat(dateFormat)
+      ? ` in the ${isDatePattern(dateFormat) ? `pattern ${show(dateFormat)}` : `order ${dateFormat}`}`
+      : '';
   const advice = `Check --date-format, name it with --missing, or pass --dim ${show(`${column}:category`)}.`;
   return `is not a date${order}. ${advice}`;
 }

@@ -8,6 +8,9 @@ import { type Field, type Flag, kindOf, noColumn, wrongFlag } from './specs.js';
 
 type Stored = DimensionSpec | MeasureSpec;
 
+/** Ends the name of a dimension whose column is a measure too. */
+export const BIN_SUFFIX = '_bin';
+
 const TIME_WORDS: readonly string[] = [...DATE_UNITS, 'date', 'time', 'weekday'];
 
 /** Whether a dimension is named for a part of a date, as `day` is, and so perhaps not for its column. */
@@ -51,7 +54,9 @@ export function matchFields(
     const { name } = spec;
     const field = matched.get(spec);
     if (field) return { ...field, name };
-    const profile = findings.find(name);
+    const binned = flag === '--dim' && name.endsWith(BIN_SUFFIX);
+    const profile =
+      findings.find(name) ?? (binned ? findings.find(name.slice(0, -BIN_SUFFIX.length)) : undefined);
     if (profile) return { name, profile };
     const dates = findings.columns.filter((column) => 2 * column.looks.date > countPresent(column));
     if (dates.length === 1 && isNamedForTime(spec)) {

@@ -5,7 +5,7 @@ import { fileRefusal, findColumn } from '../batch.js';
 import type { ImportOptions } from '../options.js';
 import type { ColumnProfile } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';
-import { matchFields } from './existing.js';
+import { BIN_SUFFIX, matchFields } from './existing.js';
 import { findExtremes } from './measure-flags.js';
 import { inferRoles } from './roles.js';
 import { type Field, noColumn, resolveSpec, wrongFlag } from './specs.js';
@@ -31,6 +31,7 @@ export function chooseFields(
   if (countName !== undefined && !count) throw wrongFlag(`--count: ${noColumn(countName, findings)}`);
   let dimensions = options.dimensions?.map((spec) => resolveSpec('--dim', spec, findings));
   let measures = options.measures?.map((spec) => resolveSpec('--measure', spec, findings));
+  dimensions &&= dimensions.map((field) => nameApart(field, measures ?? [], warn));
   const named = [...(dimensions ?? []), ...(measures ?? [])];
   const twice = named.find(({ name }, at) => named.findIndex((other) => other.name === name) < at);
   if (twice)
@@ -52,7 +53,13 @@ export function chooseFields(
     for (const column of findExtremes({ name: profile.name, profile }, count as ColumnProfile, findings))
       taken.add(column);
   const free = findings.columns.filter((profile) => !taken.has(profile));
-  const roles = inferRoles(free, { dimensions: !dimensions, measures: !measures }, options.dateFormat, warn);
+  const roles = inferRoles(
+    free,
+    findings.columns,
+    { dimensions: !dimensions, measures: !measures },
+    options.dateFormat,
+    warn,
+  );
   if (!dimensions) checkInferred(roles.dimensions, findings);
   return {
     dimensions: dimensions ?? roles.dimensions,
@@ -60,6 +67,14 @@ export function chooseFields(
     count,
     inferred: true,
   };
+}
+
+/** A column may be both binned and summed. The measure keeps the name. */
+function nameApart(field: Field, measures: readonly Field[], warn: (warning: string) => void): Field {
+  if (!measures.some(({ name, profile }) => name === field.name && profile === field.profile)) return field;
+  const name = `${field.name}${BIN_SUFFIX}`;
+  warn(`${show(field.name)} is both a dimension and a measure, so the dimension is called ${show(name)}.`);
+  return { ...field, name };
 }
 
 /** Beside the sums `x` or `sum(x)`, the column `count(x)` says how many values went into each. */
@@ -107,6 +122,10 @@ function checkInferred(dimensions: readonly Field[], { files, columns, rows }: F
     throw fileRefusal(name, `${problem} Save it as a list, as pandas does with orient="records".`);
   }
   if (dimensions.length > 0) return;
+  if (list && columns.every(({ type }) => type === 'nested')) {
+    const problem = `has only columns of lists, objects or binary data, such as ${show(list.name)}, which cannot be imported.`;
+    throw fileRefusal(name, `${problem} Unnest them into rows first.`);
+  }
   const lack = rows === 0 ? 'no rows to infer a cube from' : 'no column that would make a dimension';
   throw fileRefusal(name, `has ${lack}. Name dimensions with --dim.`);
 }

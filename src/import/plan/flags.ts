@@ -1,3 +1,4 @@
+import type { CsvDialect } from '../formats/csv-dialect.js';
 import type { ImportOptions } from '../options.js';
 import type { Plan } from './plan.js';
 import { kindOf, writeSpec } from './specs.js';
@@ -24,14 +25,33 @@ export function flagsOf(plan: Plan, options: ImportOptions): string[] {
     'time-zone': timeZone,
     encoding,
     delimiter,
+    quotes: options.quotes,
     'header-line': headerLine,
     columns: options.columns?.join(','),
     'decimal-mark': options.decimalMark ?? (mark === ',' && mark),
     'date-format': options.dateFormat ?? shared(sources.map(({ dateFormat }) => dateFormat)),
     missing: options.missing,
     'totals-row': totalsRow,
+    'fill-short-rows': options.fillShortRows,
     'skip-bad-rows': options.skipBadRows,
   };
+  return argumentsOf(flags);
+}
+
+/** What was found out about how a CSV file is written, where that is not the usual way. */
+export function detectedFlags(dialect: CsvDialect | undefined, options: ImportOptions): string[] {
+  if (!dialect) return [];
+  const { delimiter, quotes, headerLine } = dialect;
+  return argumentsOf({
+    delimiter: !options.delimiter && delimiter !== ',' && (delimiter === '\t' ? 'tab' : delimiter),
+    quotes: !options.quotes && quotes,
+    'header-line': headerLine,
+  });
+}
+
+function argumentsOf(
+  flags: Record<string, boolean | number | string | readonly string[] | undefined>,
+): string[] {
   return Object.entries(flags).flatMap(([name, value = false]) => {
     if (typeof value === 'boolean') return value ? [`--${name}`] : [];
     return [value].flat().flatMap((each) => [`--${name}`, String(each)]);

@@ -4,13 +4,15 @@ import { DATE_UNITS, type DimensionSpec, type MeasureSpec, type Schema } from '.
 import { WIDE_GAIN } from '../../schema/wide-measure.js';
 import { show } from '../../util/errors.js';
 import { fileRefusal, findColumn } from '../batch.js';
-import type { ImportOptions } from '../options.js';
+import type { ImportOptions, ReadingExample } from '../options.js';
 import { type ColumnProfile, countPresent, type NumberRange, rangeOf } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';
 import { checkBinsNest } from './existing.js';
 import { chooseFields, findValueCount } from './fields.js';
+import { judgeNamedMonths } from './lookalikes.js';
 import { checkMeasureFlags, flagsOfMeasure, requireExtremes } from './measure-flags.js';
 import type { MeasureSource, Plan, Source } from './plan.js';
+import { exampleReadings } from './readings.js';
 import { checkNotDates, contentOf } from './roles.js';
 import { inferDecimals, inferStep, inferUnit } from './sizes.js';
 import { type Field, wrongFlag } from './specs.js';
@@ -48,12 +50,18 @@ export class Planner {
       measures: fields.measures.map((field, at) => this.#measureSource(field, measures[at], !stored)),
       count: this.#count && this.#numbers(this.#count),
     };
+    const nickname = !stored && describeNickname(options.timeZone);
+    if (nickname) this.#warn(nickname);
     const unused = findings.names.filter((name) => !this.#isUsed(name)).map((name) => show(name));
     if (unused.length > 0 && !options.dimensions && !options.measures) {
       const listed = `${unused.slice(0, 20).join(', ')}${unused.length > 20 ? ', …' : ''}`;
       const advice = stored ? 'The cube has no place for them.' : 'Choose columns with --dim and --measure.';
       this.#warn(`Left out these columns: ${listed}. ${advice}`);
     }
+  }
+
+  get readings(): ReadingExample[] {
+    return exampleReadings(this.plan, this.#findings);
   }
 
   #dimension(field: Field): DimensionSpec {
@@ -75,6 +83,14 @@ export class Planner {
     switch (content ?? contentOf(profile, this.#options.dateFormat, 0.9)) {
       case 'dates':
         return inferUnit(profile.period);
+      case 'months':
+        if (judgeNamedMonths(profile) === 'doubt') {
+          const example = show(profile.examples.get('text')?.value);
+          this.#warn(
+            `Column ${show(profile.name)}: read ${example} as a month and its year. If the number is a day, pass --dim ${show(`${profile.name}:category`)}.`,
+          );
+        }
+        return 'month';
       case 'clocks':
         return 'hour-of-day';
       case 'numbers':
@@ -111,7 +127,7 @@ export class Planner {
     }
     if (spec.type === 'integer' || spec.type === 'number') return this.#numbers(profile);
     this.#use(profile);
-    return spec.type === 'date' ? this.#spellings.dates(profile) : { column: profile.name };
+    return spec.type === 'date' ? this.#spellings.dates(profile, spec.timeZone) : { column: profile.name };
   }
 
   #measureSource(field: Field, { decimals = 0, extremes }: MeasureSpec, isNew: boolean): MeasureSource {
@@ -159,4 +175,11 @@ export class Planner {
   #isUsed(name: string): boolean {
     return findColumn([...this.#used], name) !== undefined;
   }
+}
+
+/** Three letters may name several zones, and `Intl` takes one of them: BST is Bangladesh's time. */
+function describeNickname(timeZone: string | undefined): string | undefined {
+  if (!timeZone || !/^(?!utc|uct|gmt)[a-z]{3}$/i.test(timeZone)) return undefined;
+  const taken = new Intl.DateTimeFormat('en', { timeZone }).resolvedOptions().timeZone;
+  return `Took the time zone ${show(timeZone)} for ${taken}. If another is meant, give its full name, such as "Europe/London".`;
 }

@@ -2,11 +2,15 @@ import { MAX_LABEL_LENGTH } from '../../schema/category-dimension.js';
 import { MAX_MEASURES } from '../../schema/normalize.js';
 import { CubeError, show } from '../../util/errors.js';
 import { findColumn } from '../batch.js';
-import { UNNAMED } from '../formats/csv-dialect.js';
+import { UNNAMED } from '../formats/column-names.js';
 import type { DateFormat } from '../options.js';
 import { type ColumnProfile, countPresent, rangeOf } from '../profile/column-profile.js';
 import { countDistinct } from '../profile/distinct.js';
 import { isCountFormat } from '../values/date.js';
+import { isDatePattern } from '../values/date-pattern.js';
+import { AMOUNT_NAME, AXIS_NAME, CODE_NAME, DATE_NAME, wordsOf } from './column-words.js';
+import { describeLookalike, judgeNamedMonths } from './lookalikes.js';
+import { findNumericKeys, holdsLongCodes } from './numeric-keys.js';
 import type { Content, Field } from './specs.js';
 import { hasDoubtfulDates } from './spellings.js';
 
@@ -18,42 +22,58 @@ const MOST_UNIQUE_LABELS = 1000;
 const MOST_UNIQUE_CODES = 20;
 const LONGEST_USUAL_LABEL = 80;
 
-const CODE_NAME = /(?:^| )(?:id|key|code|zip|zipcode|postcode|fips|sku|phone|isbn|ean|upc|no|nr)$|^id /;
-const AXIS_NAME =
-  /(?:^|(?<!per) )(?:year|yr|quarter|month|week|weekday|day|hour|age|group|cluster|class|type|category|status|sex|lat|latitude|lon|lng|longitude)$|^(?:year|month|day|hour) of /;
-const DATE_NAME = /(?:^| )(?:date|datetime|timestamp|time|ts|day|at|epoch|when|created|updated)$|^date /;
-const AMOUNT_NAME = /(?:^| )(?:amount|price|cost|revenue|sales|quantity|qty|total|value|sum|count)$/;
-
-/** `orderID` and `order_id` become `order id`. */
-function wordsOf({ name }: ColumnProfile): string {
-  return name
-    .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
-    .replace(/[^\p{L}\d]+/gu, ' ')
-    .trim()
-    .toLowerCase();
-}
-
 /**
  * What a column is taken to hold, once `share` of its values agree. The others are then refused as
  * strays, since a column of amounts with one typing error should not turn into labels.
  */
 export function contentOf(profile: ColumnProfile, format: DateFormat | undefined, share = 0.5): Content {
-  const { looks, type } = profile;
+  const { looks, traits, type } = profile;
   const present = countPresent(profile);
   const words = wordsOf(profile);
   if (type === 'nested' || present === 0) return 'nothing';
   if (type === 'text' && hasDoubtfulDates(profile) && !format) return 'labels';
-  const compact =
-    looks.date > 0 || !CODE_NAME.test(words) || /date|day/.test(words) ? profile.compactDates : 0;
+  const months = judgeNamedMonths(profile);
+  if (months === 'sure' || months === 'doubt') return looks.date > 0 ? 'dates' : 'months';
+  const mayBeDates = looks.date > 0 || !CODE_NAME.test(words) || /date|day|month|period/.test(words);
+  const compact = mayBeDates ? traits.numericDates : 0;
   if (looks.date > share * present || (looks.date + compact === present && !AMOUNT_NAME.test(words)))
     return 'dates';
+  const inMonths =
+    traits.numericMonths + looks.date === present && !isDatePattern(format) && !isCountFormat(format);
+  if (
+    inMonths &&
+    mayBeDates &&
+    !AMOUNT_NAME.test(words) &&
+    (present > 1 || /date|month|period/.test(words)) &&
+    !/week/.test(words)
+  )
+    return 'months';
   if (looks.clock === present) return 'clocks';
   if (looks.number === 0) return 'labels';
   if (AMOUNT_NAME.test(words) && 4 * looks.number >= present) return 'numbers';
-  if (type === 'text' || looks.number <= share * present || profile.padded > 0) return 'labels';
+  if ((type === 'text' && !isMoney(profile)) || countSure(profile) <= share * present || traits.padded > 0)
+    return 'labels';
+  if (holdsLongCodes(profile)) return 'labels';
   const { most, places } = rangeOf(profile, '.');
   if (CODE_NAME.test(words) || (most > Number.MAX_SAFE_INTEGER && places === 0)) return 'labels';
   return isCountFormat(format) && DATE_NAME.test(words) ? 'dates' : 'numbers';
+}
+
+/** Whether every value has a currency or a side, which no code has. */
+function isMoney(profile: ColumnProfile): boolean {
+  const { traits, signs } = profile;
+  return (
+    traits.dressed === countPresent(profile) &&
+    (traits.sided > 0 || [...signs].some((sign) => /^[A-Z]{3}$/.test(sign)))
+  );
+}
+
+/** How many values are numbers. `TOP 10` and `12.50 C` count only among nothing but amounts. */
+function countSure({ looks, traits, examples }: ColumnProfile): number {
+  const sure = looks.number - traits.mayBeLabels;
+  const bothSides = examples.has('debit') && examples.has('credit');
+  const vouched = bothSides || traits.dressed > traits.mayBeLabels;
+  return looks.text === 0 && vouched ? looks.number : sure;
 }
 
 /** The format in which a column of numbers, by its name and their size, seems to hold dates. */
@@ -77,22 +97,31 @@ export function checkNotDates(profile: ColumnProfile): void {
   );
 }
 
-/** Picks from the columns that no flag names. `wanted` says which of the two lists the flags leave open. */
+/** Picks from the columns of the table that no flag names. `wanted` says which of the two lists the flags leave open. */
 export function inferRoles(
   columns: readonly ColumnProfile[],
+  table: readonly ColumnProfile[],
   wanted: { dimensions: boolean; measures: boolean },
   format: DateFormat | undefined,
   warn: (warning: string) => void,
 ): { dimensions: Field[]; measures: Field[] } {
-  const usable = columns
+  const found = columns
     .filter((profile) => profile.longestText <= MAX_LABEL_LENGTH && !isRowNumber(profile))
     .map((profile) => ({ name: profile.name, profile, content: contentOf(profile, format) }))
     .filter(({ content }) => content !== 'nothing');
-  const isAmount = ({ profile, content }: (typeof usable)[number]): boolean =>
+  const isNumeric = ({ profile, content }: (typeof found)[number]): boolean =>
     content === 'numbers' && !AXIS_NAME.test(wordsOf(profile)) && !suspectedFormat(profile);
+  const numeric = found.filter(isNumeric).map(({ profile }) => profile);
+  const keys = findNumericKeys(numeric, table, !wanted.measures, wanted.measures ? warn : () => {});
+  const usable = found.map((field) => ({ ...field, content: keys.get(field.profile) ?? field.content }));
+  const isAmount = (field: (typeof usable)[number]): boolean => isNumeric(field) && !keys.has(field.profile);
+  for (const { profile, content } of wanted.dimensions ? usable : []) {
+    const lookalike = content === 'labels' && describeLookalike(profile);
+    if (lookalike) warn(lookalike);
+  }
   let axes = usable
     .filter((field) => !isAmount(field))
-    .filter(({ profile, content }) => content !== 'labels' || !namesRows(profile))
+    .filter(({ profile, content }) => content !== 'labels' || !namesRows(profile, keys.has(profile)))
     .sort((a, b) => rank(a) - rank(b))
     .slice(0, MOST_INFERRED_DIMENSIONS);
   // A cube needs a dimension, and tables put their key first.
@@ -117,12 +146,12 @@ export function inferRoles(
 /** Dates come first, then what makes the fewest groups, and last what makes only one. */
 function rank({ profile, content }: { profile: ColumnProfile; content: Content }): number {
   const distinct = countDistinct(profile.distinct);
-  return content === 'dates' ? 0 : distinct > 1 ? distinct : Number.MAX_VALUE;
+  return content === 'dates' || content === 'months' ? 0 : distinct > 1 ? distinct : Number.MAX_VALUE;
 }
 
-function namesRows(profile: ColumnProfile): boolean {
+function namesRows(profile: ColumnProfile, isKey: boolean): boolean {
   const distinct = countDistinct(profile.distinct);
-  const opaque = CODE_NAME.test(wordsOf(profile)) || profile.longestText > LONGEST_USUAL_LABEL;
+  const opaque = CODE_NAME.test(wordsOf(profile)) || isKey || profile.longestText > LONGEST_USUAL_LABEL;
   return distinct > (opaque ? MOST_UNIQUE_CODES : MOST_UNIQUE_LABELS) && 2 * distinct > countPresent(profile);
 }
 

@@ -2,7 +2,8 @@ import { CubeError, show } from '../../util/errors.js';
 import type { ImportOptions } from '../options.js';
 import type { ColumnProfile, Example } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';
-import { DATE_ORDERS, type DateOrder } from '../values/date.js';
+import { DATE_ORDERS, type DateOrder } from '../values/day.js';
+import { readMonths } from '../values/month-names.js';
 import type { DecimalMark } from '../values/number.js';
 import type { Source } from './plan.js';
 
@@ -33,11 +34,43 @@ export class Spellings {
     } else if (profile.signs.has('%')) {
       this.#warn(`Column ${show(profile.name)} holds percentages: 12% was read as 12.`);
     }
-    return { column: profile.name, decimalMark: this.#options.decimalMark ?? this.#mark(profile) };
+    const decimalMark = this.#options.decimalMark ?? this.#mark(profile);
+    return { column: profile.name, decimalMark, creditsNegative: this.#creditsAreNegative(profile) };
   }
 
-  dates(profile: ColumnProfile): Source {
-    return { column: profile.name, dateFormat: this.#options.dateFormat ?? this.#order(profile) };
+  /** `timeZone` is the dimension's. */
+  dates(profile: ColumnProfile, timeZone = 'UTC'): Source {
+    const { examples, monthNames } = profile;
+    const shifted = timeZone === 'UTC' && !this.#options.timeZone && examples.get('shifted');
+    if (shifted) {
+      const advice = 'To keep local days, create the cube with --time-zone, as in --time-zone Europe/Berlin.';
+      this.#warn(`${cite(profile, shifted)} falls on another day in UTC, where it was counted. ${advice}`);
+    }
+    const unknown = examples.get('zone?');
+    if (unknown)
+      this.#warn(
+        `${cite(profile, unknown)} was taken as written, since its zone's name does not tell an offset.`,
+      );
+    const months = monthNames.size > 0 ? readMonths([...monthNames]) : undefined;
+    if (months?.doubtful) {
+      const language = new Intl.DisplayNames('en', { type: 'language' }).of(months.language);
+      this.#warn(
+        `Column ${show(profile.name)}: read ${show(months.doubtful)} as ${language}. It is another month in another language.`,
+      );
+    }
+    const dateFormat = this.#options.dateFormat ?? this.#order(profile);
+    return { column: profile.name, dateFormat, translations: months?.translations };
+  }
+
+  /** A card's statement leaves its charges bare, and marks only what is paid back. */
+  #creditsAreNegative(profile: ColumnProfile): true | undefined {
+    const { examples, traits, looks } = profile;
+    const [debit, credit] = [examples.get('debit'), examples.get('credit')];
+    if (debit || !credit || traits.sided === looks.number || profile.ranges.plain.least < 0) return undefined;
+    this.#warn(
+      `${cite(profile, credit)} was read as negative, since the amounts without a mark are on the other side.`,
+    );
+    return true;
   }
 
   #mark(profile: ColumnProfile): DecimalMark | undefined {
@@ -56,9 +89,9 @@ export class Spellings {
     const proven = own.length > 0 ? own : provenBy(columns.filter(({ looks }) => looks.number > looks.text));
     if (proven.length === 1) return proven[0];
     // Where commas are decimal marks, spreadsheets part cells with semicolons.
-    if (own.length === 0 && files.every(({ delimiter }) => delimiter !== ';')) {
+    if (own.length === 0 && files.every(({ dialect }) => dialect?.delimiter !== ';')) {
       const commas = examples.has(',?');
-      const others = files.some(({ delimiter = ',' }) => delimiter !== ',');
+      const others = files.some(({ dialect }) => dialect && dialect.delimiter !== ',');
       if (!commas && !others) return '.';
       if (!commas || !(others || examples.has('.?'))) {
         const mark = commas ? 'a thousands separator' : 'a decimal point';

@@ -22,6 +22,33 @@ export interface NumberRange {
   long: boolean;
 }
 
+const TRAITS = [
+  /** Numbers with a leading zero, as codes have. */
+  'padded',
+  /** Numbers that spell a day, such as 20250301, or that fit the date pattern. */
+  'numericDates',
+  /** Numbers that spell a month, such as 202503. */
+  'numericMonths',
+  /** A year and a number up to 53, such as 202547. */
+  'yearWeeks',
+  /** Whole numbers that end in 0 or 99, as prices do. */
+  'round',
+  /** Long numbers that end in a check digit. */
+  'checked',
+  /** Numbers with a sign or a separator other than a minus and a point. */
+  'dressed',
+  /** Numbers that are marked as a debit or a credit. */
+  'sided',
+  /** Numbers beside a word that labels have too, such as TOP 10. */
+  'mayBeLabels',
+  /** Text such as Jan-24 or Shop 24. */
+  'wordAndYear',
+] as const;
+type Trait = (typeof TRAITS)[number];
+
+/** More words than this are not the months of one language. */
+export const MOST_MONTH_NAMES = 40;
+
 /**
  * What a column holds, as plain data that crosses threads. Profiles of chunks merge into the same whole
  * in any order, which is why a value late in a file weighs as much as the first.
@@ -33,9 +60,11 @@ export interface ColumnProfile {
   decimals: number;
   /** Counts of rows by what their value looks like. Missing values and placeholders are in none. */
   readonly looks: Record<'number' | 'date' | 'clock' | 'text', number>;
-  /** How many of the numbers are codes with a leading zero, and how many are days such as 20250301. */
-  padded: number;
-  compactDates: number;
+  /** Counts of rows by what else their value shows. Most are kept only for inference. */
+  readonly traits: Record<Trait, number>;
+  /** The folded words that may name months, and the two-digit years beside them. */
+  readonly monthNames: Set<string>;
+  readonly shortYears: Set<number>;
   longestText: number;
   /** `plain` has the numbers that read the same under either mark. */
   readonly ranges: Record<'plain' | DecimalMark, NumberRange>;
@@ -47,7 +76,8 @@ export interface ColumnProfile {
   /**
    * The first value of each kind that bears on how others are read. `.` and `,` prove that mark, and
    * `.?` and `,?` are spelt like 1.234 and 1,234. A list of orders, such as `dmy mdy`, names those in
-   * which the value is a date, and `date?` is one that they read differently.
+   * which the value is a date, and `date?` is one that they read differently. `shifted` has
+   * another day in UTC than in its own zone, and `zone?` has a zone whose offset is unknown.
    */
   readonly examples: Map<string, Example>;
   readonly distinct: Distinct;
@@ -64,8 +94,9 @@ export function emptyProfile(name: string, type: ColumnType = 'any', decimals = 
     type,
     decimals,
     looks: { number: 0, date: 0, clock: 0, text: 0 },
-    padded: 0,
-    compactDates: 0,
+    traits: Object.fromEntries(TRAITS.map((trait) => [trait, 0])) as Record<Trait, number>,
+    monthNames: new Set(),
+    shortYears: new Set(),
     longestText: 0,
     ranges: { plain: emptyRange(), '.': emptyRange(), ',': emptyRange() },
     signs: new Set(),
@@ -94,8 +125,9 @@ export function mergeProfile(
   if (into.type === 'any' || from.type === 'nested') into.type = from.type;
   into.decimals = Math.max(into.decimals, from.decimals);
   for (const look of ['number', 'date', 'clock', 'text'] as const) into.looks[look] += from.looks[look];
-  into.padded += from.padded;
-  into.compactDates += from.compactDates;
+  for (const trait of TRAITS) into.traits[trait] += from.traits[trait];
+  for (const name of from.monthNames) if (into.monthNames.size < MOST_MONTH_NAMES) into.monthNames.add(name);
+  for (const year of from.shortYears) into.shortYears.add(year);
   into.longestText = Math.max(into.longestText, from.longestText);
   for (const key of ['plain', '.', ','] as const)
     into.ranges[key] = joinRanges(into.ranges[key], from.ranges[key]);

@@ -1,16 +1,27 @@
 import type { ExportNote } from '../../export/note.js';
 import { foldName } from '../../schema/names.js';
 import { findColumn } from '../batch.js';
+import type { CsvDialect } from '../formats/csv-dialect.js';
 import { type ColumnProfile, emptyProfile, mergeProfile } from './column-profile.js';
+
+export type Sums = Map<string, readonly [number, number]>;
+
+export function addSums(sums: Sums, profiles: readonly ColumnProfile[]): Sums {
+  for (const { name, ranges } of profiles) {
+    const [point, comma] = sums.get(name) ?? [0, 0];
+    sums.set(name, [point + ranges.plain.sum + ranges['.'].sum, comma + ranges.plain.sum + ranges[','].sum]);
+  }
+  return sums;
+}
 
 export interface FileFindings {
   readonly name: string;
   readonly format: 'csv' | 'json' | 'parquet';
-  readonly delimiter?: string;
+  readonly dialect?: CsvDialect;
   /** Every column, read or not. */
   readonly columns: Set<string>;
   /** By column, the sum of its numbers with a decimal point and with a decimal comma. */
-  readonly sums: Map<string, [number, number]>;
+  readonly sums: Sums;
   rows: number;
   note?: ExportNote;
 }
@@ -47,16 +58,10 @@ export class Findings {
 
   /** Adds the profiles of one batch of the last file. */
   add(profiles: readonly ColumnProfile[], locate: (line: number) => string): void {
-    const { sums } = this.files[this.files.length - 1];
+    addSums(this.files[this.files.length - 1].sums, profiles);
     const names = new Set(profiles.map(({ name }) => name));
     for (const profile of profiles) {
-      const { name, ranges } = profile;
-      mergeProfile(this.#byName.get(name) ?? this.#open(name, names), profile, locate);
-      const [point, comma] = sums.get(name) ?? [0, 0];
-      sums.set(name, [
-        point + ranges.plain.sum + ranges['.'].sum,
-        comma + ranges.plain.sum + ranges[','].sum,
-      ]);
+      mergeProfile(this.#byName.get(profile.name) ?? this.#open(profile.name, names), profile, locate);
     }
   }
 

@@ -1,4 +1,5 @@
 import { MAX_DECIMALS, powerOfTen } from '../../schema/measure.js';
+import { type Side, unmark } from './amount-marks.js';
 
 export type DecimalMark = '.' | ',';
 
@@ -18,6 +19,12 @@ export class Decimal {
   ambiguous = false;
   /** A currency or percent sign. */
   sign = '';
+  /** If a word gives the side of an account. A debit is negative. */
+  side: Side | undefined;
+  /** Whether it has more than digits, a minus and a decimal point. */
+  dressed = false;
+  /** Whether a label could be spelt so. */
+  mayBeLabel = false;
   /** The nearest double. */
   value = 0.5;
 
@@ -39,6 +46,11 @@ export class Decimal {
       if (Math.abs(scaled - Math.round(scaled)) <= Math.min(1e-4, 1e-13 * Math.abs(scaled))) return places;
     }
     return this.places;
+  }
+
+  negate(): void {
+    this.digits = 0 - this.digits;
+    this.value = 0 - this.value;
   }
 
   /** The value in units of 10^-decimals, rounded half away from zero. */
@@ -66,8 +78,14 @@ export function parseNumber(value: string | number, mark: DecimalMark, into: Dec
   into.mark = undefined;
   into.ambiguous = false;
   into.sign = '';
+  into.side = undefined;
+  into.dressed = false;
+  into.mayBeLabel = false;
   if (typeof value === 'number') return fromDouble(value, into);
-  return parsePlain(value, into) || parseDressed(value, mark, into);
+  if (parsePlain(value, into)) return true;
+  if (value.length > LONGEST_NUMBER || !/[-−–\d\uff0d-\uff19]/.test(value)) return false;
+  const text = /[^ -~]/.test(value) ? narrow(value) : value.trim();
+  return parseDressed(text, mark, into) || parseMarked(text, mark, into);
 }
 
 function fromDouble(value: number, into: Decimal): boolean {
@@ -140,11 +158,12 @@ const LONGEST_NUMBER = 100;
 
 /** Numbers with separators, currency signs, exponents, brackets or a trailing minus. */
 function parseDressed(text: string, preferred: DecimalMark, into: Decimal): boolean {
-  if (text.length > LONGEST_NUMBER) return false;
-  const narrowed = /[^ -~]/.test(text) ? narrow(text) : text.trim();
-  const match = DRESSED.exec(narrowed);
-  if (!match) return narrowed.includes('-') && DASH_ZERO.test(narrowed) && setDigits(into, 0, 0);
-  const [, before, prefix, inner, body, exponent, closing, suffix, after] = match;
+  const match = DRESSED.exec(text);
+  if (!match) return text.includes('-') && DASH_ZERO.test(text) && setDigits(into, 0, 0);
+  const [, before, prefix, inner, body, exponent, mark, suffix, after] = match;
+  // In a price such as 12,- the dash stands for no cents.
+  const closing = mark === '-' && /[.,]$/.test(body) ? '' : mark;
+  into.dressed = !/^-?[\d.]+$/.test(text);
   const polarity = `${before}${inner}|${closing}${after}`;
   const negative = polarity === '-|' || polarity === '|-' || polarity === '(|)';
   if ((!negative && polarity !== '|' && polarity !== '+|') || (prefix && suffix)) return false;
@@ -162,6 +181,23 @@ function parseDressed(text: string, preferred: DecimalMark, into: Decimal): bool
   if (separator && !into.ambiguous) into.mark = hasFraction === (separator === '.') ? '.' : ',';
   if (!setText(into, negative, whole.replace(/\D/g, ''), fraction, Number(exponent ?? 0))) return false;
   if (exponent === undefined) into.writtenPlaces = fraction.length;
+  return true;
+}
+
+/** Numbers beside a currency's name, the side of an account, or both. */
+function parseMarked(text: string, preferred: DecimalMark, into: Decimal): boolean {
+  const outer = unmark(text);
+  if (!outer) return false;
+  const plain = parseDressed(outer.rest.trim(), preferred, into);
+  const inner = plain ? undefined : unmark(outer.rest.trim());
+  if (!plain && !(inner && !inner.side !== !outer.side && parseDressed(inner.rest.trim(), preferred, into)))
+    return false;
+  into.sign = outer.currency ?? inner?.currency ?? into.sign;
+  into.side = outer.side ?? inner?.side;
+  into.dressed = true;
+  into.mayBeLabel = outer.mayBeLabel && !inner;
+  // A minus beside a debit says the same thing twice.
+  if (into.side === 'debit' && into.value > 0) into.negate();
   return true;
 }
 
