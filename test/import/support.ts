@@ -36,6 +36,21 @@ export function contentsOf(path) {
   }
 }
 
+/** Each measure's sum over the whole of a cube that was imported. */
+export function sumsOf({ path }) {
+  const cube = Cube.open(path, { readOnly: true });
+  try {
+    return Object.fromEntries(cube.info().schema.measures.map(({ name }) => [name, cube.sum(name)]));
+  } finally {
+    cube.close();
+  }
+}
+
+/** The keys of the first dimension, one for each cell. */
+export function keysOf({ cells }) {
+  return cells.map(([key]) => key);
+}
+
 /** Imports files into a new cube, and returns the result beside the cube's contents. */
 export async function importPaths(sources, options = {}) {
   const path = tempPath();

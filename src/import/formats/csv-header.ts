@@ -10,10 +10,20 @@ function filled({ cells }: Sample): number {
   return cells.filter((cell, field) => cell !== '' || field === 0).length;
 }
 
-/** The fullest record of words that comes before the data. Titles and group headings have gaps. */
+/** The index of the sample that names the columns. */
 export function findHeader(file: string, samples: readonly Sample[], width: number): number {
   const belowBlock = findBelowBlock(samples);
   if (belowBlock >= 0) return belowBlock;
+  const first = findFirstHeading(file, samples, width);
+  const other = findOtherHeader(samples, first);
+  if (!other?.parted || holdsData(other)) return first;
+  // A block about the file is no table: it has no numbers, or has them from its first line on.
+  const index = samples.indexOf(other);
+  return holdsData(samples[first]) || !samples.slice(first, index).some(holdsData) ? index : first;
+}
+
+/** The fullest record of words that comes before the data. Titles and group headings have gaps. */
+function findFirstHeading(file: string, samples: readonly Sample[], width: number): number {
   const isWide = ({ cells }: Sample): boolean =>
     cells.length >= width || (cells.length === width - 1 && samples.at(-1)?.cells.at(-1) === '');
   const isFull = (sample: Sample): boolean => isWide(sample) && 2 * filled(sample) > width;

@@ -1,5 +1,6 @@
-import type { FileMetaData, SchemaElement, SchemaTree } from 'hyparquet';
+import type { FileMetaData, KeyValue, SchemaElement, SchemaTree } from 'hyparquet';
 import { getSchemaPath } from 'hyparquet/src/schema.js';
+import { isTimeZone } from '../../schema/time-zone.js';
 import { nameColumns } from './column-names.js';
 import { type PandasColumn, pandasColumns, periodType } from './parquet-pandas.js';
 import { NESTED, type ParquetType, parquetType } from './parquet-types.js';
@@ -28,6 +29,7 @@ export function parquetFields(
   warn: (warning: string) => void,
 ): ParquetField[] {
   const pandas = pandasColumns(key_value_metadata);
+  const zone = arrowZone(key_value_metadata);
   const seen = new Set<SchemaTree>();
   const fields = leafPaths(schema).flatMap((path, leaf): ParquetField[] => {
     const group = nestedGroup(path);
@@ -35,11 +37,19 @@ export function parquetFields(
     if (seen.has(node)) return [];
     seen.add(node);
     const name = node.path.join('.');
-    return [{ ...pandas.get(name), name, leaf, nested: group !== undefined }];
+    return [{ zone, ...pandas.get(name), name, leaf, nested: group !== undefined }];
   });
   const written = fields.map(({ name }) => name);
   const names = new Set(written).size < written.length ? nameColumns(file, written, warn) : written;
   return fields.map((field, at) => ({ ...field, name: names[at] }));
+}
+
+/** Polars and PyArrow keep a zone in Arrow's schema, where it stands as plain text. One alone is every column's. */
+function arrowZone(metadata: readonly KeyValue[] = []): string | undefined {
+  const schema = Buffer.from(metadata.find(({ key }) => key === 'ARROW:schema')?.value ?? '', 'base64');
+  const names = new Set(schema.toString('latin1').match(/(?<=\0\0\0)[A-Z][a-z]+(?:\/[\w+-]+){1,2}(?=\0)/g));
+  const zones = [...names].slice(0, 100).filter(isTimeZone);
+  return zones.length === 1 ? zones[0] : undefined;
 }
 
 /** The group on a leaf's path that cannot be taken apart into columns. */

@@ -40,7 +40,8 @@ export function judgeFooter(
     const alien =
       looks !== undefined && looks.text === 1 + (footer?.rows ?? 0) && looks.date + looks.number > 1;
     if (alien || hintsAtTotals(closing)) return refuse(closing, closing.label);
-    return { warning: { line: closing.line, problem: `${describeSum(closing, field)} ${ADVICE}` } };
+    const problem = describeSum(closing, field);
+    if (problem) return { warning: { line: closing.line, problem: `${problem} ${ADVICE}` } };
   }
   if (!footer) return {};
   const problem = `${show(footer.cells[0])} looks like a footnote, and was read as a row. ${ADVICE}`;
@@ -50,10 +51,13 @@ export function judgeFooter(
 /** The warning for a first row that holds the sum of the rest. */
 export function judgeOpening(opening: Suspect, { sums, rows }: FileFindings): string | undefined {
   const field = summedColumn(opening, sums, rows);
-  return field === undefined ? undefined : `${describeSum(opening, field)} If so, take it out of the file.`;
+  const problem = field === undefined ? undefined : describeSum(opening, field);
+  return problem && `${problem} If so, take it out of the file.`;
 }
 
-function describeSum({ cells, names, label }: Suspect, field: number): string {
+/** Undefined for a single digit, which too often is a sum by chance. */
+function describeSum({ cells, names, label }: Suspect, field: number): string | undefined {
+  if (cells[field].length === 1) return undefined;
   const sum = `its ${show(cells[field])} is the sum of the other rows of ${show(names[field])}`;
   return `the row ${show(cells[label])} was imported, but may be totals: ${sum}.`;
 }

@@ -10,6 +10,7 @@ const DATE_SHAPE = new RegExp(
     String.raw`^\D{0,12}\d\d?\D{1,12}\d\d?\D{1,5}${YEAR}(?!\d)`,
     String.raw`^\D{0,12}${YEAR}\D{1,5}\d\d?\D{1,5}\d\d?(?!\d)`,
     String.raw`^\D{0,12}\d\d?\W{0,2}\p{L}[\p{L}\p{M} ]{2,20}\W{0,2}${YEAR}(?!\d)`,
+    String.raw`^\D{0,14}${YEAR}\W+\p{L}+ \d\d?\. \p{L}`,
     String.raw`^\D{0,12}\d{1,8}[^\d:]\S*.{0,20}\d\d?:\d\d(?!\d)`,
     String.raw`^\d\d?([-/])\d\d?\1\d\d$`,
   ].join('|'),

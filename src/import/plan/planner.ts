@@ -4,6 +4,7 @@ import { DATE_UNITS, type DimensionSpec, type MeasureSpec, type Schema } from '.
 import { WIDE_GAIN } from '../../schema/wide-measure.js';
 import { show } from '../../util/errors.js';
 import { fileRefusal, findColumn } from '../batch.js';
+import { UNNAMED } from '../formats/column-names.js';
 import type { ImportOptions, ReadingExample } from '../options.js';
 import { type ColumnProfile, countPresent, type NumberRange, rangeOf } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';
@@ -52,12 +53,7 @@ export class Planner {
     };
     const nickname = !stored && describeNickname(options.timeZone);
     if (nickname) this.#warn(nickname);
-    const unused = findings.names.filter((name) => !this.#isUsed(name)).map((name) => show(name));
-    if (unused.length > 0 && !options.dimensions && !options.measures) {
-      const listed = `${unused.slice(0, 20).join(', ')}${unused.length > 20 ? ', …' : ''}`;
-      const advice = stored ? 'The cube has no place for them.' : 'Choose columns with --dim and --measure.';
-      this.#warn(`Left out these columns: ${listed}. ${advice}`);
-    }
+    if (!options.dimensions && !options.measures) this.#warnOfUnused(stored !== undefined);
   }
 
   get readings(): ReadingExample[] {
@@ -170,6 +166,24 @@ export class Planner {
       if (format !== 'json') throw fileRefusal(name, `${problem} Choose columns with --dim and --measure.`);
       this.#warn(`${show(name, 1000)} ${problem} Its rows lack that value.`);
     }
+  }
+
+  #warnOfUnused(exists: boolean): void {
+    const findings = this.#findings;
+    // A delimiter at the end of each line makes a column with neither a name nor values.
+    const empty = findings.columns.filter(
+      (profile) => UNNAMED.test(profile.name) && countPresent(profile) === 0,
+    );
+    const padding = new Set(empty.map(({ name }) => name));
+    const unused = findings.names.filter((name) => !padding.has(name) && !this.#isUsed(name));
+    if (unused.length === 0) return;
+    const listed = unused.slice(0, 20).map((name) => show(name));
+    const advice = unused.every((name) => findings.find(name)?.type === 'nested')
+      ? 'Lists, objects and binary data cannot be imported.'
+      : exists
+        ? 'The cube has no place for them.'
+        : 'Choose columns with --dim and --measure.';
+    this.#warn(`Left out these columns: ${listed.join(', ')}${unused.length > 20 ? ', …' : ''}. ${advice}`);
   }
 
   #isUsed(name: string): boolean {

@@ -37,7 +37,7 @@ function markOf(word: string, rest: string, leading: boolean): Unmarked | undefi
   const name = word.toLowerCase().replace('.', '');
   const side = DEBITS.includes(name) ? 'debit' : CREDITS.includes(name) ? 'credit' : undefined;
   const letter = /^[A-Za-z]$/.test(word);
-  const small = !/[.,]/.test(rest) && !(Math.abs(Number(rest)) > LARGEST_IN_LABELS);
+  const small = !/[.,]|\d[ ']\d/.test(rest) && !(Math.abs(Number(rest)) > LARGEST_IN_LABELS);
   if (side) {
     const fits = letter ? !leading && word !== name && CENTS.test(rest) : !leading || CENTS.test(rest);
     return fits ? { rest, side, mayBeLabel: letter || small } : undefined;

@@ -1,0 +1,60 @@
+import { describe, expect, it } from 'vitest';
+import { fileOf, importPaths, importText, refusalOf, sumsOf } from './support.js';
+
+const PARTS = 'Regio;n\nNoord;10\nZuid;20\nWest;4\n';
+
+describe('a last row that holds the sums of the others', () => {
+  it.each([
+    `${PARTS}Eindtotaal;34\n`,
+    `${PARTS}Kaikki yhteensä;34\n`,
+    `${PARTS}Genel Toplam;34\n`,
+    `${PARTS}Végösszesen;34\nBron: eigen telling;\n`,
+    '支店,n\n東,30.5\n西,3.5\n総合計,34.0\n',
+    'Pvm;n\n13.1.2024;10\n14.1.2024;24\nKaikki;34\n',
+    '{"k":"a","n":30}\n{"k":"b","n":4}\n{"k":"Totalsumma","n":34}\n',
+  ])('is refused if its label says so too, and can be dropped: %j', async (text) => {
+    expect(await refusalOf(text)).toMatch(/look like totals.*--totals-row drop/);
+    expect(sumsOf(await importText(text, { totalsRow: 'drop' }))).toEqual({ n: 34 });
+  });
+
+  it.each([
+    [`${PARTS}Nederland;34\n`, 'Nederland', 34],
+    ['state,n\nA,10000.1\nB,20000.2\nC,5000.3\nUnion,35000.7\n', 'Union', 35000.6],
+  ])('gets a warning that names it otherwise: %j', async (text, label, parts) => {
+    const { warnings, rows } = await importText(text);
+    expect([rows, warnings]).toEqual([
+      4,
+      [expect.stringMatching(`line 5: the row "${label}".*--totals-row`)],
+    ]);
+    expect(sumsOf(await importText(text, { totalsRow: 'drop' }))).toEqual({ n: parts });
+    expect((await importText(text, { totalsRow: 'keep' })).warnings).toEqual([]);
+  });
+
+  it.each([{}, { dimensions: ['k'], measures: ['n'] }])(
+    'is found below many chunks, with %j',
+    async (options) => {
+      const text = `k,n\n${'some place in the north,2\n'.repeat(200_000)}Everywhere,400000\n`;
+      expect((await importText(text, options)).warnings).toEqual([expect.stringContaining('line 200002')]);
+      expect(sumsOf(await importText(text, { ...options, totalsRow: 'drop' }))).toEqual({ n: 400_000 });
+    },
+  );
+
+  it('is dropped only from the files that have one', async () => {
+    const files = [fileOf(`${PARTS}Alles;34\n`), fileOf(`${PARTS}Oost;35\n`)];
+    expect(sumsOf(await importPaths(files, { totalsRow: 'drop' }))).toEqual({ n: 34 + 69 });
+  });
+});
+
+it('warns of a first row that holds the sums of the others', async () => {
+  const { warnings } = await importText('land,n\nWorld,340\nAland,100\nBorea,240\n');
+  expect(warnings).toEqual([expect.stringContaining('line 2: the row "World"')]);
+});
+
+it.each([
+  `${PARTS}Totaalvoetbal;35\n`,
+  `${PARTS}Noord;34\n`,
+  'day,k,n\n2024-01-01,a,10\n2024-01-02,b,20\n2024-01-03,c,30\n',
+  'k,n\na,0\nb,15\nc,15\n',
+])('takes a row with real keys, or with no sum, for data: %j', async (text) => {
+  expect((await importText(text)).warnings).toEqual([]);
+});
