@@ -9,10 +9,21 @@ import { readVarInt } from 'hyparquet/src/thrift.js';
 import { decompressLz4, decompressLz4Raw, compressors as portable } from 'hyparquet-compressors';
 import { type FileHandle, readUpTo } from '../../pager/file-system.js';
 import type { Column, Value } from '../batch.js';
+import { checkPageHeader, checkRuns } from './parquet-bounds.js';
 import type { ParquetType } from './parquet-types.js';
 
 const compressors: Compressors = {
   ...portable,
+  // The library writes as many bytes as the block says, and returns as many as were asked for.
+  SNAPPY: (input, length) => {
+    if (length === 0) return new Uint8Array();
+    const stated = readVarInt({
+      view: new DataView(input.buffer, input.byteOffset, input.length),
+      offset: 0,
+    });
+    if (stated !== length || !portable.SNAPPY) throw new Error('a page and its header disagree on its size');
+    return portable.SNAPPY(input, length);
+  },
   // An empty block is one zero, which the library takes for the start of a match.
   LZ4: (input, length) => (length === 0 ? new Uint8Array() : decompressLz4(input, length)),
   LZ4_RAW: (input, length) => (length === 0 ? new Uint8Array() : decompressLz4Raw(input, length)),
@@ -49,7 +60,7 @@ export function readPages(
     const page = header.data_page_header ?? header.data_page_header_v2;
     const [start, first] = [position + length, row];
     position = start + header.compressed_page_size;
-    if (!(header.compressed_page_size >= 0)) throw new Error('a page has no size');
+    checkPageHeader(header, codec, Number(chunk.num_values) - row);
     row += page?.num_values ?? 0;
     if (page ? row <= from : header.type !== 'DICTIONARY_PAGE') continue;
     const bytes = readBytes(file, start, header.compressed_page_size);
@@ -63,15 +74,14 @@ export function readPages(
       continue;
     }
     const indexed = page.encoding.endsWith('_DICTIONARY');
-    const plain =
-      header.data_page_header && decompressPage(bytes, header.uncompressed_page_size, codec, compressors);
-    if (plain && indexed && first >= from && row <= to) {
+    const plain = unpack(bytes, header, codec);
+    checkRuns(plain, header, defined, type === 'BOOLEAN');
+    if (header.data_page_header && indexed && first >= from && row <= to) {
       if (readFullPage(plain, defined, dictionarySize, codes.subarray(first - from, row - from))) continue;
     }
-    const { definitionLevels, dataPage } =
-      plain && header.data_page_header
-        ? readDataPage(plain, header.data_page_header, decoder)
-        : readDataPageV2(bytes, header, decoder);
+    const { definitionLevels, dataPage } = header.data_page_header
+      ? readDataPage(plain, header.data_page_header, decoder)
+      : readDataPageV2(plain, header, { ...decoder, codec: 'UNCOMPRESSED' });
     const levels = definitionLevels?.length ? definitionLevels : undefined;
     for (let at = first, end = Math.min(row, to), next = 0; at < end; at++) {
       if (levels && levels[at - first] !== defined) continue;
@@ -83,6 +93,19 @@ export function readPages(
     }
   }
   return { values, codes };
+}
+
+/** A data page without its compression. In the second version, its levels have none. */
+function unpack(bytes: Uint8Array, header: PageHeader, codec: ColumnMetaData['codec']): Uint8Array {
+  const { data_page_header_v2: v2, uncompressed_page_size: size } = header;
+  if (!v2) return decompressPage(bytes, size, codec, compressors);
+  const levels = v2.repetition_levels_byte_length + v2.definition_levels_byte_length;
+  if (v2.is_compressed === false || codec === 'UNCOMPRESSED' || levels === size) return bytes;
+  const values = decompressPage(bytes.subarray(levels), size - levels, codec, compressors);
+  const page = new Uint8Array(size);
+  page.set(bytes.subarray(0, levels));
+  page.set(values, levels);
+  return page;
 }
 
 /** The common page, of dictionary indexes and no nulls, straight into `codes`. False for any other. */

@@ -25,6 +25,7 @@ export interface ParquetChunk {
 /** A chunk's bounds, which keep memory flat however large and wide the row groups are. */
 const MOST_ROWS = 300_000;
 const MOST_VALUES = 3_000_000;
+const MOST_GROUP_ROWS = 2 ** 32;
 
 /** A file's chunks, of which there is at least one. */
 export function parquetChunks({ name, path }: Input, warn: (warning: string) => void): ParquetChunk[] {
@@ -39,6 +40,11 @@ export function parquetChunks({ name, path }: Input, warn: (warning: string) => 
         return meta_data;
       });
       const rows = Number(group.num_rows);
+      const counted = ({ leaf, nested }: ParquetField): boolean =>
+        nested ? Number(columns[leaf]?.num_values) >= rows : Number(columns[leaf]?.num_values) === rows;
+      if (!(rows >= 0 && rows <= MOST_GROUP_ROWS) || (rows > 0 && !fields.every(counted))) {
+        throw new Error('a row group and its columns disagree on the number of rows');
+      }
       const parts = Math.ceil(
         rows / Math.max(MOST_ROWS / 10, Math.min(MOST_ROWS, MOST_VALUES / columns.length)),
       );
