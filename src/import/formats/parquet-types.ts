@@ -40,7 +40,8 @@ export function parquetType(element: SchemaElement): ParquetType {
     case 'TIME':
       return {
         type: 'text',
-        convert: (raw) => new Date(floorDivide(BigInt(raw as bigint), ticks)).toISOString().slice(11, 19),
+        convert: (raw) =>
+          new Date(floorDivide(BigInt(raw as bigint), ticks) % DAY).toISOString().slice(11, 19),
       };
     case 'UUID':
       return { type: 'text', convert: (raw) => DEFAULT_PARSERS.uuidFromBytes(raw as Uint8Array) };

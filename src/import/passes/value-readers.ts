@@ -11,6 +11,7 @@ import { type Column, isTime, type Value } from '../batch.js';
 import type { MeasureSource, Source } from '../plan/plan.js';
 import { hourOfClock, isCountFormat, lastPeriod, timeOfCount, toIsoDate } from '../values/date.js';
 import { isDatePattern } from '../values/date-pattern.js';
+import { wallTimeIn } from '../values/local-time.js';
 import { weekdayOfName } from '../values/month-names.js';
 import { Decimal, isPlaceholder, parseNumber } from '../values/number.js';
 
@@ -140,14 +141,14 @@ function numberReader(
 function dateReader(dimension: TimeDimension, unit: DateUnit, source: Source, column: Column): ValueReader {
   const { zone } = dimension;
   const { dateFormat } = source;
-  if (column.type === 'instant') return (time) => dimension.encodeTime(zone.wallTime(time as number));
+  if (column.type === 'instant') return (time) => dimension.encodeTime(wallTimeIn(zone, time as number));
   if (column.type === 'wall-time') return (time) => dimension.encodeTime(time as number);
   const counted = isCountFormat(dateFormat);
   const cycle = unit === 'hour-of-day' ? hourOfClock : unit === 'day-of-week' ? weekdayOfName : undefined;
   return (value) => {
     if (counted && parseNumber(value, '.', decimal)) {
       const time = timeOfCount(decimal.value, dateFormat);
-      return dimension.encodeTime(dateFormat === 'excel' ? time : zone.wallTime(time));
+      return dimension.encodeTime(dateFormat === 'excel' ? time : wallTimeIn(zone, time));
     }
     const text = String(value);
     const iso = toIsoDate(text, source);

@@ -6,11 +6,11 @@ import { hasCheckDigit } from '../values/check-digit.js';
 import { fitsPattern, hourOfClock, isCountFormat, lastPeriod, recogniseDate } from '../values/date.js';
 import { type DatePattern, isDatePattern } from '../values/date-pattern.js';
 import { foldWord } from '../values/languages.js';
+import { wallClockOf } from '../values/local-time.js';
 import { monthOfNumber, WORD_AND_YEAR } from '../values/loose-month.js';
 import { Decimal, isPlaceholder, parseNumber } from '../values/number.js';
 import { type ColumnProfile, emptyProfile, MOST_MONTH_NAMES, type NumberRange } from './column-profile.js';
 import { addDistinct } from './distinct.js';
-import { wallClockOf } from './local-time.js';
 
 const decimal = new Decimal();
 
