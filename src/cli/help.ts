@@ -79,4 +79,12 @@ The copy holds one whole commit, even while another process is writing.
 
 Example:
   deltacube backup sales.cube monday.cube`,
+
+  sql: `
+The engine scans its rows, and import takes the result with --count count.
+Dates must be in columns of a date or time type.
+
+Example:
+  deltacube sql sales.cube --from sales --dialect postgres --dim day=sold_at \\
+    | psql --csv | deltacube import sales.cube - --count count`,
 };

@@ -4,6 +4,7 @@ import { FORMATS } from './answer.js';
 import { HELP } from './help.js';
 import { backup, compact, info, verify, writeRow } from './manage.js';
 import { query, RESIZINGS } from './query.js';
+import { declareSql } from './sql.js';
 import { complain } from './terminal.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
@@ -75,6 +76,7 @@ export function createProgram(): Command {
   command('backup', 'Copy a cube, checking it on the way', ' COPY')
     .argument('<COPY>', 'a new or empty folder')
     .action(backup);
+  declareSql(command('sql', "Print the GROUP BY that turns a table into the cube's cells"), collect);
   return program;
 }
 
