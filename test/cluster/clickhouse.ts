@@ -67,9 +67,7 @@ export async function startClickHouse(folder: string): Promise<Database> {
         `CREATE TABLE ${table} (${columns}) ENGINE = Distributed(pair, default, ${table}_shard, rand())`,
       );
     },
-    async insert(table, values) {
-      await send(shards[0], `INSERT INTO ${table} VALUES`, Buffer.from(values));
-    },
+    execute: (sql) => send(shards[0], sql),
     async load(table, file) {
       await send(shards[0], `INSERT INTO ${table} FORMAT CSV`, readFileSync(file));
       const counts = (await onEach(`SELECT count() FROM ${table}_shard`)).map(Number);

@@ -7,8 +7,9 @@ import { withTempFolder } from '../../bench/support/temp-folder.js';
 import { WIDE_NAMES, wideImport } from '../../bench/support/wide-flights.js';
 import { exportCube, importFiles } from '../../dist/import/index.js';
 import { Cube } from '../../dist/index.js';
-import { COLUMNS, casesFor, cellsOf, countOf, expectedCells, flagsOf, tableRows } from '../sql/cases.js';
+import { casesFor, cellsOf, countOf, expectedCells, flagsOf, tableRows } from '../sql/cases.js';
 import { deltacube, outputOf } from '../support/command.js';
+import { createAwkwardTable } from './awkward-table.js';
 import { startClickHouse } from './clickhouse.js';
 import { startPostgres } from './postgres.js';
 import { type Database, stopServers } from './programs.js';
@@ -39,23 +40,9 @@ function importCells(cube: string, input: string, ...flags: string[]): Promise<s
 }
 
 async function checkCases(database: Database, folder: string): Promise<void> {
-  const { dialect } = database;
-  const rows = tableRows(dialect);
-  const columns = Object.keys(rows[0]).map((name) => {
-    const type = COLUMNS[name][dialect];
-    return dialect === 'postgres'
-      ? `"${name.replaceAll('"', '""')}" ${type}`
-      : `${JSON.stringify(name)} Nullable(${type})`;
-  });
-  const literal = ([name, value]: [string, string | number | null]): string => {
-    // Older versions of ClickHouse read a double exactly only within an expression.
-    if (typeof value !== 'string') return name === 'double' && value ? `(${value})` : String(value ?? 'NULL');
-    if (dialect === 'postgres') return quote(value);
-    return `'${value.replace(/^(\d.*)T(.*)Z$/, '$1 $2').replace(/['\\]/g, '\\$&')}'`;
-  };
-  await database.create('awkward', columns.join(', '));
-  await database.insert('awkward', rows.map((row) => `(${Object.entries(row).map(literal)})`).join(','));
-  for (const [index, given] of casesFor(dialect).entries()) {
+  const rows = tableRows(database.dialect);
+  await createAwkwardTable(database, rows);
+  for (const [index, given] of casesFor(database.dialect).entries()) {
     if (database.version.startsWith('ClickHouse 18.') && given.title.includes('Lord_Howe')) {
       console.log(`  --  ${given.title}: skipped, since this version cannot move clocks by half an hour`);
       continue;
@@ -65,7 +52,10 @@ async function checkCases(database: Database, folder: string): Promise<void> {
       Cube.create(cube, given.schema).close();
       const sql = await sqlOf(database, cube, ['--from', 'awkward', ...flagsOf(given)]);
       await importCells(cube, await database.query(sql), '--count', countOf(given));
-      const [cells, expected] = [cellsOf(cube), await expectedCells(join(folder, `rows-${index}.cube`), given, rows)];
+      const [cells, expected] = [
+        cellsOf(cube),
+        await expectedCells(join(folder, `rows-${index}.cube`), given, rows),
+      ];
       for (const [at, cell] of expected.entries()) assert.deepEqual(cells[at], cell);
       assert.equal(cells.length, expected.length);
     });

@@ -39,9 +39,7 @@ export async function startPostgres(folder: string): Promise<Database> {
     async create(table, columns) {
       await psql(`CREATE UNLOGGED TABLE ${table} (${columns})`);
     },
-    async insert(table, values) {
-      await psql(`INSERT INTO ${table} VALUES ${values}`);
-    },
+    execute: psql,
     async load(table, file) {
       await psql(`COPY ${table} FROM STDIN (FORMAT csv);\n${readFileSync(file, 'utf8')}`);
     },

@@ -11,8 +11,7 @@ export interface Database {
   readonly version: string;
   /** `columns` is a list of names and types. */
   create(table: string, columns: string): Promise<void>;
-  /** `values` is what follows VALUES. */
-  insert(table: string, values: string): Promise<void>;
+  execute(sql: string): Promise<unknown>;
   /** Adds the rows of a CSV file that has no header. */
   load(table: string, file: string): Promise<void>;
   /** The result as CSV with a header. */
