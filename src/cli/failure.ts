@@ -35,7 +35,7 @@ export function reportFailure(error: unknown): number {
   return error.code === 'INVALID_FILTER' || error.code === 'INVALID_SCHEMA' ? WRONG_USAGE : REFUSED;
 }
 
-function inCommandTerms(message: string): string {
+export function inCommandTerms(message: string): string {
   const flagOf = (_: string, option: string): string => `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
   return ADVICE.reduce(
     (text, [library, command]) => text.replace(library, command),

@@ -80,6 +80,14 @@ The copy holds one whole commit, even while another process is writing.
 Example:
   deltacube backup sales.cube monday.cube`,
 
+  serve: `
+It listens on 127.0.0.1 alone, changes nothing, and follows other writers.
+Programs can ask it too: GET /api/query takes the flags of query as parameters.
+
+Examples:
+  deltacube serve sales.cube --open
+  curl 'http://127.0.0.1:4180/api/query?where=date=2025-03&by=region'`,
+
   sql: `
 The engine scans its rows, and import takes the result with --count count.
 Dates must be in columns of a date or time type.

@@ -4,6 +4,7 @@ import { FORMATS } from './answer.js';
 import { HELP } from './help.js';
 import { backup, compact, info, verify, writeRow } from './manage.js';
 import { query, RESIZINGS } from './query.js';
+import { declareServe } from './serve.js';
 import { declareSql } from './sql.js';
 import { complain } from './terminal.js';
 
@@ -76,6 +77,7 @@ export function createProgram(): Command {
   command('backup', 'Copy a cube, checking it on the way', ' COPY')
     .argument('<COPY>', 'a new or empty folder')
     .action(backup);
+  declareServe(command('serve', 'Explore a cube in the browser'));
   declareSql(command('sql', "Print the GROUP BY that turns a table into the cube's cells"), collect);
   return program;
 }

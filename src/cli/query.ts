@@ -1,4 +1,4 @@
-import type { Cube, EstimateOptions, GroupOptions, MeasureSpec, Where } from '../index.js';
+import type { Cube, EstimateOptions, GroupOptions, MeasureSpec, Schema, Where } from '../index.js';
 import { suggest } from '../schema/names.js';
 import { connectionOf } from '../store/cube.js';
 import { groupBy } from '../store/query/groups.js';
@@ -9,11 +9,10 @@ import {
   answerCsv,
   answerJson,
   answerTable,
-  type Cost,
   costLines,
   type FORMATS,
 } from './answer.js';
-import { readConditions } from './conditions.js';
+import { type Filter, readConditions } from './conditions.js';
 import { UsageError } from './failure.js';
 import { findLevel, type Named, refuseName } from './fields.js';
 import { withCube } from './job.js';
@@ -39,33 +38,44 @@ export interface QueryFlags {
 const MOST_LABELS_COMPARED = 50_000;
 
 export async function query(path: string, flags: QueryFlags): Promise<void> {
-  if (flags.resize && flags.level === undefined)
-    throw new UsageError('--resize is for estimates, so give --level too.');
   const answer = await withCube(path, 'read', (cube) => ask(cube, path, flags));
   await print({ table: answerTable, json: answerJson, csv: answerCsv }[flags.format](answer));
   if (answer.cost && flags.format === 'csv') remark([...costLines(answer.cost)]);
 }
 
 async function ask(cube: Cube, path: string, flags: QueryFlags): Promise<Answer> {
-  const { schema } = cube.info();
+  const { labels, run } = planQuery(cube, cube.info().schema, flags);
+  // Reading the arguments has brought pages into this handle's pool, which would hide their reads.
+  const answer = flags.io ? await withCube(path, 'read', run) : run(cube);
+  for (const [name, label] of labels) warnIfAbsent(cube, name, label);
+  return answer;
+}
+
+/** Reads the flags. `run` answers them on any handle of the cube, under their filter unless given another. */
+export function planQuery(
+  cube: Cube,
+  schema: Schema,
+  flags: QueryFlags,
+): Filter & { run: (handle: Cube, where?: Where) => Answer } {
+  if (flags.resize && flags.level === undefined)
+    throw new UsageError('--resize is for estimates, so give --level too.');
   const by = pick(schema.dimensions, flags.by ?? [], 'dimension', (name) =>
     findLevel(schema.dimensions, name),
   ).map(({ name }) => name);
   const measures = flags.measure ? pick(schema.measures, flags.measure, 'measure') : schema.measures;
-  const { where, labels } = readConditions(cube, schema, flags.where ?? []);
+  const filter = readConditions(cube, schema, flags.where ?? []);
   const { level, resize = 'paper', orderBy, descending, limit } = flags;
   const order: GroupOptions = { orderBy, descending, limit };
-  const run = (handle: Cube): Cost & { result: AnswerRow[] } =>
-    handle.trace(() =>
+  const run = (handle: Cube, where = filter.where): Answer => {
+    const { result, ...cost } = handle.trace((): AnswerRow[] =>
       level === undefined
         ? groupBy(connectionOf(handle).read(), by, where, order, true)
         : [estimate(handle, measures, where, { level, resize: RESIZINGS[resize] })],
     );
-  // Reading the arguments has brought pages into this handle's pool, which would hide their reads.
-  const { result, ...cost } = flags.io ? await withCube(path, 'read', run) : run(cube);
-  for (const [name, label] of labels) warnIfAbsent(cube, name, label);
-  const rows = result.length > 0 || by.length > 0 || limit === 0 ? result : [noRows(measures)];
-  return { by, measures, estimated: level !== undefined, rows, cost: flags.io ? cost : undefined };
+    const rows = result.length > 0 || by.length > 0 || limit === 0 ? result : [noRows(measures)];
+    return { by, measures, estimated: level !== undefined, rows, cost: flags.io ? cost : undefined };
+  };
+  return { ...filter, run };
 }
 
 /** The fields that a flag's values name, each once. A value that is no name may be a list with commas. */
@@ -76,7 +86,9 @@ function pick<Field extends Named>(
   derive?: (name: string) => Field | undefined,
 ): Field[] {
   const find = (text: string): Field | undefined => fields.find(({ name }) => name === text);
-  const names = values.flatMap((text) => (find(text) ? text : text.split(',')));
+  const isName = (text: string): boolean =>
+    Boolean(find(text) ?? (derive && find(text.replace(/:[\w.+-]+$/, ''))));
+  const names = values.flatMap((text) => (isName(text) ? text : text.split(',')));
   return [...new Set(names)].map((name) => find(name) ?? derive?.(name) ?? refuseName(name, fields, kind));
 }
 

@@ -138,6 +138,10 @@ export class Connection {
     return this.#folder.path;
   }
 
+  get snapshot(): Snapshot {
+    return this.#snapshot;
+  }
+
   get codec(): Codec {
     return this.#snapshot.resources.codec;
   }

@@ -41,10 +41,10 @@ export class GroupTable {
   }
 
   /** Starts a result, of which the caller will take at most `limit` groups. Returns the bit set of the axes. */
-  start(by: readonly Level[], limit: number): number {
+  start(by: readonly Level[], limit: number, most: number): number {
     let grouped = 0;
     this.clear();
-    this.#most = limit > MAX_GROUPS ? MAX_GROUPS : Number.POSITIVE_INFINITY;
+    this.#most = limit > most ? most : Number.POSITIVE_INFINITY;
     for (let at = 0; at < by.length; at++) {
       const level = by[at];
       this.#axes[at] = level.axis;
@@ -63,7 +63,7 @@ export class GroupTable {
         key[at] = rollUp === undefined ? point[this.#axes[at]] : rollUp.binOf(point[this.#axes[at]]);
       }
       this.table.add(key, values);
-      if (this.table.size > this.#most) throw tooManyGroups();
+      if (this.table.size > this.#most) throw tooManyGroups(this.#most);
     },
     { takeBlock: (block: CellBlock): void => this.#addBlock(block) },
   );
@@ -78,7 +78,7 @@ export class GroupTable {
         points[at] = rollUp.binOf(points[at]);
     }
     this.table.addAll(keys, this.#levels);
-    if (this.table.size > this.#most) throw tooManyGroups();
+    if (this.table.size > this.#most) throw tooManyGroups(this.#most);
   }
 
   bin(cell: number, level: number): number {
@@ -137,9 +137,9 @@ export class GroupTable {
   }
 }
 
-function tooManyGroups(): CubeError {
+function tooManyGroups(most: number): CubeError {
   return new CubeError(
     'LIMIT',
-    `A result holds at most ${MAX_GROUPS} groups. Narrow the filter, set a limit, or export the cube.`,
+    `A result holds at most ${most} groups. Narrow the filter, set a limit, or export the cube.`,
   );
 }

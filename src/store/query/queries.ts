@@ -12,7 +12,7 @@ import { CubeError } from '../../util/errors.js';
 import type { Snapshot } from '../state/snapshot.js';
 import { CellReader } from './cell-reader.js';
 import { Estimates } from './estimates.js';
-import { GroupTable, type Level } from './group-table.js';
+import { GroupTable, type Level, MAX_GROUPS } from './group-table.js';
 import { SnapshotOccupancy } from './occupancy.js';
 
 /** Stands for the scale of a measure whose sum is in several columns. */
@@ -22,6 +22,8 @@ const WIDE = 0;
 export class Queries {
   readonly codec: Codec;
   readonly filters: FilterResolver;
+  /** A scan for more groups than this is given up. A server lowers it. */
+  mostGroups = MAX_GROUPS;
   readonly #snapshot: Snapshot;
   /** The running query's region. */
   readonly #region: Region;
@@ -108,7 +110,7 @@ export class Queries {
         level instanceof RollUp && ((seen >> level.axis) & 1) === 0 ? level : undefined;
     }
     try {
-      this.#cells.scan(region, groups.start(by, limit), groups.add);
+      this.#cells.scan(region, groups.start(by, limit, this.mostGroups), groups.add);
       return groups;
     } catch (error) {
       groups.clear();

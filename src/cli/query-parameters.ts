@@ -1,0 +1,74 @@
+import { type Cube, CubeError } from '../index.js';
+import { checkChoice } from '../schema/check.js';
+import { suggest } from '../schema/names.js';
+import type { Planner } from '../serve/api.js';
+import { show } from '../util/errors.js';
+import { answerCsv, answerJson } from './answer.js';
+import { inCommandTerms, UsageError } from './failure.js';
+import { planQuery, type QueryFlags, RESIZINGS } from './query.js';
+import { shellWords } from './text.js';
+
+const SWITCHES = ['descending', 'io'];
+const NAMES = ['where', 'by', 'measure', 'order-by', 'limit', 'level', 'resize', 'format', ...SWITCHES];
+
+/** Lets the server take the flags of `query` as the parameters of an address. */
+export function createPlanner(cube: Cube, path: string): Planner {
+  return (schema, parameters) => {
+    const flags = withCode(() => readFlags(parameters));
+    const { where, run } = withCode(() => planQuery(cube, schema, flags));
+    const words = [...parameters].flatMap(([name, value]) => {
+      if (!SWITCHES.includes(name)) return [`--${name}`, value];
+      return name === 'descending' && flags.descending ? ['--descending'] : [];
+    });
+    return {
+      format: flags.format,
+      where,
+      command: shellWords(['deltacube', 'query', path, ...words]),
+      run: (filter) => (flags.format === 'csv' ? answerCsv : answerJson)(withCode(() => run(cube, filter))),
+    };
+  };
+}
+
+function readFlags(parameters: URLSearchParams): QueryFlags & { format: 'json' | 'csv' } {
+  for (const name of parameters.keys())
+    if (!NAMES.includes(name))
+      throw new UsageError(`${show(name)} is not a parameter. ${suggest(name, NAMES)}`);
+  const last = (name: string): string | undefined => parameters.getAll(name).at(-1);
+  const choice = <T extends string>(name: string, choices: readonly T[]): T | undefined =>
+    last(name) === undefined ? undefined : checkChoice(last(name), choices, `The parameter ${name}`);
+  const isOn = (name: string): boolean =>
+    /^(?:|true|1)$/.test(choice(name, ['', 'true', '1', 'false', '0']) ?? '0');
+  const number = (name: string, pattern: RegExp, kind: string): number | undefined => {
+    const text = last(name);
+    if (text === undefined) return undefined;
+    if (pattern.test(text)) return Number(text);
+    throw new UsageError(`The parameter ${name} takes ${kind} from 0 up, not ${show(text)}.`);
+  };
+  const clash = ['by', 'order-by', 'descending', 'limit'].find((name) => parameters.has(name));
+  if (clash && parameters.has('level'))
+    throw new UsageError(`The parameter level cannot be used with ${clash}.`);
+  return {
+    where: parameters.getAll('where'),
+    by: parameters.getAll('by'),
+    measure: parameters.has('measure') ? parameters.getAll('measure') : undefined,
+    orderBy: last('order-by'),
+    descending: isOn('descending'),
+    limit: number('limit', /^\d+$/, 'a whole number'),
+    level: number('level', /^(?:\d+(?:\.\d*)?|\.\d+)$/, 'a number'),
+    resize: choice('resize', Object.keys(RESIZINGS) as (keyof typeof RESIZINGS)[]),
+    io: isOn('io'),
+    format: choice('format', ['json', 'csv']) ?? 'json',
+  };
+}
+
+/** Gives every refusal a code, and the wording that the command would use. */
+function withCode<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (cause) {
+    if (!(cause instanceof UsageError || cause instanceof CubeError)) throw cause;
+    const code =
+      cause instanceof CubeError && cause.code !== 'INVALID_SCHEMA' ? cause.code : 'INVALID_FILTER';
+    throw new CubeError(code, inCommandTerms(cause.message), { cause });
+  }
+}

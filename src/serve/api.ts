@@ -1,0 +1,125 @@
+import { CategoryDimension } from '../schema/category-dimension.js';
+import type { Schema, Where } from '../schema/types.js';
+import { type Cube, connectionOf } from '../store/cube.js';
+import { CubeError, showBytes } from '../util/errors.js';
+import { extentOf } from './extents.js';
+import type { Extent, Info } from './protocol.js';
+import { failureJson } from './refusal.js';
+
+const MOST_GROUPS = 100_000;
+const MOST_REPLY_LENGTH = 32_000_000;
+const MOST_IN_BATCH = 64;
+const MOST_SEARCH_LENGTH = 1000;
+
+/** A query whose parameters have been read. */
+export interface Plan {
+  readonly format: 'json' | 'csv';
+  readonly where: Where;
+  /** The command line that asks the same. */
+  readonly command: string;
+  /** Asks the cube, and returns the lines of the answer, which are spelt as they are taken. */
+  run(where: Where): Iterable<string>;
+}
+
+/** Reads the flags of `deltacube query` from parameters, or throws a `CubeError`. */
+export type Planner = (schema: Schema, parameters: URLSearchParams) => Plan;
+
+/** What the routes answer, apart from HTTP. Each call sees the cube's latest commit. */
+export class Api {
+  readonly #cube: Cube;
+  readonly #path: string;
+  readonly #planner: Planner;
+
+  constructor(cube: Cube, path: string, planner: Planner) {
+    this.#cube = cube;
+    this.#path = path;
+    this.#planner = planner;
+  }
+
+  info(): Info {
+    this.#refresh();
+    const { manifest, sequence, resources } = connectionOf(this.#cube).snapshot;
+    const { pool, io } = resources;
+    return {
+      ...this.#cube.info(),
+      path: this.#path,
+      commit: `${manifest.generation}.${sequence}`,
+      pool: {
+        bytes: pool.capacity * pool.pageSize,
+        accesses: io.base.accesses + io.delta.accesses,
+        reads: io.base.reads + io.delta.reads,
+      },
+    };
+  }
+
+  extents(): Extent[] {
+    const { dimensions } = this.#refresh();
+    return dimensions.map((spec) => extentOf(connectionOf(this.#cube).read(), spec));
+  }
+
+  query(parameters: URLSearchParams): { format: Plan['format']; text: string } {
+    const { format, where, run } = this.#planner(this.#refresh(), parameters);
+    return { format, text: joinLines(run(where), MOST_REPLY_LENGTH) };
+  }
+
+  /** Answers all of a page's questions from one commit. One that is refused does not hold up the others. */
+  batch(questions: unknown): string {
+    if (!Array.isArray(questions) || questions.some((question) => typeof question !== 'string'))
+      throw new CubeError('INVALID_FILTER', 'A batch is a JSON list of query strings.');
+    if (questions.length > MOST_IN_BATCH)
+      throw new CubeError('LIMIT', `A batch holds at most ${MOST_IN_BATCH} queries. Split it.`);
+    const schema = this.#refresh();
+    let room = MOST_REPLY_LENGTH;
+    const replies = questions.map((question: string) => {
+      try {
+        const reply = this.#timed(schema, new URLSearchParams(question), room);
+        room -= reply.length;
+        return reply;
+      } catch (error) {
+        return failureJson(error);
+      }
+    });
+    return `[${replies}]`;
+  }
+
+  #timed(schema: Schema, parameters: URLSearchParams, room: number): string {
+    const search = parameters.get('search');
+    parameters.delete('search');
+    parameters.delete('format');
+    parameters.set('io', '');
+    const { where, command, run } = this.#planner(schema, parameters);
+    const start = performance.now();
+    const lines = run(search ? { ...where, ...this.#search(parameters.get('by'), search) } : where);
+    const ms = (performance.now() - start).toFixed(3);
+    return `{"ms":${ms},"command":${JSON.stringify(command)},"answer":${joinLines(lines, room)}}`;
+  }
+
+  /** A condition that keeps the labels which hold some text, in either case. */
+  #search(name: string | null, text: string): Where {
+    const dimension = connectionOf(this.#cube).codec.dimensions.find((each) => each.name === name);
+    if (!(dimension instanceof CategoryDimension))
+      throw new CubeError('INVALID_FILTER', 'A search needs a category as its first "by".');
+    if (text.length > MOST_SEARCH_LENGTH)
+      throw new CubeError('LIMIT', `A search takes at most ${MOST_SEARCH_LENGTH} characters.`);
+    const pattern = new RegExp(text.normalize().replace(/[$()*+./?[\\\]^{|}]/g, '\\$&'), 'iu');
+    return { [dimension.name]: dimension.labels.slice().filter((label) => pattern.test(label)) };
+  }
+
+  #refresh(): Schema {
+    this.#cube.refresh();
+    const connection = connectionOf(this.#cube);
+    connection.read().mostGroups = MOST_GROUPS;
+    return connection.codec.schema;
+  }
+}
+
+function joinLines(lines: Iterable<string>, room: number): string {
+  let text = '';
+  for (const line of lines) {
+    text += `${line}\n`;
+    if (text.length <= room) continue;
+    const advice = 'Narrow the filter, set a limit, or use "deltacube query".';
+    throw new CubeError('LIMIT', `A reply holds at most ${showBytes(MOST_REPLY_LENGTH)}. ${advice}`);
+  }
+  return text;
+}

@@ -1,0 +1,96 @@
+import { decimalsOf } from '../../schema/measure.js';
+import { compactText, numberText } from './format.js';
+
+/** A stretch of an axis, measured in bins. Bin `k` is `[k, k + 1]`. */
+export type Span = readonly [from: number, to: number];
+
+export interface Tick {
+  readonly at: number;
+  readonly text: string;
+}
+
+/** A dimension in bins of one width. */
+export interface Axis {
+  /** The name to group by, and the name for conditions, which is the dimension's own wherever that will do. */
+  readonly level: string;
+  readonly field: string;
+  /** The width, as the menu offers it. */
+  readonly caption: string;
+  readonly isTime: boolean;
+  /** What a key or the value of a condition covers. NaN if it cannot be read. */
+  spanOf(value: string | number): Span;
+  /** The lower edge of a bin, as the value of a condition. Undefined if no value lies that far out. */
+  edge(bin: number): string | undefined;
+  describe(bin: number): string;
+  /** At most so many. */
+  ticks(span: Span, most: number): Tick[];
+}
+
+const WEEKDAYS = ['Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'];
+
+/** 1, 2, 5, 10, 20 and so on, without end. */
+export function* roundNumbers(firstPower = 0): Generator<number, never> {
+  for (let power = firstPower; ; power++) for (const digit of [1, 2, 5]) yield Number(`${digit}e${power}`);
+}
+
+/** The multiples of `stride` from `from` to `to`. */
+export function multiples(stride: number, from: number, to: number): number[] {
+  const first = Math.ceil(from / stride);
+  return Array.from({ length: Math.floor(to / stride) - first + 1 }, (_, at) => (first + at) * stride);
+}
+
+/** The least round number of bins that leaves at most so many ticks. */
+export function strideFor([from, to]: Span, most: number): number {
+  const strides = roundNumbers();
+  for (;;) {
+    const { value } = strides.next();
+    if ((to - from) / value <= most) return value;
+  }
+}
+
+export function numberAxis(name: string, type: 'integer' | 'number', stored: number, step: number): Axis {
+  const edge = (bin: number): number => Number((bin * step).toFixed(decimalsOf(stored)));
+  const position = (value: number): number => {
+    const nearest = Math.round(value / step);
+    return Math.abs(value / step - nearest) < 1e-6 ? nearest : value / step;
+  };
+  const single = type === 'integer' && step === 1;
+  return {
+    level: step === stored ? name : `${name}:${step}`,
+    field: name,
+    caption: `by ${numberText(step)}`,
+    isTime: false,
+    spanOf: (value) => [position(Number(value)), position(Number(value) + (type === 'integer' ? 1 : stored))],
+    edge: (bin) => String(edge(bin)),
+    describe(bin) {
+      if (single) return numberText(bin);
+      const last = type === 'integer' ? numberText(edge(bin + 1) - 1) : `under ${numberText(edge(bin + 1))}`;
+      return `${numberText(edge(bin))} to ${last}`;
+    },
+    ticks(span, most) {
+      const spell = (texts: string[], values: number[]): string[] =>
+        new Set(texts).size === texts.length && values.some((value) => Math.abs(value) >= 1e4)
+          ? texts
+          : values.map(numberText);
+      const bins = multiples(strideFor(span, most), span[0], span[1] - Number(single));
+      const texts = spell(bins.map(edge).map(compactText), bins.map(edge));
+      return bins.map((bin, at) => ({ at: single ? bin + 0.5 : bin, text: texts[at] }));
+    },
+  };
+}
+
+/** The hours of the day or the days of the week. */
+export function cycleAxis(level: string, unit: 'hour-of-day' | 'day-of-week'): Axis {
+  const hours = unit === 'hour-of-day';
+  const describe = (bin: number): string =>
+    hours ? `${String(bin).padStart(2, '0')}:00` : WEEKDAYS[bin - 1];
+  return {
+    ...numberAxis(level, 'integer', 1, 1),
+    caption: `by ${unit.replaceAll('-', ' ')}`,
+    describe,
+    ticks: (_, most) =>
+      hours
+        ? multiples(most > 7 ? 3 : 6, 0, 23).map((bin) => ({ at: bin, text: describe(bin) }))
+        : multiples(1, 1, 7).map((bin) => ({ at: bin + 0.5, text: describe(bin) })),
+  };
+}

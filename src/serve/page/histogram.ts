@@ -1,0 +1,196 @@
+import type { AnswerRow, TimedAnswer } from '../protocol.js';
+import type { Span } from './axis.js';
+import { Brush } from './brush.js';
+import { Card, noRows } from './card.js';
+import { button, element, setChoices, setText } from './dom.js';
+import { type Metric, metricOf, metricText } from './format.js';
+import { type Picture, Plot } from './plot.js';
+import { type BinnedSpec, type Scale, scalesOf } from './scales.js';
+import { conditionsOf, readSelection, type Selection } from './selection.js';
+import type { State } from './state.js';
+import type { Panel, Request } from './updater.js';
+
+const KEYS_HELP = 'Arrow keys move the selection, with Shift they resize it, and Escape clears it.';
+
+/** The chart of a dimension of numbers or dates. */
+export class Histogram implements Panel {
+  readonly element: HTMLElement;
+  readonly #state: State;
+  readonly #spec: BinnedSpec;
+  readonly #index: number;
+  readonly #card: Card;
+  readonly #menu: HTMLSelectElement;
+  readonly #holder = element('div', { class: 'plot' });
+  readonly #brush = element('div', { class: 'brush', hidden: '' });
+  readonly #pointer = element('div', { class: 'pointer', hidden: '' });
+  readonly #tip = element('div', { class: 'tip', role: 'status' });
+  readonly #missingBar = element('span', { class: 'bar' });
+  readonly #missing: HTMLButtonElement;
+  /** What is on the screen. It is undefined until there is something to draw. */
+  #shown: { readonly plot: Plot; readonly picture: Picture; readonly metric: Metric } | undefined;
+  #selection: Selection | undefined;
+  #pointed: number | undefined;
+
+  constructor(state: State, spec: BinnedSpec, index: number) {
+    this.#state = state;
+    this.#spec = spec;
+    this.#index = index;
+    this.#card = new Card(
+      spec.type === 'date' && !spec.unit.includes('-of-') ? 'chart wide' : 'chart',
+      spec.name,
+    );
+    this.element = this.#card.element;
+    this.#menu = element('select', { 'aria-label': `Bins of ${spec.name}`, hidden: '' });
+    this.#menu.addEventListener('change', () => {
+      const offered = Array.from(this.#menu.options, ({ value }) => value);
+      state.set({
+        bins: [...state.all('bins').filter((level) => !offered.includes(level)), this.#menu.value],
+      });
+    });
+    const toggle = (): void => {
+      const field = this.#shown?.picture.scale.axis.field ?? spec.name;
+      state.filter(field, this.#selection?.missing ? [] : [`${field}=`]);
+    };
+    this.#missing = button(
+      { class: 'missing', hidden: '' },
+      toggle,
+      this.#missingBar,
+      element('span', {}, 'missing'),
+    );
+    this.#card.tools.append(this.#menu);
+    this.#card.body.append(this.#holder, this.#missing);
+  }
+
+  update(): Request {
+    const state = this.#state;
+    const { keys, missing } = state.extents[this.#index];
+    if (!keys) {
+      const message = missing > 0 ? 'No row has a value' : noRows(0);
+      return { questions: [], draw: () => this.#card.show([], message) };
+    }
+    const { scales, usual } = scalesOf(this.#spec, keys);
+    const scale = scales.find(({ axis }) => state.all('bins').includes(axis.level)) ?? usual;
+    setChoices(
+      this.#menu,
+      scales.map(({ axis }) => [axis.level, axis.caption]),
+      scale.axis.level,
+    );
+    this.#menu.hidden = false;
+    this.#menu.disabled = scales.length === 1;
+    this.#showSelection(false);
+
+    const { axis, first, last, gathersLow, gathersHigh } = scale;
+    const where = (span: Span): [string, string][] =>
+      conditionsOf(scale, span).map((text) => ['where', text]);
+    const ask = (parameters: [string, string][]): string => state.question(parameters, axis.field);
+    const gathers = gathersLow || gathersHigh;
+    const inner = gathers ? where([first + Number(gathersLow), last + Number(!gathersHigh)]) : [];
+    // An average of outliers cannot be worked out from their groups, so each such bar is a question of its own.
+    const ends = [...(gathersLow ? [first] : []), ...(gathersHigh ? [last] : [])];
+    const questions = [ask([...inner, ['by', axis.level]]), ...ends.map((bin) => ask(where([bin, bin + 1])))];
+    if (gathers && missing > 0) questions.push(ask([['where', `${axis.field}=`]]));
+    const { metric } = state;
+    return { questions, draw: (answers) => this.#draw(scale, ends, metric, missing > 0, answers) };
+  }
+
+  refuse(): void {
+    this.#card.show([], 'No answer');
+  }
+
+  #draw(
+    scale: Scale,
+    ends: number[],
+    metric: Metric,
+    hasMissing: boolean,
+    answers: readonly TimedAnswer[],
+  ): void {
+    const { axis, first, last } = scale;
+    const [groups, ...others] = answers.map(({ answer }) => answer.rows);
+    const rows = new Map<number | null, AnswerRow>();
+    for (const row of groups) {
+      const key = row.key[axis.level];
+      rows.set(key === null ? null : Math.floor(axis.spanOf(key)[0]), row);
+    }
+    for (const [at, [row]] of others.entries()) if (row.count > 0) rows.set(ends[at] ?? null, row);
+    const picture: Picture = {
+      scale,
+      values: Array.from({ length: last - first + 1 }, (_, at) => metricOf(rows.get(first + at), metric)),
+      missing: metricOf(rows.get(null), metric),
+      whole: metric.figure === 'count',
+    };
+    this.#card.show(answers, rows.size === 0 ? noRows(this.#state.info.rows) : '');
+    setText(this.#card.note, ends.length > 0 ? `outliers in the end bar${ends.length > 1 ? 's' : ''}` : '');
+    this.#missing.hidden = !hasMissing;
+    this.#missing.title = `missing: ${metricText(picture.missing, metric)}`;
+    this.#missing.ariaLabel = this.#missing.title;
+    this.#shown = { plot: this.#shown?.plot ?? this.#createPlot(picture), picture, metric };
+    this.#showSelection(true);
+    this.#point(this.#pointed);
+  }
+
+  #createPlot(picture: Picture): Plot {
+    const plot = new Plot(this.#holder, picture, (heightOf) => {
+      if (this.#missing.hidden) return;
+      const [zero, end] = [heightOf(0), heightOf(this.#shown?.picture.missing ?? 0)];
+      Object.assign(this.#missingBar.style, {
+        top: `${Math.min(zero, end)}px`,
+        height: `${Math.abs(zero - end)}px`,
+      });
+    });
+    const scale = (): Scale => (this.#shown?.picture ?? picture).scale;
+    Object.assign(plot.area, {
+      tabIndex: 0,
+      role: 'application',
+      ariaLabel: `Chart of ${this.#spec.name}. ${KEYS_HELP}`,
+    });
+    plot.area.append(this.#pointer, this.#brush, this.#tip);
+    new Brush(plot.area, {
+      extent: () => [scale().first, scale().last + 1],
+      selected: () => {
+        const spans = this.#selection?.spans;
+        return spans?.length === 1 ? [Math.floor(spans[0][0]), Math.ceil(spans[0][1])] : undefined;
+      },
+      select: (span, dragging) =>
+        this.#state.filter(scale().axis.field, span ? conditionsOf(scale(), span) : [], dragging),
+      point: (bin) => this.#point(bin),
+    });
+    return plot;
+  }
+
+  #showSelection(isNewPicture: boolean): void {
+    if (!this.#shown) return;
+    const { plot, picture } = this.#shown;
+    const selection = readSelection(picture.scale, this.#state.conditionsOn(picture.scale.axis.field));
+    if (!isNewPicture && JSON.stringify(selection) === JSON.stringify(this.#selection)) return;
+    this.#selection = selection;
+    plot.draw(picture, selection);
+    this.element.classList.toggle('filtered', selection !== undefined);
+    this.#missing.ariaPressed = String(selection?.missing ?? false);
+    this.#cover(this.#brush, selection?.spans.length === 1 ? selection.spans[0] : undefined, picture.scale);
+  }
+
+  #point(bin: number | undefined): void {
+    if (!this.#shown) return;
+    const { picture, metric } = this.#shown;
+    const { scale, values } = picture;
+    const pointed = bin !== undefined && bin >= scale.first && bin <= scale.last ? bin : undefined;
+    this.#pointed = pointed;
+    this.#cover(this.#pointer, pointed === undefined ? undefined : [pointed, pointed + 1], scale);
+    if (pointed === undefined) {
+      setText(this.#tip, '');
+      return;
+    }
+    const gathered =
+      (pointed === scale.first && scale.gathersLow) || (pointed === scale.last && scale.gathersHigh);
+    const name = gathered ? conditionsOf(scale, [pointed, pointed + 1])[0] : scale.axis.describe(pointed);
+    const percent = (100 * (pointed + 0.5 - scale.first)) / values.length;
+    setText(this.#tip, `${name}: ${metricText(values[pointed - scale.first], metric)}`);
+    Object.assign(this.#tip.style, { left: `${percent}%`, translate: `${-percent}% 0` });
+  }
+
+  #cover(box: HTMLElement, span: Span | undefined, { first, last }: Scale): void {
+    box.hidden = !span;
+    const percent = (bins: number): string => `${(100 * bins) / (last + 1 - first)}%`;
+    if (span) Object.assign(box.style, { left: percent(span[0] - first), width: percent(span[1] - span[0]) });
+  }
+}

@@ -1,0 +1,79 @@
+import { END_TIME, FIRST_TIME, PERIODS, type PeriodUnit, periodKey } from '../../schema/calendar.js';
+import { Period, parseIsoDate } from '../../schema/iso-date.js';
+import { type Axis, multiples, type Span, strideFor, type Tick } from './axis.js';
+
+const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
+
+/** The distances between ticks, from the shortest. Beyond them come round numbers of years. */
+const TICK_STRIDES: readonly (readonly [PeriodUnit, readonly number[]])[] = [
+  ['minute', [1, 5, 15, 30]],
+  ['hour', [1, 3, 6, 12]],
+  ['day', [1, 2]],
+  ['week', [1, 2]],
+  ['month', [1, 2]],
+  ['quarter', [1, 2]],
+];
+
+/** Times are those on the dimension's own clocks, so the browser's zone plays no part. */
+export function timeAxis(name: string, stored: PeriodUnit, unit: PeriodUnit): Axis {
+  const bins = PERIODS[unit];
+  const period = new Period();
+  const position = (time: number): number => {
+    const bin = bins.of(time);
+    return bin + (time - bins.start(bin)) / (bins.start(bin + 1) - bins.start(bin));
+  };
+  return {
+    level: unit === stored ? name : `${name}:${unit}`,
+    field: name,
+    caption: `by ${unit}`,
+    isTime: true,
+    spanOf(value) {
+      if (!parseIsoDate(String(value), period)) return [Number.NaN, Number.NaN];
+      const endOfBin = PERIODS[stored].start(PERIODS[stored].of(period.start) + 1);
+      return [position(period.start), position(Math.max(period.end, endOfBin))];
+    },
+    edge(bin) {
+      const time = bins.start(bin);
+      return time >= FIRST_TIME && time < END_TIME ? periodKey(stored, time) : undefined;
+    },
+    describe: (bin) =>
+      (unit === 'week' ? 'week of ' : '') + periodKey(unit, bins.start(bin)).replace('T', ' '),
+    ticks([from, to], most) {
+      const [start, end] = [bins.start(from), bins.start(to) - 1];
+      const [tickUnit, stride] = tickStride([start, end], (end - start) / (to - from), most);
+      const periods = PERIODS[tickUnit];
+      // Periods count from 1970, and round years from 0.
+      const shift = tickUnit === 'year' ? 1970 : 0;
+      return multiples(stride, periods.of(start - 1) + 1 + shift, periods.of(end) + shift).map(
+        (index, at): Tick => {
+          const time = periods.start(index - shift);
+          return {
+            at: position(time) + (tickUnit === unit ? 0.5 : 0),
+            text: tickText(tickUnit, time, at === 0),
+          };
+        },
+      );
+    },
+  };
+}
+
+function tickStride([start, end]: Span, binLength: number, most: number): [PeriodUnit, number] {
+  const spanIn = (unit: PeriodUnit): Span => [PERIODS[unit].of(start), PERIODS[unit].of(end) + 1];
+  for (const [unit, strides] of TICK_STRIDES) {
+    if (PERIODS[unit].start(1) - PERIODS[unit].start(0) < 0.9 * binLength) continue;
+    const [from, to] = spanIn(unit);
+    const stride = strides.find((each) => (to - from) / each <= most);
+    if (stride) return [unit, stride];
+  }
+  return ['year', strideFor(spanIn('year'), most)];
+}
+
+function tickText(unit: PeriodUnit, time: number, isFirst: boolean): string {
+  const date = new Date(time);
+  const [year, month] = [date.getUTCFullYear(), MONTHS[date.getUTCMonth()]];
+  if (unit === 'year') return String(year);
+  if (unit === 'month' || unit === 'quarter') return isFirst || month === 'Jan' ? `${month} ${year}` : month;
+  const [day, clock] = [`${month} ${date.getUTCDate()}`, date.toISOString().slice(11, 16)];
+  if (unit === 'day' || unit === 'week') return isFirst ? `${day}, ${year}` : day;
+  return clock === '00:00' ? day : isFirst ? `${day} ${clock}` : clock;
+}

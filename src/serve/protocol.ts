@@ -1,0 +1,42 @@
+import type { CubeInfo, CubeIo, ViewInfo } from '../store/results.js';
+
+/** The JSON that passes between the server and its page. */
+
+export type Key = string | number | null;
+
+/** `GET /api/info`. */
+export interface Info extends CubeInfo {
+  /** As it was given to the command. */
+  path: string;
+  /** Changes whenever an answer may have. */
+  commit: string;
+  /** The buffer pool's size, and the page accesses and file reads since the server started. */
+  pool: { bytes: number; accesses: number; reads: number };
+}
+
+/** `GET /api/extents` has one for each dimension. */
+export interface Extent {
+  /** How many bins or labels hold rows. */
+  distinct: number;
+  /** How many rows have no value. */
+  missing: number;
+  /** The least and the greatest key, and those between which all but the outermost rows lie. Not for labels. */
+  keys?: { first: string | number; low: string | number; high: string | number; last: string | number };
+}
+
+export type Figure = 'sum' | 'average' | 'min' | 'max';
+
+export type AnswerRow = { key: Record<string, Key>; count: number } & {
+  [F in Figure]?: Record<string, number | null>;
+};
+
+export interface Failure {
+  error: { code: string; message: string };
+}
+
+/** `POST /api/batch` takes a list of query strings, and gives one of these or a `Failure` for each. */
+export interface TimedAnswer {
+  answer: { rows: AnswerRow[]; io: CubeIo; views: ViewInfo[] };
+  ms: number;
+  command: string;
+}

@@ -1,0 +1,50 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { type Browser, chromium, type Page } from 'playwright-core';
+import { MAIN } from './command.js';
+
+export interface Served {
+  readonly address: string;
+  /** All that the server has written to standard error. */
+  errors(): string;
+  stop(): Promise<void>;
+}
+
+/** Runs the built command's server, until `stop` or the end of this process. */
+export async function serve(cube: string, port = '0', cwd?: string): Promise<Served> {
+  const child = spawn(process.execPath, [MAIN, 'serve', cube, '--port', port], { cwd });
+  const kill = (): boolean => child.kill();
+  process.on('exit', kill);
+  let errors = '';
+  child.stderr.on('data', (text) => {
+    errors += text;
+  });
+  const closed = once(child, 'close').then(() => void process.off('exit', kill));
+  const printed = await Promise.race([once(child.stdout, 'data'), closed]);
+  if (!printed) throw new Error(errors);
+  const stop = (): Promise<void> => {
+    kill();
+    return closed;
+  };
+  return { address: String(printed[0]).trim(), errors: () => errors, stop };
+}
+
+/** Starts the browser that CHROMIUM names, or else the one on PATH. */
+export function launchBrowser(): Promise<Browser> {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  const found = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) =>
+    folders.map((folder) => join(folder, name)),
+  );
+  const executablePath = process.env.CHROMIUM ?? found.find((path) => existsSync(path));
+  if (!executablePath)
+    throw new Error('There is no Chromium. Install it, or set CHROMIUM to the path of one.');
+  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+}
+
+/** Waits until every panel shows the answer to its latest question. */
+export async function settled(page: Page): Promise<void> {
+  await page.locator('.totals[aria-busy]').waitFor();
+  await page.locator('[aria-busy="true"]').first().waitFor({ state: 'detached' });
+}
