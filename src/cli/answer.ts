@@ -116,8 +116,11 @@ export function* answerCsv(answer: Answer): Generator<string> {
   }
 }
 
-/** A row a line. `JSON.stringify` would write exponents, and let some control characters through. */
-export function* answerJson(answer: Answer): Generator<string> {
+/**
+ * A row a line. `JSON.stringify` would write exponents, and let some control characters through. With `quoteLong`,
+ * a figure of more digits than a double holds is a string, since `JSON.parse` would round it.
+ */
+export function* answerJson(answer: Answer, quoteLong = false): Generator<string> {
   const { by, measures, rows, cost } = answer;
   const keyNames = by.map(quote);
   const always = figuresOf(answer);
@@ -131,7 +134,10 @@ export function* answerJson(answer: Answer): Generator<string> {
   for (const [index, row] of rows.entries()) {
     const key = by.map((name, at) => `${keyNames[at]}:${keyText(row.key[name], quote, 'null')}`);
     const figures = records.map(({ figure, specs }) => {
-      const fields = specs.map(({ spec, name }) => `${name}:${figureText(row, figure, spec) ?? null}`);
+      const fields = specs.map(({ spec, name }) => {
+        const text = figureText(row, figure, spec) ?? null;
+        return `${name}:${quoteLong && typeof row[figure]?.[spec.name] === 'string' ? `"${text}"` : text}`;
+      });
       return `"${figure}":{${fields}}`;
     });
     const count = answer.estimated ? '' : `"count":${row.count},`;

@@ -24,7 +24,10 @@ export function createPlanner(cube: Cube, path: string): Planner {
       format: flags.format,
       where,
       command: shellWords(['deltacube', 'query', path, ...words]),
-      run: (filter) => (flags.format === 'csv' ? answerCsv : answerJson)(withCode(() => run(cube, filter))),
+      run(filter, quoteLong) {
+        const answer = withCode(() => run(cube, filter));
+        return flags.format === 'csv' ? answerCsv(answer) : answerJson(answer, quoteLong);
+      },
     };
   };
 }

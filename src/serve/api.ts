@@ -17,8 +17,11 @@ export interface Plan {
   readonly where: Where;
   /** The command line that asks the same. */
   readonly command: string;
-  /** Asks the cube, and returns the lines of the answer, which are spelt as they are taken. */
-  run(where: Where): Iterable<string>;
+  /**
+   * Asks the cube, and returns the lines of the answer, which are spelt as they are taken. `quoteLong` makes a string
+   * of each figure that a double cannot hold.
+   */
+  run(where: Where, quoteLong?: boolean): Iterable<string>;
 }
 
 /** Reads the flags of `deltacube query` from parameters, or throws a `CubeError`. */
@@ -89,7 +92,7 @@ export class Api {
     parameters.set('io', '');
     const { where, command, run } = this.#planner(schema, parameters);
     const start = performance.now();
-    const lines = run(search ? { ...where, ...this.#search(parameters.get('by'), search) } : where);
+    const lines = run(search ? { ...where, ...this.#search(parameters.get('by'), search) } : where, true);
     const ms = (performance.now() - start).toFixed(3);
     return `{"ms":${ms},"command":${JSON.stringify(command)},"answer":${joinLines(lines, room)}}`;
   }

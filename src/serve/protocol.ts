@@ -26,8 +26,11 @@ export interface Extent {
 
 export type Figure = 'sum' | 'average' | 'min' | 'max';
 
+/** A figure of more digits than a double holds is text. */
+export type Amount = number | string | null;
+
 export type AnswerRow = { key: Record<string, Key>; count: number } & {
-  [F in Figure]?: Record<string, number | null>;
+  [F in Figure]?: Record<string, Amount>;
 };
 
 export interface Failure {

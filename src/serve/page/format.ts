@@ -1,6 +1,6 @@
 import { show } from '../../util/errors.js';
 import { remembering } from '../../util/remember.js';
-import type { AnswerRow, Figure, Key } from '../protocol.js';
+import type { Amount, AnswerRow, Figure, Key } from '../protocol.js';
 
 /** What the charts draw: the count of rows, or one figure of a measure. */
 export interface Metric {
@@ -45,17 +45,21 @@ export function columnOf({ figure, measure }: Metric): string {
   return figure === 'count' ? figure : `${figure}(${measure})`;
 }
 
-export function metricOf(row: AnswerRow | undefined, { figure, measure }: Metric): number | null {
+export function metricOf(row: AnswerRow | undefined, { figure, measure }: Metric): Amount {
   if (!row) return figure === 'count' || figure === 'sum' ? 0 : null;
   return figure === 'count' ? row.count : (row[figure]?.[measure] ?? null);
 }
 
-export function metricText(value: number | null, { figure, decimals }: Metric): string {
+/** The length of an amount's bar. */
+export function sizeOf(amount: Amount): number | null {
+  return amount === null ? null : Number(amount);
+}
+
+export function metricText(value: Amount, { figure, decimals }: Metric): string {
   if (value === null) return '–';
-  if (figure === 'count') return countText(value);
-  const text = withMinus(fixed(decimals + (figure === 'average' ? AVERAGE_DECIMALS : 0)).format(value));
-  // JSON gives the page a double, which past this size may have lost the last digits.
-  return Math.abs(value) * 10 ** decimals > 2 ** (decimals > 0 ? 52 : 53) ? `≈${text}` : text;
+  const digits = figure === 'count' ? 0 : decimals + (figure === 'average' ? AVERAGE_DECIMALS : 0);
+  // Given text, Intl keeps every digit.
+  return withMinus(fixed(digits).format(value as number | Intl.StringNumericLiteral));
 }
 
 /** A label that would be invisible, or pass for another, is put in quotes. */

@@ -131,7 +131,7 @@ export class Histogram implements Panel {
   #createPlot(picture: Picture): Plot {
     const plot = new Plot(this.#holder, picture, (heightOf) => {
       if (this.#missing.hidden) return;
-      const [zero, end] = [heightOf(0), heightOf(this.#shown?.picture.missing ?? 0)];
+      const [zero, end] = [heightOf(0), heightOf(Number(this.#shown?.picture.missing ?? 0))];
       Object.assign(this.#missingBar.style, {
         top: `${Math.min(zero, end)}px`,
         height: `${Math.abs(zero - end)}px`,

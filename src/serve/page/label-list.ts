@@ -1,4 +1,4 @@
-import type { AnswerRow, Key, TimedAnswer } from '../protocol.js';
+import type { Amount, AnswerRow, Key, TimedAnswer } from '../protocol.js';
 import { Card, noRows } from './card.js';
 import { labelCondition } from './conditions.js';
 import { button, element, setText } from './dom.js';
@@ -22,15 +22,16 @@ class Line {
   }
 
   /** The bars run from `low` to `high`, between which 0 lies. */
-  show(key: Key, value: number | null, metric: Metric, [low, high]: readonly number[]): void {
+  show(key: Key, value: Amount, metric: Metric, [low, high]: readonly number[]): void {
     this.key = key;
     this.element.title = keyText(key);
     setText(this.#label, keyText(key));
     setText(this.#value, metricText(value, metric));
     const share = (amount: number): number => amount / (high - low || 1);
-    const [start, length] = [share(Math.min(value ?? 0, 0) - low), share(Math.abs(value ?? 0))];
+    const size = Number(value);
+    const [start, length] = [share(Math.min(size, 0) - low), share(Math.abs(size))];
     this.#bar.style.transform = `translateX(${100 * start}%) scaleX(${length})`;
-    this.#bar.classList.toggle('negative', (value ?? 0) < 0);
+    this.#bar.classList.toggle('negative', size < 0);
   }
 }
 
@@ -99,7 +100,7 @@ export class LabelList implements Panel {
   #draw(answers: readonly TimedAnswer[], metric: Metric, search: string): void {
     const { rows } = answers[0].answer;
     const missing = answers[1]?.answer.rows.find(({ count }) => count > 0);
-    const values = [...rows, missing].map((row) => metricOf(row, metric) ?? 0);
+    const values = [...rows, missing].map((row) => Number(metricOf(row, metric)));
     const range = [Math.min(0, ...values), Math.max(0, ...values)];
     const fill = (line: Line, row: AnswerRow | undefined, key: Key): void => {
       line.element.hidden = !row;

@@ -1,5 +1,6 @@
 import uPlot from 'uplot';
-import { compactText } from './format.js';
+import type { Amount } from '../protocol.js';
+import { compactText, sizeOf } from './format.js';
 import type { Scale } from './scales.js';
 import type { Selection } from './selection.js';
 
@@ -22,8 +23,8 @@ function colour(name: string): string {
 /** One value for each bar of a scale, and one for the rows without a value. */
 export interface Picture {
   readonly scale: Scale;
-  readonly values: readonly (number | null)[];
-  readonly missing: number | null;
+  readonly values: readonly Amount[];
+  readonly missing: Amount;
   /** Whether every value is a whole number, so that no tick should lie between two. */
   readonly whole: boolean;
 }
@@ -53,7 +54,8 @@ export class Plot {
 
   draw(picture: Picture, selection: Selection | undefined): void {
     this.#picture = picture;
-    const { scale, values } = picture;
+    const { scale } = picture;
+    const values = picture.values.map(sizeOf);
     const centres = values.map((_, at) => scale.first + at + 0.5);
     const isKept = (centre: number): boolean =>
       !selection || selection.spans.some(([from, to]) => from < centre + 0.5 && to > centre - 0.5);
@@ -127,7 +129,7 @@ export class Plot {
   #valueRange(): [number, number] {
     let [low, high] = [0, 0];
     for (const value of [...this.#picture.values, this.#picture.missing])
-      [low, high] = [Math.min(low, value ?? 0), Math.max(high, value ?? 0)];
+      [low, high] = [Math.min(low, Number(value)), Math.max(high, Number(value))];
     return low === high ? [0, 1] : [1.04 * low, 1.04 * high];
   }
 

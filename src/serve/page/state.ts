@@ -33,7 +33,8 @@ export class State {
 
   figuresOf(measure: string | undefined): (Figure | 'count')[] {
     const spec = this.info.schema.measures.find(({ name }) => name === measure);
-    return spec ? ['count', 'sum', 'average'] : ['count'];
+    if (!spec) return ['count'];
+    return spec.extremes ? ['count', 'sum', 'average', 'min', 'max'] : ['count', 'sum', 'average'];
   }
 
   all(name: string): string[] {

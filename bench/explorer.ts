@@ -1,0 +1,124 @@
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { importFiles } from 'deltacube/import';
+import type { Page } from 'playwright-core';
+import { launchBrowser, serve, settled } from './support/explorer.js';
+import { FLIGHTS } from './support/flights.js';
+import { describeMachine } from './support/machine.js';
+import { Random } from './support/random.js';
+import { withTempFolder } from './support/temp-folder.js';
+import { WIDE_NAMES, wideImport } from './support/wide-flights.js';
+
+/**
+ * Drags brushes over the six-dimensional flights in Chromium, and times each move. An argument names a cube of
+ * them that exists already. The server starts cold, and no move is left out as a warm-up.
+ */
+
+const CHARTS = ['day', 'hour', 'late', 'distance'];
+const ROUNDS = 8;
+const MOVES = 12;
+const FRAME_MS = 1000 / 60;
+
+/** Milliseconds from the pointer's event until every chart is drawn, and until the frame that shows them is made. */
+interface Timing {
+  readonly drawn: number;
+  readonly framed: number;
+}
+
+declare const window: Window & { timing?: Promise<Timing> };
+
+/** Runs in the page. A move that stays within one bar changes no filter, and so gets no timing. */
+function watchMoves(): void {
+  let movedAt = 0;
+  let finish: ((timing: Timing) => void) | undefined;
+  for (const type of ['pointerrawupdate', 'pointermove'])
+    addEventListener(
+      type,
+      (event) => {
+        movedAt = event.timeStamp;
+      },
+      true,
+    );
+  new MutationObserver(() => {
+    if (document.querySelector('.charts > [aria-busy="true"], .totals[aria-busy="true"]')) {
+      if (!finish)
+        window.timing = new Promise((resolve) => {
+          finish = resolve;
+        });
+    } else if (finish) {
+      const [resolve, start, drawn] = [finish, movedAt, performance.now() - movedAt];
+      finish = undefined;
+      // A task that is posted from a frame's callback runs once that frame has been laid out and painted.
+      requestAnimationFrame(() => {
+        const { port1, port2 } = new MessageChannel();
+        port1.onmessage = () => resolve({ drawn, framed: performance.now() - start });
+        port2.postMessage(null);
+      });
+    }
+  }).observe(document.body, { subtree: true, attributeFilter: ['aria-busy'] });
+}
+
+/** Drags a new brush from the left part of a chart to its right part, and leaves it in place. */
+async function drag(page: Page, name: string, random: Random): Promise<Timing[]> {
+  const box = await page.getByRole('application', { name: `Chart of ${name}.` }).boundingBox();
+  assert(box);
+  const moveTo = (percent: number): Promise<void> =>
+    page.mouse.move(box.x + (box.width * percent) / 100, box.y + box.height / 2);
+  const [from, to] = [random.int(1, 30), random.int(70, 99)];
+  const timings: Timing[] = [];
+  await moveTo(from);
+  await page.mouse.down();
+  for (let move = 1; move <= MOVES; move++) {
+    await page.evaluate(() => delete window.timing);
+    // A hand does not keep time with the screen.
+    await setTimeout((random.int(0, 100) * FRAME_MS) / 100);
+    await moveTo(from + ((to - from) * move) / MOVES);
+    const timing = await page.evaluate(() => window.timing);
+    if (timing) timings.push(timing);
+  }
+  await page.mouse.up();
+  await settled(page);
+  return timings;
+}
+
+function summarize(timings: readonly Timing[]): Record<string, number> {
+  const at = (part: keyof Timing, share: number): number => {
+    const sorted = timings.map((timing) => timing[part]).sort((a, b) => a - b);
+    return Number(sorted[Math.ceil(share * sorted.length) - 1].toFixed(1));
+  };
+  return {
+    moves: timings.length,
+    'drawn, median': at('drawn', 0.5),
+    'drawn, 95%': at('drawn', 0.95),
+    'framed, median': at('framed', 0.5),
+    'framed, 95%': at('framed', 0.95),
+  };
+}
+
+await withTempFolder(async (folder) => {
+  const path = process.argv[2] ?? join(folder, 'flights.cube');
+  if (!process.argv[2]) await importFiles(path, FLIGHTS, wideImport(WIDE_NAMES));
+  const [server, browser] = await Promise.all([serve(path), launchBrowser()]);
+  try {
+    const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+    await page.goto(server.address);
+    await settled(page);
+    await page.evaluate(watchMoves);
+    const random = new Random(14);
+    const byBrushes: Timing[][] = CHARTS.map(() => []);
+    for (let round = 0; round < ROUNDS; round++) {
+      // Every other round also has one of the busiest airports chosen.
+      if (round % 2 === 1) await page.locator('.line').nth(random.int(0, 7)).click();
+      await settled(page);
+      for (const [at, name] of random.shuffle(CHARTS).entries())
+        byBrushes[at].push(...(await drag(page, name, random)));
+      await page.getByRole('button', { name: 'Clear' }).click();
+    }
+    console.log(`${describeMachine()}, Chromium ${browser.version()}\nMilliseconds from a pointer's move:`);
+    const rows = byBrushes.map((timings, at) => [`brush ${at + 1}`, summarize(timings)]);
+    console.table({ ...Object.fromEntries(rows), all: summarize(byBrushes.flat()) });
+  } finally {
+    await Promise.all([browser.close(), server.stop()]);
+  }
+});

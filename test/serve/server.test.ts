@@ -1,0 +1,169 @@
+import { once } from 'node:events';
+import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { request } from 'node:http';
+import { connect } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { serve } from '../../bench/support/explorer.js';
+import { Cube } from '../../dist/index.js';
+import { deltacube, outputOf, ROOT } from '../support/command.js';
+import { tempPath } from '../support/temp.js';
+import { createShop } from './shop.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'deltacube-'));
+const path = join(folder, 'shop.cube');
+const cube = await createShop(path);
+const server = await serve(path);
+const { port } = new URL(server.address);
+
+afterAll(async () => {
+  await server.stop();
+  cube.close();
+  rmSync(folder, { recursive: true });
+  expect(server.errors()).not.toContain('error');
+});
+
+/** Unlike `fetch`, this sends the path and the headers as they are given. */
+async function send(target, { body, ...options } = {}) {
+  const sent = request({ host: '127.0.0.1', port, path: target, agent: false, ...options }).end(body);
+  const [response] = await once(sent, 'response');
+  return { status: response.statusCode, headers: response.headers, body: await text(response) };
+}
+
+const batch = (questions) => send('/api/batch', { method: 'POST', body: JSON.stringify(questions) });
+
+function expectRefusal({ status, body }, expected, code, message) {
+  expect([status, JSON.parse(body)]).toEqual([
+    expected,
+    { error: { code, message: expect.stringContaining(message) } },
+  ]);
+}
+
+test.each([
+  [''],
+  ['where=size>=20&where=region!=north&by=day:month&by=region'],
+  ['by=item&order-by=max(amount)&descending&limit=3&measure=amount'],
+  ['where=day=2025-02&level=1&measure=amount'],
+  ['by=item&format=csv'],
+])('/api/query?%s is what the command prints', async (query) => {
+  const flags = [...new URLSearchParams(query)].flatMap(([name, value]) => [`--${name}`, value || []].flat());
+  const printed = await outputOf(deltacube(['query', path, '--format', 'json', ...flags]));
+  expect(await send(`/api/query?${query}`)).toMatchObject({ status: 200, body: printed });
+});
+
+test('/api/info describes the cube, which is open only to read', async () => {
+  const { schema, rows, views, parts } = cube.info();
+  expect(JSON.parse((await send('/api/info')).body)).toMatchObject({
+    schema,
+    rows,
+    views,
+    parts,
+    readOnly: true,
+  });
+});
+
+test('a batch answers each question with its cost, and keeps every digit', async () => {
+  const [totals, refused, found] = JSON.parse((await batch(['', 'by=nothing', 'by=item&search=A..'])).body);
+  expect(totals.answer.rows[0].sum.charge).toBe(cube.exactSum('charge'));
+  expect(totals.answer.io).toMatchObject({
+    base: { accesses: cube.trace(() => cube.groupBy([])).io.base.accesses },
+  });
+  expect(refused.error.code).toBe('INVALID_FILTER');
+  expect(found.answer.rows.map(({ key }) => key.item)).toEqual(['a..b']);
+});
+
+test.each([
+  ['where=regoin=north', 'Did you mean "region"?'],
+  ['where=size>=15', '10'],
+  ['wehre=size=10', 'Did you mean "where"?'],
+  ['limit=-1', 'takes a whole number'],
+  ['format=xml', 'format'],
+  ['level=1&by=region', 'cannot be used with by'],
+])('?%s is refused', async (query, message) => {
+  expectRefusal(await send(`/api/query?${query}`), 400, 'INVALID_FILTER', message);
+});
+
+test('it answers only under its own name, and not to the pages of other sites', async () => {
+  expect(server.address).toBe(`http://127.0.0.1:${port}/`);
+  for (const host of [`other.example:${port}`, `127.0.0.1.example:${port}`, '127.0.0.1'])
+    for (const target of ['/', '/api/info'])
+      expectRefusal(await send(target, { headers: { host } }), 403, 'FORBIDDEN', `127.0.0.1:${port}`);
+  expect((await send('/api/info', { headers: { host: `localhost:${port}` } })).status).toBe(200);
+  const foreign = await send('/api/info', { headers: { 'sec-fetch-site': 'cross-site' } });
+  expectRefusal(foreign, 403, 'FORBIDDEN', 'other sites');
+});
+
+test('every reply has a strict policy and no CORS header', async () => {
+  for (const [method, target] of [
+    ['GET', '/'],
+    ['GET', '/api/info'],
+    ['OPTIONS', '/api/batch'],
+  ]) {
+    const { headers } = await send(target, { method, headers: { origin: 'http://other.example' } });
+    expect(headers['content-security-policy']).toMatch(/^default-src 'none'; script-src 'self';/);
+    expect(headers['content-security-policy']).not.toMatch(/unsafe|\*|http/);
+    expect(Object.keys(headers).filter((name) => name.startsWith('access-control'))).toEqual([]);
+  }
+});
+
+test.each(['/index.html', '/../server.js', '/%2e%2e/server.js', '/page/main.js', '//main.js'])(
+  '%s names no file',
+  async (target) => expectRefusal(await send(target), 404, 'NOT_FOUND', 'There is nothing at'),
+);
+
+test('requests that are too long or broken are refused, and the server goes on', async () => {
+  expectRefusal(await send(`/api/query?where=item=${'x'.repeat(100_000)}`), 400, 'LIMIT', '64 kB');
+  const unsent = { method: 'POST', headers: { 'content-length': 2_000_000 } };
+  expectRefusal(await send('/api/batch', unsent), 400, 'LIMIT', '1 MB');
+  expectRefusal(await send('/api/batch', { method: 'POST', body: '[' }), 400, 'BAD_REQUEST', 'JSON');
+  expectRefusal(await batch({}), 400, 'INVALID_FILTER', 'a JSON list');
+  expectRefusal(await batch(Array(1000).fill('')), 400, 'LIMIT', 'Split it');
+  expectRefusal(await send('/api/query', { method: 'DELETE' }), 405, 'BAD_REQUEST', 'only GET');
+  expect(await text(connect(Number(port), '127.0.0.1').end('nonsense\r\n\r\n'))).toContain('not whole HTTP');
+  expect((await send('/api/query')).status).toBe(200);
+});
+
+test('a result that is too large is refused, and its top is not', async () => {
+  const many = tempPath();
+  const dimensions = [
+    { name: 'id', type: 'integer' },
+    { name: 'note', type: 'category' },
+  ];
+  const writer = Cube.create(many, { dimensions, measures: [] });
+  await writer.load(
+    Array.from({ length: 110_000 }, (_, id) => ({ id, note: id < 5000 ? 'n'.repeat(9000) : '' })),
+  );
+  writer.close();
+  const other = await serve(many);
+  onTestFinished(other.stop);
+  const ask = (query) => send(`/api/query?${query}`, { port: new URL(other.address).port });
+  expectRefusal(await ask('by=id'), 400, 'LIMIT', 'at most 100000 groups');
+  expectRefusal(await ask('by=id,note&where=id<5000'), 400, 'LIMIT', 'at most 32 MB');
+  expect(JSON.parse((await ask('by=id&descending&limit=1')).body).rows[0].key).toEqual({ id: 109_999 });
+});
+
+test('a port in use, a wrong port and a missing cube get clear errors', async () => {
+  for (const [args, message] of [
+    [[path, '--port', port], `Port ${port} is in use`],
+    [[path, '--port', '70000'], 'from 0 to 65535'],
+    [[join(folder, 'absent.cube'), '--port', '0'], 'absent.cube'],
+  ]) {
+    const { status, stdout, stderr } = await deltacube(['serve', ...args]);
+    expect([status > 0, stdout, stderr]).toEqual([true, '', expect.stringContaining(message)]);
+    expect(stderr).not.toMatch(/^\s+at /m);
+  }
+});
+
+test('the page weighs under 200 kB', () => {
+  const page = join(ROOT, 'dist', 'serve', 'page');
+  const sizes = readdirSync(page).map((name) => statSync(join(page, name)).size);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(200_000);
+});
+
+test('another command loads nothing of the server', async () => {
+  const { stderr } = await deltacube(['query', path], { env: { ...process.env, NODE_DEBUG: 'esm' } });
+  expect(stderr).toContain('dist/store/');
+  expect(stderr).not.toMatch(/dist\/serve\/|node:http/);
+});
