@@ -46,6 +46,8 @@ export interface Batch {
   readonly lastRecords?: string[][];
   /** How many lines were left out for being the header again. */
   readonly repeatedHeaders?: number;
+  /** The first row that was read one way, and may be meant another. */
+  readonly doubt?: Flaw;
   /** The note of a file that `exportCube` wrote. All its columns are read. */
   readonly note?: string;
 }

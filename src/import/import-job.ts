@@ -8,9 +8,9 @@ import { CubeError, hasCode, show } from '../util/errors.js';
 import type { Inputs } from './inputs.js';
 import type { ImportOptions, ImportResult } from './options.js';
 import { Pass, type Reading } from './passes/pass.js';
-import { findTotalsLabel } from './passes/totals-row.js';
 import type { WorkerPool } from './passes/worker-pool.js';
 import { detectedFlags, flagsOf } from './plan/flags.js';
+import { describeSubtotals, describeUnits } from './plan/label-warnings.js';
 import { needsOf } from './plan/needs.js';
 import { Planner } from './plan/planner.js';
 import type { Findings } from './profile/findings.js';
@@ -60,8 +60,9 @@ export class ImportJob {
     try {
       if (guess) return await this.#load(guess, true);
     } catch (error) {
-      if (!(error instanceof WrongGuess)) throw error;
-      return this.#load(this.#plan(error.findings), false);
+      if (error instanceof WrongGuess) return this.#load(this.#plan(error.findings), false);
+      // Sums that outgrow a guessed measure may fit the one that all the rows lead to.
+      if (this.#stored || !hasCode(error, 'OVERFLOW')) throw error;
     }
     return this.#load(this.#plan((await new Pass(this.#reading, true).run()).findings), false);
   }
@@ -109,7 +110,9 @@ export class ImportJob {
       refusal = error;
     };
     const pass: Pass = new Pass(this.#reading, guessed, { plan, buffer, onRefusal });
-    await pass.run();
+    await pass.run().catch((error) => {
+      throw this.#stored ? error : adviseWide(error, plan.schema);
+    });
     const final = guessed ? this.#plan(pass.findings) : planner;
     if (!agrees(final)) throw new WrongGuess(pass.findings);
     if (refusal) throw refusal;
@@ -127,7 +130,7 @@ export class ImportJob {
   }
 
   #resultOf(
-    { plan, inferred, readings, warnings: planned }: Planner,
+    { plan, inferred, readings, signed, warnings: planned }: Planner,
     pass: Pass,
     buffer: LoadBuffer,
   ): ImportResult {
@@ -142,12 +145,12 @@ export class ImportJob {
           `Rounded ${values} of column ${show(plan.measures[at].column)} to ${decimals} decimals.`,
         );
     }
-    for (const { axis, labels } of options.totalsRow === 'keep' || findings.note
-      ? []
-      : buffer.codec.categories) {
-      const label = findTotalsLabel(labels.slice());
-      const where = `Column ${show(plan.dimensions[axis].column)} has the label ${show(label)}.`;
-      if (label) warnings.push(`${where} If its rows add up others, the cube counts those twice.`);
+    const sumsInferred = !this.#stored && !options.measures && plan.measures.length > 0;
+    for (const category of findings.note ? [] : buffer.codec.categories) {
+      const [{ column }, labels] = [plan.dimensions[category.axis], category.labels.slice()];
+      const subtotals = options.totalsRow !== 'keep' && describeSubtotals(column, labels);
+      const warning = subtotals || (sumsInferred && describeUnits(column, labels, signed));
+      if (warning) warnings.push(warning);
     }
     if (this.#stored && options.layout) warnings.push('The cube exists, so --layout has no effect.');
     if (this.#stored && options.views?.length) warnings.push('The cube exists, so --view has no effect.');
@@ -155,4 +158,13 @@ export class ImportJob {
     const [flags, detected] = [flagsOf(plan, options), detectedFlags(findings.files[0]?.dialect, options)];
     return { rows, skippedRows, created: !this.#stored, flags, inferred, detected, readings, warnings };
   }
+}
+
+/** The store's advice for sums that overflow is to compact, which cannot help a cube that has no rows yet. */
+function adviseWide(error: unknown, { measures }: Schema): unknown {
+  if (!(error instanceof CubeError) || error.code !== 'OVERFLOW') return error;
+  const full = measures.find(({ name, wide }) => !wide && error.message.startsWith(`Measure ${show(name)}:`));
+  if (!full) return error;
+  const problem = `The sums of ${show(full.name)} would pass 2^53 units at ${full.decimals} decimals, where they stop being exact.`;
+  return new CubeError('OVERFLOW', `${problem} Pass --wide ${show(full.name)}.`);
 }

@@ -9,6 +9,8 @@ describe('amounts', () => {
     [['1,00,000.00Cr', '250.25Dr'], 99749.75],
     [['Dr 4.50', 'Cr 18.00', '1.00'], 14.5],
     [['4,50 S', '1.018,00 H'], 1013.5],
+    [['4,50 Soll', '18,00 Haben'], 13.5],
+    [['15.000đ', '1.200.000đ'], 1_215_000],
     [['£4.50 DB', '£18.00 CR'], 13.5],
     [['INR 4.50 Dr', 'INR 18 Cr'], 13.5],
     [['NGN 2,300.50'], 2300.5],
@@ -51,6 +53,21 @@ describe('amounts', () => {
       expect([cells.map((cell) => cell[1]), warnings]).toEqual([values.toSorted(), []]);
     },
   );
+});
+
+describe('a column beside the amounts', () => {
+  it.each([
+    ['USD', 'EUR', /keep the currencies apart/],
+    ['Af', 'Bij', /keep debits and credits apart/],
+  ])('gets a warning if it has %s and %s', async (first, second, warning) => {
+    const text = `k,v\n${first},5\n${second},6\n`;
+    expect((await importText(text)).warnings).toEqual([expect.stringMatching(warning)]);
+    expect((await importText(text, { measures: ['v'] })).warnings).toEqual([]);
+  });
+
+  it.each(['EUR,5\nEUR,6', 'DR,-5\nCR,6', 'C,5\nD,6', 'ALL,5\nJFK,6'])('gets none in %j', async (rows) => {
+    expect((await importText(`k,v\n${rows}\n`)).warnings).toEqual([]);
+  });
 });
 
 it('reports how it read each column that is not written plainly', async () => {

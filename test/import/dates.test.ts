@@ -21,6 +21,12 @@ describe('dates', () => {
     ['2024-01-31 23:03:22 +0000 UTC', '2024-01-31T23:03'],
     ['2024-01-31T23:03+01:00[Europe/Paris]', '2024-01-31T22:03'],
     ['Jan 31, 2024, 11:03 PM GMT-3', '2024-02-01T02:03'],
+    ['2024年1月31日(水) 午前7:30', '2024-01-31T07:30'],
+    ['2024. 1. 31. 오후 11:03', '2024-01-31T23:03'],
+    ['2024/1/31 下午11:03:22', '2024-01-31T23:03'],
+    ['31JAN2024:23:03:22', '2024-01-31T23:03'],
+    ['Jan 31, 24 7:30', '2024-01-31T07:30'],
+    ['ene 31, 2024 7:30', '2024-01-31T07:30'],
     ['20240131T230322Z', '2024-01-31T23:03'],
     ['20240131230322', '2024-01-31T23:03'],
   ])('are inferred from %s', async (text, minute) => {
@@ -61,6 +67,8 @@ describe('dates', () => {
 
   it.each([
     [['31|01|2024'], '--date-format'],
+    [['24-Jan', '24-Feb'], '%y-%b'],
+    [['Q1-24', 'Q2-24'], 'Q%q-%y'],
     [['2024_31_01'], '--date-format'],
     [['14 Brumaire 2024'], '--date-format'],
     [['2023. gada 28. janvāris'], '--date-format'],
@@ -126,6 +134,11 @@ describe('time zones', () => {
     const local = await importText(column([text]), { timeZone });
     expect([keysOf(local), local.warnings]).toEqual([['2024-03-01'], []]);
     expect((await importText(column([text]), { timeZone: 'UTC' })).warnings).toEqual([]);
+  });
+
+  it('refuse an instant that no date can hold', async () => {
+    const options = { dimensions: ['at:day'], dateFormat: 'unix', timeZone: 'Asia/Tokyo' };
+    expect(await refusalOf(column(['9e15']), options)).toMatch(/^LIMIT: .*outside the dates/);
   });
 
   it('do not warn where no row changes its day', async () => {

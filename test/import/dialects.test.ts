@@ -47,6 +47,18 @@ describe('quotes', () => {
     expect(at < 0 ? undefined : result.detected[at + 1]).toBe(style);
   });
 
+  it.each([',', ';', '|'])(
+    'that join lines like rows get a warning where %s parts the cells',
+    async (mark) => {
+      const text = 'title,votes\n"Hello,1\nMiddle,2\nScreen 12",4\nLast,8\n'.replaceAll(',', mark);
+      expect((await importText(text)).warnings).toEqual([expect.stringMatching(/line 2.*--quotes none/)]);
+      expect(sumsOf(await importText(text, { quotes: 'none' }))).toEqual({ votes: 15 });
+      expect((await importText(text, { quotes: 'double' })).warnings).toEqual([]);
+      const address = 'to,n\n"12 Main St, Flat 4\nTown",5\n'.replaceAll(',', mark);
+      expect((await importText(address)).warnings).toEqual([]);
+    },
+  );
+
   it.each([
     ['\t', '"open\t1\nshut"\t1\n', 'none', 2],
     [',', '"5\\" nail",1\n', 'backslash', 1],
@@ -71,6 +83,12 @@ describe('a block above the header', () => {
       5,
       { Betrag: 6.5 },
     ],
+    [
+      '"Source","Example",\n\n"Country","Code","2020",\n"Aland","ALA","10",\n"Borea","BOR","20",\n',
+      3,
+      { 2020: 30 },
+    ],
+    ['Quelle;Amt\n\nLand;1990;2015\nA;1;2\nB;30;40\n', 3, { 1990: 31, 2015: 42 }],
     ['Account,12345678\nCurrency,EUR\nDate,Text,Amount\n2024-01-01,a,5\n2024-01-02,b,6\n', 3, { Amount: 11 }],
     ['Bank,Example\nOwner,A Shop\n\nDate,Amount\n2024-01-01,5\n2024-01-02,6\n', 4, { Amount: 11 }],
     [`${pairs}\nsite,kind,n\na,x,1\nb,y,4\n`, 32, { n: 5 }],

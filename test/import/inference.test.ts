@@ -94,13 +94,13 @@ describe('numbers', () => {
   });
 
   it.each([
-    ['k,n\na,9007199254740991\na,2\na,-5\n', /^OVERFLOW: .*"n"/],
+    ['k,n\na,9007199254740991\na,2\na,-5\n', /^OVERFLOW: The sums of "n".*Pass --wide "n"/],
     ['k,n\na,9007199254740993\n', /^OVERFLOW: input.csv, line 2, column "n"/],
     ['k,n\n3000000000,1\n', /^LIMIT: input.csv, line 2, column "k"/, ['k:integer']],
     ['k,n\n1.5,1\n', /line 2, column "k": "1.5" is not a whole number/, ['k:integer']],
     ['k,n\n2025-03,1\n', /line 2, column "k": "2025-03" does not say which day/, ['k:day']],
   ])('refuses %j', async (text, message, dimensions = ['k']) => {
-    expect(await refusalOf(text, { dimensions, measures: ['n'] })).toMatch(message);
+    expect(await refusalOf(text, { dimensions, measures: ['n:0'] })).toMatch(message);
   });
 });
 

@@ -24,6 +24,8 @@ describe('periods', () => {
       ['fy', 'mo'],
     ],
     ['yy,mm,dd,site,n\n2024,1,30,a,60\n2024,2,1,b,70', 130, ['yy', 'mm', 'dd']],
+    ['Viti,Muaji,n\n2023,1,50\n2023,2,70\n2023,3,10', 130, ['Viti', 'Muaji']],
+    ['k,FY,n\na,2019,5\nb,2022,6', 11, ['FY']],
     ['census,n\n1990,500\n2000,600\n2010,700', 1800, ['census']],
     ['k,wk,n\na,202451,60\nb,202501,70', 130, ['wk']],
   ])('are known by their values and their place, with a warning: %j', async (text, n, names) => {
@@ -48,9 +50,18 @@ describe('periods', () => {
   });
 });
 
+it('warns where the only numbers of a table are taken for months', async () => {
+  const { warnings } = await importText('k,Umsatz\na,202401\nb,201912');
+  expect(warnings).toEqual([expect.stringMatching(/"Umsatz" looks like months.*--measure/)]);
+});
+
 describe('identifiers', () => {
   it.each([
     ['Card Number', ['4000123412341234', '4000123412341234', '4000123412341234']],
+    ['Karte', ['4000123412341230', '4000123412341230']],
+    ['Rekening', ['41234560', '41234560']],
+    ['Sort Code', ['20-11-33', '20-11-33']],
+    ['Rounded by a spreadsheet', ['4.00012E+15', '4.00012E+15', '4.00012E+15']],
     ['Tarjeta', ['378282246310005', '4111111111111111', '5555555555554444']],
     ['Kontonummer', ['1234567891', '1234567891', '9876543211']],
     ['Beleg', ['1001', '1002', '1003']],
@@ -62,6 +73,11 @@ describe('identifiers', () => {
     );
     expect(sumsOf(result)).toEqual({ n: 2.5 * codes.length });
     expect(result.cells.map((cell) => cell[1])).toEqual([...new Set(codes)].sort());
+  });
+
+  it('keep their order as the first column of a table of numbers', async () => {
+    const { line } = await importText(`Beleg,n\n${rows(50, (at) => `${70_001 + at},1`)}`);
+    expect(line).toBe('--dim Beleg:integer --measure n:0');
   });
 
   it('are left out if each row has its own', async () => {
@@ -76,6 +92,8 @@ describe('amounts that look a little like keys', () => {
     ['k,Miete\na,2000\nb,2001', { Miete: 4001 }],
     ['k,Gehalt,Bonus\na,2000,55\nb,1950,70', { Gehalt: 3950, Bonus: 125 }],
     ['team,year,wins,losses\na,2020,3,5\nb,2021,7,2', { wins: 10, losses: 7 }],
+    ['k,Kunde,n\na,10234,1\nb,48211,1\na,10234,1', { Kunde: 68679, n: 3 }],
+    ['k,Pedido,n\na,1001,1\nb,1007,1\nc,1012,1', { Pedido: 3020, n: 3 }],
     ['k,Volk,n\na,1411778724,1\nb,1380004385,1\nc,1002003004,1', { Volk: 3793786113, n: 3 }],
   ])('are summed, with a warning that names the other reading: %j', async (text, sums) => {
     const result = await importText(text);

@@ -18,6 +18,8 @@ describe('a last row that holds the sums of the others', () => {
   });
 
   it.each([
+    [`${PARTS}Somalia;34\n`, 'Somalia', 34],
+    [`${PARTS}Summer;34\n`, 'Summer', 34],
     [`${PARTS}Nederland;34\n`, 'Nederland', 34],
     ['state,n\nA,10000.1\nB,20000.2\nC,5000.3\nUnion,35000.7\n', 'Union', 35000.6],
   ])('gets a warning that names it otherwise: %j', async (text, label, parts) => {
@@ -43,6 +45,18 @@ describe('a last row that holds the sums of the others', () => {
     const files = [fileOf(`${PARTS}Alles;34\n`), fileOf(`${PARTS}Oost;35\n`)];
     expect(sumsOf(await importPaths(files, { totalsRow: 'drop' }))).toEqual({ n: 34 + 69 });
   });
+});
+
+it('refuses totals that equal one of their parts', async () => {
+  expect(await refusalOf('k,n\nA,-10\nB,10\nC,5\nEindtotaal,5\n')).toMatch(/"Eindtotaal" makes the row look/);
+});
+
+it.each([
+  ['k,n\nA,1\nB,2\nC,4\nNederland,7\n', 'line 5: the row "Nederland"'],
+  ['k,n,m\nA,1,2\nB,2,3\nIš viso,3,5\n', 'line 4: the row "Iš viso"'],
+  [`${PARTS}Eindtotaal;34\nGemiddelde;11\n`, 'line 5: the row "Eindtotaal"'],
+])('warns of small totals, and of totals above other statistics: %j', async (text, warning) => {
+  expect((await importText(text)).warnings).toEqual([expect.stringContaining(warning)]);
 });
 
 it('warns of a first row that holds the sums of the others', async () => {

@@ -94,7 +94,7 @@ test.each([
   ['shop,n,v,min(v),max(v)\na,2,3,1,\n', GROUPED, /needs a least and a greatest/],
   ['shop,n,v,min(v),max(v)\na,2,3,1,x\n', GROUPED, /column "max\(v\)": "x" is not a number/],
   [USAGE, { ...FLAGS, wide: ['chrage'] }, /--wide: "chrage" is not a measure. Did you mean "charge"/],
-  [USAGE, { ...FLAGS, wide: [] }, /passes 2\^53 units.*--wide "charge"/],
+  [USAGE, { ...FLAGS, measures: ['charge:6', 'delay'], wide: [] }, /passes 2\^53 units.*--wide "charge"/],
   [USAGE, { ...FLAGS, extremes: ['charge'] }, /too large to keep as an extreme/],
   ['shop,charge,delay\na,1e30,1\n', FLAGS, /does not fit 2\^81 units/],
 ])('import number %# is refused', async (text, options, message) => {

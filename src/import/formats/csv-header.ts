@@ -70,12 +70,21 @@ function isHeading(samples: readonly Sample[], index: number): boolean {
   const below = samples
     .slice(index + 1, index + 6)
     .flatMap((row) => fields.map((field) => row.cells[field] ?? ''));
-  if (fields.length < 2 || new Set(periods).size < fields.length || !below.some(isNumber)) return false;
+  // Below a narrower block and a blank line, a header is expected, so any years will do.
+  const expected =
+    samples[index].parted &&
+    filled(samples[index]) > 2 &&
+    samples.slice(0, index).every((above) => filled(above) < filled(samples[index]));
+  if (fields.length < (expected ? 1 : 2) || new Set(periods).size < fields.length || !below.some(isNumber))
+    return false;
   if (!periods.some(isNumber)) return !below.some((cell) => isDate(cell) && !isNumber(cell));
   const step = Number(periods[1]) - Number(periods[0]);
+  const regular =
+    periods.every((cell, at) => Number(cell) === Number(periods[0]) + at * step) &&
+    (Math.abs(step) === 1 || fields.length > 2);
   return (
-    periods.every((cell, at) => YEAR.test(cell) && Number(cell) === Number(periods[0]) + at * step) &&
-    (Math.abs(step) === 1 || fields.length > 2) &&
+    (regular || expected) &&
+    periods.every((cell) => YEAR.test(cell)) &&
     2 * below.filter((cell) => YEAR.test(cell)).length < below.length
   );
 }

@@ -13,6 +13,7 @@ import {
 import type { CsvDialect } from './csv-dialect.js';
 import { CsvRecords } from './csv-records.js';
 import { CsvRows } from './csv-rows.js';
+import { isNumber } from './csv-samples.js';
 import { codeFields } from './field-dictionary.js';
 import { checkedBytes, countBreaks, type TextPiece } from './text-stream.js';
 
@@ -33,13 +34,18 @@ export function readCsv(chunk: CsvChunk, wanted: Wanted): Batch {
   const malformed: FlawCount = { count: 0 };
   const records = new CsvRecords(bytes, chunk.dialect, chunk.start);
   const rows = new CsvRows(mostRows(bytes, names.length, chunk.dialect), names.length, quotes);
+  let doubt: Flaw | undefined;
   for (;;) {
     const before = rows.size;
     records.at = rows.addPlain(bytes, records.at, records.nextLine, delimiter.charCodeAt(0));
     records.nextLine += rows.size - before;
     if (!records.next()) break;
     if (records.isBlank()) continue;
-    if (delimiter === '\t' && !quotes && records.joinsRows()) throw joinedRows(records);
+    if (!quotes && !note && !doubt && records.joinsRows()) {
+      // Elsewhere than in TSV, a line break in quotes is the rule, so it takes more to doubt it.
+      if (delimiter === '\t') throw new FatalFlaw(joinedRows(records));
+      if (linesAgree(records, delimiter)) doubt = joinedRows(records);
+    }
     if (!records.broken && fits(records, chunk.dialect)) rows.add(records);
     else addFlaw(malformed, malformed.first ?? describe(records, names, chunk.dialect));
   }
@@ -63,6 +69,7 @@ export function readCsv(chunk: CsvChunk, wanted: Wanted): Batch {
     malformed,
     lastRecords,
     repeatedHeaders,
+    doubt,
     note,
   };
 }
@@ -76,11 +83,25 @@ function mostRows(bytes: Buffer, width: number, { fillShortRows }: CsvDialect): 
   throw new FatalFlaw({ line: 0, problem, code: 'LIMIT' });
 }
 
-function joinedRows(records: CsvRecords): FatalFlaw {
+/** Whether every line of a record has all its fields, and a number wherever the record has one. */
+function linesAgree(records: CsvRecords, delimiter: string): boolean {
+  const numeric = records.cells().flatMap((cell, field) => (isNumber(cell) ? [field] : []));
+  const agrees = (cells: string[]): boolean =>
+    cells.length === records.fields && numeric.every((field) => isNumber(cells[field]));
+  return (
+    numeric.length > 0 &&
+    records
+      .text()
+      .split(/[\r\n]+/)
+      .every((line) => agrees(line.split(delimiter)))
+  );
+}
+
+function joinedRows(records: CsvRecords): Flaw {
   const problem =
     `the quotes in ${show(records.text())} join lines that each look like a row. ` +
     'Pass --quotes none if they are rows, or --quotes double if they are one.';
-  return new FatalFlaw({ line: records.line, problem });
+  return { line: records.line, problem };
 }
 
 /** Files that were joined end to end have the header again. Only a chunk that has a name in it needs a look. */

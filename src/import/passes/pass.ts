@@ -12,7 +12,7 @@ import { addSums, type FileFindings, Findings } from '../profile/findings.js';
 import type { Cells } from './aggregator.js';
 import type { Task, TaskResult } from './task.js';
 import { judgeFooter, judgeOpening } from './totals-check.js';
-import { hintsAtTotals, type Suspect, summedColumn } from './totals-row.js';
+import { hintsAtTotals, type Suspect, summedColumns } from './totals-row.js';
 import type { PendingTask, WorkerPool } from './worker-pool.js';
 
 /** What all the passes of one import share. */
@@ -60,6 +60,8 @@ export class Pass {
   #lines = 0;
   /** The current file's first row, if it may be totals, and its place. */
   #opening: { readonly row: Suspect; readonly place: string } | undefined;
+  /** Whether a doubtful row was reported. One is enough to name the flag. */
+  #doubted = false;
 
   constructor(reading: Reading, profile: boolean, target?: Target) {
     this.#reading = reading;
@@ -126,7 +128,7 @@ export class Pass {
     if (totalsRow ? totalsRow === 'keep' : !(skipBadRows && hintsAtTotals(result.closing))) return result;
     const file = input === this.#input ? this.findings.files.at(-1) : undefined;
     const sums = addSums(new Map(file?.sums), result.profiles);
-    if (summedColumn(result.closing, sums, (file?.rows ?? 0) + result.rows) === undefined) return result;
+    if (summedColumns(result.closing, sums, (file?.rows ?? 0) + result.rows).length === 0) return result;
     totals.closed.add(input);
     return unwrap(await (await workers.start(this.#taskFor(input, chunk, !file), true)).done);
   }
@@ -157,6 +159,10 @@ export class Pass {
     this.findings.add(result.profiles, (line) => this.#place(file, line));
     if (result.repeatedHeaders)
       this.warnings.add(`${show(file.name, 1000)} repeats its header. Left those lines out.`);
+    if (result.doubt && !this.#doubted) {
+      this.#doubted = true;
+      this.warnings.add(`${this.#place(file, result.doubt.line)}: ${result.doubt.problem}`);
+    }
     if (result.opening)
       this.#opening = { row: result.opening, place: this.#place(file, result.opening.line) };
     if (chunk.last) this.#takeTotals(file, result);

@@ -36,10 +36,13 @@ export interface TaskResult {
   readonly names: readonly string[];
   readonly malformed: FlawCount;
   readonly repeatedHeaders?: number;
+  readonly doubt?: Flaw;
   readonly note?: ExportNote;
   readonly footer?: Footer & { readonly dropped: boolean };
   readonly opening?: Suspect;
   readonly closing?: Suspect;
+  /** Suspects among the few rows above the last. */
+  readonly earlier?: readonly Suspect[];
   readonly profiles: ColumnProfile[];
   readonly cells?: Cells;
 }
@@ -61,7 +64,7 @@ export class TaskRunner {
   #digest(read: Batch, task: Task): TaskResult {
     const { chunk, needs, drop, plan } = task;
     const note = read.note === undefined ? undefined : readNote(read.note);
-    const { footer, suspect } = note || !chunk.last ? {} : findFooter(read, drop === 'summed');
+    const { footer, suspect, earlier } = note || !chunk.last ? {} : findFooter(read, drop === 'summed');
     const dropped =
       footer !== undefined && drop !== 'none' && (drop !== 'labelled' || footer.label !== undefined);
     const added = partitionColumns(read, task);
@@ -86,10 +89,12 @@ export class TaskRunner {
       names: [...batch.names, ...added.map(({ name }) => name)],
       malformed: batch.malformed,
       repeatedHeaders: batch.repeatedHeaders,
+      doubt: batch.doubt,
       note,
       footer: footer && { ...footer, dropped },
       opening: task.first && task.profile && !note ? findOpening(read) : undefined,
       closing: suspect,
+      earlier,
       profiles,
       cells: plan && this.#aggregatorFor(plan).sum(batch, toLabel),
     };

@@ -22,8 +22,10 @@ export interface Footer extends Row {
 /** A first or last row with a label of its own, which is totals if it holds the sums of the other rows. */
 export interface Suspect extends Row {
   readonly label: number;
-  /** The cells whose values no other row has. One that repeats equals a sum by chance. */
+  /** The cells whose values no other row has. One that repeats equals a sum by chance, unless the label hints at one. */
   readonly rare: readonly number[];
+  /** The rows between it and the end, such as averages, which its sums do not cover. */
+  readonly below?: readonly (readonly string[])[];
 }
 
 const TOTAL =
@@ -36,9 +38,11 @@ const TOTALS_WORD = new RegExp(`(?:^| )(?:${TOTAL}|all|alle|overall)(?: |$)`, 'i
 const SUBTOTAL_WORD = new RegExp(`^(?:sub)?(?:${TOTAL}) | (?:(?:sub)?(?:${TOTAL})|ergebnis|result)$`, 'iu');
 /** Within a word too, as in "Eindtotaal". These count only where the arithmetic agrees. */
 const TOTALS_STEM = new RegExp(
-  `${TOTAL}|tota|gesamt|somm|soma|samlet|i alt|yhteensä|kokku|összes|toplam|jumlah|ukupno|skupaj|spolu|ogółem|σύνολο|общ|разом|всього|tổng|รวม|कुल|مجموع|إجمالي|סה"כ|計|计|총`,
+  String.raw`(?:${TOTAL}|summa|somm?[ae])(?!\p{L})|tota|gesamt|samlet|i alt|yhteensä|kokku|összes|toplam|jumlah|ukupno|skupaj|spolu|ogółem|σύνολο|общ|разом|всього|tổng|รวม|कुल|مجموع|إجمالي|סה"כ|計|计|총`,
   'iu',
 );
+/** How many rows of other statistics may follow the totals. */
+const MOST_ROWS_BELOW = 4;
 /** A mark, a heading such as "Source:", or a sentence. */
 const FOOTNOTE = /^(?:[*†©#]|\(?\d\) |[\p{L} ]+: |(?:notes?|sources?):|(?:\S+ ){4})/iu;
 
@@ -60,7 +64,10 @@ export function findTotalsLabel(labels: readonly string[]): string | undefined {
  * `batch` is the last of its file. If its last row but for footnotes is not shaped like totals, it may be
  * a suspect. With `totalled`, that row is known to be totals.
  */
-export function findFooter(batch: Batch, totalled: boolean): { footer?: Footer; suspect?: Suspect } {
+export function findFooter(
+  batch: Batch,
+  totalled: boolean,
+): { footer?: Footer; suspect?: Suspect; earlier?: Suspect[] } {
   const { lastRecords, columns } = batch;
   const names = lastRecords ? batch.names : columns.map(({ name }) => name);
   const records =
@@ -74,11 +81,30 @@ export function findFooter(batch: Batch, totalled: boolean): { footer?: Footer; 
     // A spreadsheet pads a line of text with empty cells.
     if (!lastRecords || cells.length === 1 || cells.slice(1).some((cell) => cell !== '')) {
       if (totalled) return { footer: { ...row, rows, totals: true } };
-      return { footer: footnotes, suspect: suspectOf(batch, batch.rows - rows, row) };
+      const earlier = findEarlier(batch, names, records.slice(0, records.length - below), batch.rows - below);
+      return { footer: footnotes, suspect: suspectOf(batch, batch.rows - rows, row), earlier };
     }
     if (FOOTNOTE.test(cells[0])) footnotes = { ...row, rows, totals: false };
   }
   return { footer: footnotes };
+}
+
+/** The rows above the last of `records` whose labels hint at totals. `end` is the batch's row after them all. */
+function findEarlier(
+  batch: Batch,
+  names: readonly string[],
+  records: readonly string[][],
+  end: number,
+): Suspect[] {
+  const rows = records.slice(-1 - MOST_ROWS_BELOW);
+  return rows.slice(0, -1).flatMap((cells, index) => {
+    const at = end - rows.length + index;
+    const suspect = suspectOf(batch, at, { line: lineOf(batch, at), names, cells });
+    // "Total" and "East Total" get a warning on any row.
+    const hinted =
+      suspect && hintsAtTotals(suspect) && !findTotalsLabel(rows.map((row) => row[suspect.label]));
+    return hinted ? [{ ...suspect, below: rows.slice(index + 1) }] : [];
+  });
 }
 
 /** Statistical tables often put the whole above its parts. `batch` is the first of its file. */
@@ -104,7 +130,9 @@ function suspectOf({ columns }: Batch, at: number, row: Row): Suspect | undefine
   const isWord = (cell: string): boolean => !isPlaceholder(cell) && !parseNumber(cell, '.', decimal);
   const label = row.cells.findIndex((cell) => isWord(cell) && /\p{L}/u.test(cell));
   if (label < 0 || !isRare(label) || row.cells.some((cell) => isWord(cell) && isDate(cell))) return undefined;
-  return { ...row, label, rare: [...row.cells.keys()].filter((field) => field > label && isRare(field)) };
+  const hinted = TOTALS_STEM.test(row.cells[label]);
+  const rare = [...row.cells.keys()].filter((field) => field > label && (hinted || isRare(field)));
+  return { ...row, label, rare };
 }
 
 /** Whether a suspect's label has a word for totals in it. */
@@ -132,16 +160,18 @@ function totalsShape(cells: readonly string[]): Pick<Footer, 'label'> | undefine
 }
 
 /**
- * The column in which the row's number is the sum of the file's other rows, give or take their rounding.
+ * The columns in which the row's number is the sum of the file's other rows, give or take their rounding.
  * `sums` and `rows` include the row itself.
  */
-export function summedColumn(row: Row | Suspect, sums: Sums, rows: number): number | undefined {
+export function summedColumns(row: Row | Suspect, sums: Sums, rows: number): number[] {
   const decimal = new Decimal();
-  const fields = 'rare' in row ? row.rare : [...row.cells.keys()];
-  return fields.find((field) =>
+  const { rare = [...row.cells.keys()], below = [] } = 'rare' in row ? row : {};
+  if (rows - below.length < 3) return [];
+  return rare.filter((field) =>
     (['.', ','] as const).some((mark, reading) => {
-      const sum = sums.get(row.names[field])?.[reading] ?? 0;
-      if (rows < 3 || sum === 0 || !parseNumber(row.cells[field], mark, decimal)) return false;
+      let sum = sums.get(row.names[field])?.[reading] ?? 0;
+      for (const cells of below) if (parseNumber(cells[field], mark, decimal)) sum -= decimal.value;
+      if (sum === 0 || !parseNumber(row.cells[field], mark, decimal)) return false;
       const rounding = Math.min((rows * 10 ** -decimal.writtenPlaces) / 2, 1e-4 * Math.abs(sum));
       return Math.abs(sum - 2 * decimal.value) <= Math.max(2e-10 * Math.abs(sum), rounding);
     }),

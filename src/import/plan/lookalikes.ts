@@ -1,6 +1,8 @@
 import { show } from '../../util/errors.js';
 import { type ColumnProfile, countPresent } from '../profile/column-profile.js';
 import { englishMonth, readMonths } from '../values/month-names.js';
+import { CODE_NAME, wordsOf } from './column-words.js';
+import { holdsLongCodes } from './numeric-keys.js';
 import { hasDoubtfulDates } from './spellings.js';
 
 const YEAR = String.raw`(?:19|20)\d\d`;
@@ -16,6 +18,7 @@ const DATE_SHAPE = new RegExp(
   ].join('|'),
   'u',
 );
+const QUARTER_SHAPE = /^(?:[QT][1-4][-/' ]+|[1-4][QT] ?)(?:19|20)?\d\d$/;
 /** Cents beside a short word. */
 const AMOUNT_SHAPE = /^-?(?:\D{1,5}\d[\d.,' ]*[.,]\d\d|\d[\d.,' ]*[.,]\d\d ?\D{1,6})$/;
 
@@ -53,10 +56,17 @@ export function describeLookalike(profile: ColumnProfile): string | undefined {
   if (traits.mayBeLabels > 0 && looks.number === countPresent(profile)) {
     return `${kept('dressed', 'amounts')} To sum it, name it with --measure.`;
   }
+  if (CODE_NAME.test(wordsOf(profile)) && !/date/.test(wordsOf(profile))) return undefined;
+  if (profile.type !== 'text' && traits.padded === 0 && looks.text === 0 && holdsLongCodes(profile)) {
+    return `Column ${show(name)} looks like identifiers, and was not summed. To sum it, name it with --measure.`;
+  }
   const text = examples.get('text')?.value ?? '';
   if (2 * looks.text <= countPresent(profile) || text.length > 100) return undefined;
-  if (DATE_SHAPE.test(text)) {
-    return `${kept('text', 'dates')} Give their pattern with --date-format, as in "%d.%m.%Y %H:%M".`;
+  const short = /^\d\d?[-/. ](\p{L}+)$|^(\p{L}+)\.? \d\d?$/u.exec(text);
+  if (short && englishMonth((short[1] ?? short[2]).toLowerCase())) {
+    return `${kept('text', 'dates')} If the number is a year, give the pattern with --date-format, as in "%y-%b".`;
   }
+  const pattern = QUARTER_SHAPE.test(text) ? 'Q%q-%y' : DATE_SHAPE.test(text) && '%d.%m.%Y %H:%M';
+  if (pattern) return `${kept('text', 'dates')} Give their pattern with --date-format, as in "${pattern}".`;
   return AMOUNT_SHAPE.test(text) ? `${kept('text', 'amounts')} To sum it, take the unit out.` : undefined;
 }

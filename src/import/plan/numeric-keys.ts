@@ -1,5 +1,5 @@
 import { show } from '../../util/errors.js';
-import { type ColumnProfile, countPresent } from '../profile/column-profile.js';
+import { type ColumnProfile, countPresent, LEAST_HUGE } from '../profile/column-profile.js';
 import { countDistinct } from '../profile/distinct.js';
 import { AMOUNT_NAME, type CalendarField, isNamedFor, wordsOf } from './column-words.js';
 import type { Content } from './specs.js';
@@ -14,8 +14,6 @@ const SPANS: readonly (readonly [CalendarField, number, number])[] = [
   ['hour', 0, 24],
 ];
 const [FIRST_YEAR, LAST_YEAR] = [1900, 2100];
-/** No sum of amounts that all have 15 digits stays exact for long. */
-const LEAST_LONG_CODE = 1e14;
 
 /** A column of whole numbers without signs or separators. */
 interface Whole {
@@ -35,10 +33,22 @@ function wholeOf(profile: ColumnProfile): Whole | undefined {
   return { profile, least, most, rows: looks.number, distinct: countDistinct(profile.distinct) };
 }
 
-/** Whether a column holds numbers as long as a card's, which are not round as large amounts are. */
+/** Whether a column holds numbers as long as a card's or a hash's. Large amounts are round, or differ much in size. */
 export function holdsLongCodes(profile: ColumnProfile): boolean {
   const whole = wholeOf(profile);
-  return whole !== undefined && whole.least >= LEAST_LONG_CODE && !isRound(whole);
+  if (!whole) return false;
+  const { least, most, rows } = whole;
+  if (most <= Number.MAX_SAFE_INTEGER) return least >= LEAST_HUGE && !isRound(whole);
+  // A spreadsheet rounds long codes, as in 1.23457E+17, but keeps their length.
+  return 2 * profile.traits.huge > rows && (!isRound(whole) || hasOneLength(whole));
+}
+
+function hasOneLength({ least, most }: Whole): boolean {
+  return countDigits(least) === countDigits(most);
+}
+
+function countDigits(whole: number): number {
+  return BigInt(Math.round(whole)).toString().length;
 }
 
 function isRound({ profile, rows }: Whole): boolean {
@@ -76,7 +86,9 @@ export function findNumericKeys(
     if (!verdict) continue;
     const [name, { noun }] = [show(profile.name), verdict];
     if (verdict.likely && (hasOthers || profile === columns[0])) {
-      keys.set(profile, period ? 'numbers' : 'labels');
+      // The first column of a table of numbers is its axis, on which ranges make sense.
+      const isAxis = profile === columns[0] && amounts.length === columns.length;
+      keys.set(profile, period || isAxis ? 'numbers' : 'labels');
       warn(`Column ${name} looks like ${noun}, and was not summed. To sum it, name it with --measure.`);
     } else if (hasOthers || verdict.likely) {
       const flag = `--dim ${show(`${profile.name}:${period ? 'integer' : 'category'}`)}`;
@@ -102,13 +114,18 @@ function judgePeriod(whole: Whole, columns: readonly ColumnProfile[]): Verdict |
   const amongKeys =
     at === 0 || columns.slice(at + 1).some((later) => 2 * later.looks.number < countPresent(later));
   const gapless = distinct > most - least;
-  if (holdsYears(whole)) return { noun: 'years', likely: amongKeys || gapless || distinct >= 5 };
+  const close = gapless || (most - least <= 10 && !isRound(whole));
+  if (holdsYears(whole)) return { noun: 'years', likely: amongKeys || close || distinct >= 5 };
   if (rows > 1 && profile.traits.yearWeeks === rows)
     return { noun: 'weeks or periods of years', likely: true };
   const full = gapless && least === 1 && [4, 12, 28, 29, 30, 31, 52, 53].includes(most);
   if (lies(whole, 1, 53) && (holdsYears(beside(-1)) || holdsYears(beside(1)))) {
     if (most > 12) return full ? { noun: 'parts of a year', likely: true } : undefined;
-    return { noun: 'parts of a year', likely: amongKeys || full };
+    // Each period has as many rows as the next, where small amounts thin out as they grow.
+    const even = gapless && least === 1 && most > 1 && 2 * profile.ranges.plain.sum === (1 + most) * rows;
+    const isLast = at === columns.length - 1;
+    const likely = amongKeys || full || (even && !isLast);
+    return likely || !isLast ? { noun: 'parts of a year', likely } : undefined;
   }
   const inDate = (step: number): boolean => {
     const month = beside(step);
@@ -121,15 +138,18 @@ function judgePeriod(whole: Whole, columns: readonly ColumnProfile[]): Verdict |
 /** Identifiers have one length. They also repeat, lie close together, count up or end in a check digit. */
 function judgeIdentifier(whole: Whole): Verdict | undefined {
   const { profile, least, most, rows, distinct } = whole;
-  const digits = String(least).length;
-  if (digits < 4 || digits !== String(most).length || rows < 2 || isRound(whole)) return undefined;
+  const digits = countDigits(least);
+  if (digits < 4 || !hasOneLength(whole) || rows < 2 || (isRound(whole) && least < LEAST_HUGE))
+    return undefined;
   const countsUp =
     rows > 2 &&
     most - least + 1 === rows &&
     2 * profile.ranges.plain.sum === (least + most) * rows &&
     distinct > 0.8 * rows;
-  const clustered = 3 * distinct <= 2 * rows || most - least < least / 10_000;
+  const repeats = 3 * distinct <= 2 * rows;
+  const clustered = repeats || most - least < least / 10_000;
   const checked = distinct > 3 && profile.traits.checked === rows;
   const likely = countsUp || (digits >= 8 && (clustered || checked));
-  return likely || (digits >= 9 && rows > 2) ? { noun: 'identifiers', likely } : undefined;
+  const alike = rows > 2 && (repeats || most - least < least / 50);
+  return likely || alike || digits >= 9 ? { noun: 'identifiers', likely } : undefined;
 }

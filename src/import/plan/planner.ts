@@ -15,7 +15,7 @@ import { checkMeasureFlags, flagsOfMeasure, requireExtremes } from './measure-fl
 import type { MeasureSource, Plan, Source } from './plan.js';
 import { exampleReadings } from './readings.js';
 import { checkNotDates, contentOf } from './roles.js';
-import { inferDecimals, inferStep, inferUnit } from './sizes.js';
+import { inferDecimals, inferStep, inferUnit, needsWide } from './sizes.js';
 import { type Field, wrongFlag } from './specs.js';
 import { Spellings } from './spellings.js';
 
@@ -60,6 +60,14 @@ export class Planner {
     return exampleReadings(this.plan, this.#findings);
   }
 
+  /** Whether some measure has a negative value. */
+  get signed(): boolean {
+    return this.plan.measures.some(({ column, decimalMark = '.' }) => {
+      const profile = this.#findings.find(column);
+      return profile !== undefined && rangeOf(profile, decimalMark).least < 0;
+    });
+  }
+
   #dimension(field: Field): DimensionSpec {
     const { name, profile } = field;
     const exported = findColumn(this.#exported?.dimensions ?? [], profile.name);
@@ -99,7 +107,12 @@ export class Planner {
 
   #measure(field: Field): MeasureSpec {
     const flags = flagsOfMeasure(field, this.#options, this.#findings);
-    return { name: field.name, decimals: this.#decimals(field, flags.wide), ...flags };
+    const { name, profile, kind } = field;
+    const decimals = this.#decimals(field, flags.wide);
+    if (flags.wide || kind !== undefined || !needsWide(this.#range(profile), decimals))
+      return { name, decimals, ...flags };
+    this.inferred = true;
+    return { name, decimals: this.#decimals(field, true), ...flags, wide: true };
   }
 
   #decimals({ profile, kind }: Field, wide = false): number {

@@ -1,3 +1,4 @@
+import { decimalText, readDecimal } from '../../schema/decimal-text.js';
 import type { ReadingExample } from '../options.js';
 import type { Findings } from '../profile/findings.js';
 import { isCountFormat, timeOfCount, toIsoDate } from '../values/date.js';
@@ -39,7 +40,8 @@ function readNumber(text: string, { decimalMark = '.', creditsNegative }: Source
   const decimal = new Decimal();
   if (!parseNumber(text, decimalMark, decimal)) return undefined;
   if (creditsNegative && decimal.side === 'credit') decimal.negate();
-  return String(decimal.value);
+  const exact = Number.isSafeInteger(decimal.digits) ? undefined : readDecimal(decimal.text, decimal.places);
+  return exact ? decimalText(exact.units, decimal.places) : String(decimal.value);
 }
 
 function readDate(text: string, source: Source): string | undefined {

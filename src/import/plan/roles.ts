@@ -1,5 +1,6 @@
 import { MAX_LABEL_LENGTH } from '../../schema/category-dimension.js';
 import { MAX_MEASURES } from '../../schema/normalize.js';
+import { WIDE_GAIN } from '../../schema/wide-measure.js';
 import { CubeError, show } from '../../util/errors.js';
 import { findColumn } from '../batch.js';
 import { UNNAMED } from '../formats/column-names.js';
@@ -34,7 +35,10 @@ export function contentOf(profile: ColumnProfile, format: DateFormat | undefined
   if (type === 'text' && hasDoubtfulDates(profile) && !format) return 'labels';
   const months = judgeNamedMonths(profile);
   if (months === 'sure' || months === 'doubt') return looks.date > 0 ? 'dates' : 'months';
-  const mayBeDates = looks.date > 0 || !CODE_NAME.test(words) || /date|day|month|period/.test(words);
+  const isCode = CODE_NAME.test(words) && !/date|day|month|period/.test(words);
+  // A bank's sort code, as in 20-11-33, is a date only by chance.
+  if (isCode && /^\d\d-\d\d-\d\d$/.test(profile.examples.get('spelt date')?.value ?? '')) return 'labels';
+  const mayBeDates = looks.date > 0 || !isCode;
   const compact = mayBeDates ? traits.numericDates : 0;
   if (looks.date > share * present || (looks.date + compact === present && !AMOUNT_NAME.test(words)))
     return 'dates';
@@ -53,10 +57,15 @@ export function contentOf(profile: ColumnProfile, format: DateFormat | undefined
   if (AMOUNT_NAME.test(words) && 4 * looks.number >= present) return 'numbers';
   if ((type === 'text' && !isMoney(profile)) || countSure(profile) <= share * present || traits.padded > 0)
     return 'labels';
-  if (holdsLongCodes(profile)) return 'labels';
-  const { most, places } = rangeOf(profile, '.');
-  if (CODE_NAME.test(words) || (most > Number.MAX_SAFE_INTEGER && places === 0)) return 'labels';
+  if (CODE_NAME.test(words) || holdsLongCodes(profile) || isTooLarge(profile)) return 'labels';
   return isCountFormat(format) && DATE_NAME.test(words) ? 'dates' : 'numbers';
+}
+
+/** Whole numbers that no measure can hold, or that fill a signed 64-bit integer as hashes do. */
+function isTooLarge(profile: ColumnProfile): boolean {
+  const { least, most, places, magnitude } = rangeOf(profile, '.');
+  const hashes = least < 0 && magnitude / profile.looks.number > 2 ** 58 && Math.max(-least, most) <= 2 ** 63;
+  return places === 0 && (hashes || magnitude > WIDE_GAIN * Number.MAX_SAFE_INTEGER);
 }
 
 /** Whether every value has a currency or a side, which no code has. */
@@ -132,6 +141,17 @@ export function inferRoles(
   }
   const dimensions = wanted.dimensions ? usable.filter((field) => axes.includes(field)) : [];
   const amounts = usable.filter((field) => isAmount(field) && !dimensions.includes(field));
+  const last = usable.at(-1);
+  if (
+    wanted.measures &&
+    amounts.length === 0 &&
+    last?.content === 'months' &&
+    last.profile.looks.number > 0
+  ) {
+    warn(
+      `Column ${show(last.name)} looks like months, and was not summed. To sum it, name it with --measure.`,
+    );
+  }
   const dates = usable.filter(({ content }) => content === 'dates');
   const hours = dates.length === 1 && !findColumn(columns, 'hour') ? dates[0].profile.hours : 0;
   const hour = (hours & (hours - 1)) !== 0;

@@ -9,8 +9,9 @@ const EXACT_BINS = 10_000;
 const COARSE_BINS = 500;
 /** Rounded floats leave room for the cube to grow this many times over. */
 const HEADROOM = 1000;
-/** Fewer decimals than this are never rounded away unasked: such a measure is refused instead. */
+/** Fewer decimals than this are never rounded away unasked: such a measure is made wide instead. */
 const KEPT_DECIMALS = 2;
+const MOST_MONEY_DECIMALS = 4;
 /** A long number with more decimals than this is a printed float, whose last digits are not worth the room. */
 const MOST_USUAL_DECIMALS = 9;
 
@@ -40,4 +41,10 @@ export function inferDecimals(range: NumberRange, declared: number): number {
   }
   const nineDigits = 9 - Math.ceil(Math.log10(Math.max(-least, most)));
   return Math.min(places, Math.max(KEPT_DECIMALS, Math.min(roomy, Math.max(6, nineDigits))));
+}
+
+/** Whether a measure that is not wide would overflow at these decimals, or round what money is written with. */
+export function needsWide({ magnitude, places }: NumberRange, decimals: number): boolean {
+  const roundsMoney = decimals < places && places <= MOST_MONEY_DECIMALS;
+  return roundsMoney || magnitude * powerOfTen(decimals) > Number.MAX_SAFE_INTEGER;
 }

@@ -31,8 +31,10 @@ const TRAITS = [
   'numericMonths',
   /** A year and a number up to 53, such as 202547. */
   'yearWeeks',
-  /** Whole numbers that end in 0 or 99, as prices do. */
+  /** Whole numbers that end in 99 or in zeros, as prices do. */
   'round',
+  /** Whole numbers of 15 digits or more. */
+  'huge',
   /** Long numbers that end in a check digit. */
   'checked',
   /** Numbers with a sign or a separator other than a minus and a point. */
@@ -45,6 +47,9 @@ const TRAITS = [
   'wordAndYear',
 ] as const;
 type Trait = (typeof TRAITS)[number];
+
+/** The least number of 15 digits, which is how long the shorter numbers of payment cards are. */
+export const LEAST_HUGE = 1e14;
 
 /** More words than this are not the months of one language. */
 export const MOST_MONTH_NAMES = 40;

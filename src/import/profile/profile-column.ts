@@ -9,7 +9,13 @@ import { foldWord } from '../values/languages.js';
 import { wallClockOf } from '../values/local-time.js';
 import { monthOfNumber, WORD_AND_YEAR } from '../values/loose-month.js';
 import { Decimal, isPlaceholder, parseNumber } from '../values/number.js';
-import { type ColumnProfile, emptyProfile, MOST_MONTH_NAMES, type NumberRange } from './column-profile.js';
+import {
+  type ColumnProfile,
+  emptyProfile,
+  LEAST_HUGE,
+  MOST_MONTH_NAMES,
+  type NumberRange,
+} from './column-profile.js';
 import { addDistinct } from './distinct.js';
 
 const decimal = new Decimal();
@@ -101,10 +107,10 @@ class Profiler {
       this.#note('spelt date', code);
     }
     if (number < 1000 || decimal.places > 0) return;
-    const lastTwo = number % 100;
-    if (lastTwo % 10 === 0 || lastTwo === 99) traits.round += rows;
+    if (isRound(number, value)) traits.round += rows;
+    if (number >= LEAST_HUGE) traits.huge += rows;
     if (number < 19e4) return;
-    if (number < 21e4 && lastTwo >= 1 && lastTwo <= 53) traits.yearWeeks += rows;
+    if (number < 21e4 && number % 100 >= 1 && number % 100 <= 53) traits.yearWeeks += rows;
     if (number >= 1e7 && traits.checked === before && hasCheckDigit(number)) traits.checked += rows;
     const mayBeDate =
       (number >= 19e6 && number < 22e6) ||
@@ -193,6 +199,12 @@ class Profiler {
       line: lineOf(this.#batch, codes.indexOf(code)),
     });
   }
+}
+
+/** One identifier in ten ends in a zero, so a long number needs more of them to pass for an amount. */
+function isRound(number: number, written: string | number): boolean {
+  if (number < 1e7) return number % 10 === 0 || number % 100 === 99;
+  return Number.isSafeInteger(number) ? number % 100 === 0 : /000(?:\.0*)?$|e/i.test(String(written));
 }
 
 function onSameDay(a: number, b: number): boolean {

@@ -13,8 +13,8 @@ export interface Unmarked {
 }
 
 /** With Soll and Haben in German, and Af and Bij in Dutch. */
-const DEBITS = ['dr', 'db', 'debit', 'd', 's', 'af'];
-const CREDITS = ['cr', 'credit', 'c', 'h', 'bij'];
+const DEBITS = ['dr', 'db', 'debit', 'd', 's', 'soll', 'af'];
+const CREDITS = ['cr', 'credit', 'c', 'h', 'haben', 'bij'];
 
 const BEFORE = /^([-+(]?)(\p{L}{1,3}\p{Sc}|S\/\.?|\p{L}{1,3}\.?)( ?)([-+(]? ?\p{Sc}?\d.*)$/u;
 const AFTER = /^(.*[\d)\p{Sc}]|.*\d [A-Z]{3}(?= )|.*\d[.,]-)( ?)(\p{L}{1,6}\.?)$/u;
@@ -33,13 +33,19 @@ export function unmark(text: string): Unmarked | undefined {
   return markOf(before[2], before[1] + before[4], true);
 }
 
-function markOf(word: string, rest: string, leading: boolean): Unmarked | undefined {
+export function sideOf(word: string): Side | undefined {
   const name = word.toLowerCase().replace('.', '');
-  const side = DEBITS.includes(name) ? 'debit' : CREDITS.includes(name) ? 'credit' : undefined;
+  return DEBITS.includes(name) ? 'debit' : CREDITS.includes(name) ? 'credit' : undefined;
+}
+
+function markOf(word: string, rest: string, leading: boolean): Unmarked | undefined {
+  const side = sideOf(word);
   const letter = /^[A-Za-z]$/.test(word);
   const small = !/[.,]|\d[ ']\d/.test(rest) && !(Math.abs(Number(rest)) > LARGEST_IN_LABELS);
   if (side) {
-    const fits = letter ? !leading && word !== name && CENTS.test(rest) : !leading || CENTS.test(rest);
+    const fits = letter
+      ? !leading && word !== word.toLowerCase() && CENTS.test(rest)
+      : !leading || CENTS.test(rest);
     return fits ? { rest, side, mayBeLabel: letter || small } : undefined;
   }
   if (/\p{Sc}/u.test(word)) return { rest, currency: word, mayBeLabel: false };

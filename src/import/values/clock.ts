@@ -41,10 +41,15 @@ const CLOCK = String.raw`(?<hours>\d{1,2})(?:(?::|(?<=\d\d) ?h ?)(?<minutes>\d\d
 /** As in Danish and Finnish, and from Oracle. Only after a year, since 7.30 alone is a number. */
 const DOTTED_CLOCK = String.raw`(?<hours>\d{1,2})\.(?<minutes>\d\d)(?<seconds>\.\d\d(?:[.,]\d+)?)?${HALF}`;
 const ZONE = String.raw`(?: Uhr| h)? ?(?<zone>[Zz]|utc|gmt|[A-Z]{2,5})? ?(?<offset>[+-]\d\d?(?::?\d\d)?)?(?: [A-Z]{3,5}| \(.*\)|\[.*\])?$`;
-const TIME = new RegExp(String.raw`(?:^|,? (?:[Aa][Tt] |- )?|(?<=\d)[Tt]|(?<=/\d{4}):)${CLOCK}${ZONE}`);
+const TIME = new RegExp(
+  String.raw`(?:^|,? (?:[Aa][Tt] |- )?|(?<=\d)[Tt]|(?<=[/A-Za-z]\d{4}):)${CLOCK}${ZONE}`,
+);
 const DOTTED_TIME = new RegExp(String.raw`(?<=\d{4}\.?|-\d\d),? (?:klo |kl\. )?${DOTTED_CLOCK}${ZONE}`);
 /** C's `ctime`, the `date` command and Java put the year last: Wed Jan 31 23:03:22 PST 2024. */
 const YEAR_LAST = /^(.+ \d\d?) (\d\d:\d\d:\d\d(?: [A-Z]{2,5}| [+-]\d{2,4})?) (\d{4})$/;
+
+/** Chinese, Japanese and Korean name the half of the day before the time. */
+const HALF_FIRST = / ?(?:(上午|午前|오전)|下午|午後|오후) ?(\d\d?:\d\d(?::\d\d)?)/;
 
 export interface SplitTime {
   /** What comes before the time. */
@@ -56,7 +61,11 @@ export interface SplitTime {
 }
 
 export function splitTime(written: string): SplitTime {
-  const text = written.trim().replace(/\s+/g, ' ').replace(YEAR_LAST, '$1 $3 $2');
+  const text = written
+    .trim()
+    .replace(/\s+/g, ' ')
+    .replace(YEAR_LAST, '$1 $3 $2')
+    .replace(HALF_FIRST, (_, morning, clock) => ` ${clock} ${morning ? 'AM' : 'PM'}`);
   const match = TIME.exec(text) ?? DOTTED_TIME.exec(text);
   if (!match?.groups) return { day: text, time: '' };
   const { hours, minutes = '00', seconds = '', half, zone, offset } = match.groups;

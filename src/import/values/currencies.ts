@@ -2,7 +2,22 @@ let codes: Set<string> | undefined;
 let symbols: Set<string> | undefined;
 
 /** Signs that `Intl` gives only to a caller who knows each country's currency. */
-const LOCAL_SYMBOLS = ['Fr', 'SFr', 'Ksh', 'KSh', 'TL', 'S/', 'руб', 'р', 'грн', 'лв', 'дин', 'din', '원'];
+const LOCAL_SYMBOLS = [
+  'Fr',
+  'SFr',
+  'Ksh',
+  'KSh',
+  'TL',
+  'S/',
+  'руб',
+  'р',
+  'грн',
+  'лв',
+  'дин',
+  'din',
+  '원',
+  'đ',
+];
 
 /** Whether a word is a code of ISO 4217, such as NGN. */
 export function isCurrencyCode(word: string): boolean {

@@ -8,17 +8,20 @@ export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
+/** Chinese, Japanese and Korean put the day of the week last. */
+const LAST_WEEKDAY = /(?<=[\d.日일]) ?(?:[(（][^\d -~]{1,3}[)）]|(?:星期|周|週).|.曜日|.요일)$/;
 const YEAR_FIRST =
   /^(\d{4})(?:[-/.年년] ?|-?M(?=\d+$))(\d{1,2}|[a-z]{3,9})(?:[-/.月월] ?(\d{1,2})[.日일]?|[月월])?$/i;
 const COMPACT = /^([12]\d{3})(\d\d)(\d\d)$/;
 const THREE_NUMBERS = /^(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?:(?<=\d{4})(?:\.| [гр]\.))?$/;
 const DAY_NAME_YEAR = /^(\d{1,2})(?:st|nd|rd|th|\.)?[- /]?([a-z]{3,9})\.?,?[- /]?(\d{4}|\d\d)$/i;
-const NAME_DAY_YEAR = /^([a-z]{3,9})\.?[- /](\d{1,2})(?:st|nd|rd|th)?(?:, ?|[- /])(\d{4})$/i;
+const NAME_DAY_YEAR = /^([a-z]{3,9})\.?[- /](\d{1,2})(?:st|nd|rd|th)?(?:, ?|[- /])(\d{4}|(?<=, ?)\d\d)$/i;
 const MONTH_YEAR = /^(?:([a-z]{3,9})\.?,?[- /]|(\d{1,2})[/-](?=19|20)|(\d{1,2})\/)(\d{4})$/i;
 const QUARTER = /^(?:Q([1-4])[- /]?(\d{4})|(\d{4})[- /]?Q([1-4]))$/i;
 /** In any language, the month's name stands between the day and the year. Other words may stand anywhere. */
 const DAY_WORDS_YEAR =
   /^(\D*)(\d{1,2})(?:er|º)?([-./ ]\D*\p{L}\D*[-./ ])((?:19|20)\d\d|(?<=[-/])\d\d$)(\D*)$/u;
+const WORD_DAY_YEAR = /^(\p{L}{3,12})\.? (\d{1,2}), ((?:19|20)\d\d)$/u;
 const YEAR_WORDS_DAY = /^(\D*)((?:19|20)\d\d)([-./ ]\D*\p{L}\D*[-./ ])(\d{1,2})(\D*)$/u;
 
 /** The part of a date before its time. */
@@ -40,7 +43,7 @@ function checked(iso: string | undefined): string | undefined {
 }
 
 export const readDay = remembering((written: string): Day => {
-  const text = written.replace(WEEKDAY, '');
+  const text = written.replace(WEEKDAY, '').replace(LAST_WEEKDAY, '');
   const numbers = THREE_NUMBERS.exec(text);
   if (numbers) return readNumbers(numbers);
   const any = checked(isoDay(text));
@@ -81,7 +84,8 @@ function isoDay(text: string): string | undefined {
 const NO_DAY: Day = { iso: {}, orders: [], doubtful: false };
 
 function readForeign(text: string): Day {
-  const dayFirst = DAY_WORDS_YEAR.exec(text);
+  // Programs fill an English pattern with local names, as in "ene 31, 2024".
+  const dayFirst = DAY_WORDS_YEAR.exec(text.replace(WORD_DAY_YEAR, '$2 $1 $3'));
   const match = dayFirst ?? YEAR_WORDS_DAY.exec(text);
   if (!match) return NO_DAY;
   const [, before, first, middle, second, after] = match;

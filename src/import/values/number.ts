@@ -21,7 +21,7 @@ export class Decimal {
   sign = '';
   /** If a word gives the side of an account. A debit is negative. */
   side: Side | undefined;
-  /** Whether it has more than digits, a minus and a decimal point. */
+  /** Whether it has more than digits, a minus, a decimal point and an exponent. */
   dressed = false;
   /** Whether a label could be spelt so. */
   mayBeLabel = false;
@@ -163,7 +163,7 @@ function parseDressed(text: string, preferred: DecimalMark, into: Decimal): bool
   const [, before, prefix, inner, body, exponent, mark, suffix, after] = match;
   // In a price such as 12,- the dash stands for no cents.
   const closing = mark === '-' && /[.,]$/.test(body) ? '' : mark;
-  into.dressed = !/^-?[\d.]+$/.test(text);
+  into.dressed = !/^-?[\d.]+(?:e[-+]?\d+)?$/i.test(text);
   const polarity = `${before}${inner}|${closing}${after}`;
   const negative = polarity === '-|' || polarity === '|-' || polarity === '(|)';
   if ((!negative && polarity !== '|' && polarity !== '+|') || (prefix && suffix)) return false;
