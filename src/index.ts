@@ -2,6 +2,7 @@
 export type { Estimate, EstimateOptions } from './deltatree/estimator.js';
 export type { IoCounters } from './pager/page.js';
 export type {
+  Alteration,
   DateUnit,
   DimensionSpec,
   Filter,
@@ -13,7 +14,7 @@ export type {
   Where,
 } from './schema/types.js';
 export { Cube, type Grid } from './store/cube.js';
-export type { CreateOptions, Layout, OpenOptions } from './store/options.js';
+export type { CreateOptions, Layout, LoadOptions, OpenOptions } from './store/options.js';
 export type { CubeInfo, CubeIo, RollingPoint, ViewInfo } from './store/results.js';
 export { CubeError, type CubeErrorCode } from './util/errors.js';
 export type { JobOptions, Progress } from './util/progress.js';

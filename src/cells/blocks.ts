@@ -1,3 +1,4 @@
+import { MISSING } from './box.js';
 import type { CellCursor, CellShape, CellVisitor } from './cells.js';
 
 /** Some cells side by side. Cell `i` has its point at `i * dimensions` and its values at `i * columns`. */
@@ -71,13 +72,26 @@ export function forEachCell(block: CellBlock, visit: CellVisitor): void {
 
 /** The same cells on the given axes, which may repeat, and with so many columns. Those that they lack are zero. */
 export function project(source: BlockSource, axes: readonly number[], columns: number): BlockSource {
+  return reshaped(source, { axes, columns: Array.from({ length: columns }, (_, column) => column) });
+}
+
+/** For each axis and each column of a new cell, the old one that it copies, or `ABSENT`. */
+export interface Reshape {
+  readonly axes: readonly number[];
+  readonly columns: readonly number[];
+}
+
+/** An absent axis has the missing coordinate, and an absent column is zero. */
+export const ABSENT = -1;
+
+export function reshaped(source: BlockSource, { axes, columns }: Reshape): BlockSource {
   return (visit) => {
-    const into = newBlock({ dimensions: axes.length, columns });
+    const into = newBlock({ dimensions: axes.length, columns: columns.length });
     source((block) => {
       for (let first = 0; first < block.size; first += BLOCK_CELLS) {
         into.size = Math.min(BLOCK_CELLS, block.size - first);
         for (let at = 0; at < axes.length; at++) copyAxis(block, first, axes[at], into, at);
-        for (let column = 0; column < columns; column++) copyColumn(block, first, column, into);
+        for (let at = 0; at < columns.length; at++) copyColumn(block, first, columns[at], into, at);
         visit(into);
       }
     });
@@ -114,12 +128,13 @@ function copyAxis(from: CellBlock, first: number, axis: number, to: CellBlock, t
   const { points, dimensions } = from;
   const { points: copy, dimensions: stride, size } = to;
   for (let cell = 0; cell < size; cell++)
-    copy[cell * stride + toAxis] = points[(first + cell) * dimensions + axis];
+    copy[cell * stride + toAxis] = axis === ABSENT ? MISSING : points[(first + cell) * dimensions + axis];
 }
 
-function copyColumn(from: CellBlock, first: number, column: number, to: CellBlock): void {
+function copyColumn(from: CellBlock, first: number, column: number, to: CellBlock, toColumn: number): void {
   const { values, columns } = from;
+  const present = column !== ABSENT && column < columns;
   const { values: copy, columns: stride, size } = to;
   for (let cell = 0; cell < size; cell++)
-    copy[cell * stride + column] = column < columns ? values[(first + cell) * columns + column] : 0;
+    copy[cell * stride + toColumn] = present ? values[(first + cell) * columns + column] : 0;
 }

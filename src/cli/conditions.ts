@@ -81,8 +81,9 @@ function readAlternative(cube: Cube, dimension: DimensionSpec, text: string): Al
     const hint = dimension.type === 'category' ? ' Put a label that holds ".." in double quotes.' : '';
     throw new UsageError(`${show(text)} is not a range. Write A..B, A.. or ..B.${hint}`);
   }
-  const [gte, lte] = [from, to].map((end) => (end === '' ? undefined : readValue(dimension, end)));
-  return { gte, lte };
+  const bound = (name: keyof Range, end: string): Range =>
+    end === '' ? {} : { [name]: readValue(dimension, end) };
+  return { ...bound('gte', from), ...bound('lte', to) };
 }
 
 function combine({ level, kept, excluded, bounds }: Terms): Where[string] {

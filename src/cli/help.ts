@@ -53,6 +53,24 @@ Give the row as it was added, measures included.
 Example:
   deltacube remove sales.cube date=2025-03-01 region=north amount=19.99`,
 
+  delete: `
+It is all or nothing, and rewrites the cube. See "deltacube help query" for the
+conditions, and try them with query first.
+
+Examples:
+  deltacube delete sales.cube --where 'date<2025'
+  deltacube delete usage.cube --where customer=acme`,
+
+  alter: `
+Older rows lack an added field, and a dropped dimension is summed over.
+It is all or nothing, and rewrites the cube.
+
+A dimension's KIND is category, integer, a step such as 100 or 0.5, or a date
+unit: year, quarter, month, week, day, hour, minute, hour-of-day, day-of-week.
+
+Example:
+  deltacube alter sales.cube --dim channel:category --measure tax:2 --drop age`,
+
   info: `
 Example:
   deltacube info sales.cube --format json`,

@@ -84,6 +84,13 @@ function* infoLines(facts: CubeInfo): Generator<string> {
       { title: '', cells: measures.map(flagsOf) },
     ]);
   }
+  if (facts.positions.length > 0) {
+    yield '';
+    yield* tableLines([
+      { title: 'source', cells: facts.positions.map(({ source }) => showText(source)) },
+      { title: 'position', cells: facts.positions.map(({ position }) => String(position)), alignRight: true },
+    ]);
+  }
   if (facts.views.length > 0) yield* ['', ...viewTable(facts.views)];
 }
 

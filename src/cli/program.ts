@@ -4,6 +4,7 @@ import { FORMATS } from './answer.js';
 import { HELP } from './help.js';
 import { backup, compact, info, verify, writeRow } from './manage.js';
 import { query, RESIZINGS } from './query.js';
+import { runAlter, runDelete } from './rewrite.js';
 import { declareServe } from './serve.js';
 import { declareSql } from './sql.js';
 import { complain } from './terminal.js';
@@ -65,10 +66,25 @@ export function createProgram(): Command {
       .argument('<NAME=VALUE...>', "the row's dimensions and measures")
       .action((path, fields) => writeRow(kind, path, fields));
   }
+  command('delete', 'Remove the matching rows, and the labels that only they had', ' --where COND...')
+    .option('--where <COND>', 'a condition that the rows meet, as for query (repeatable)', collect)
+    .action(runDelete);
+  command('alter', 'Add dimensions and measures, or drop them')
+    .option('--dim <NAME:KIND>', 'add a dimension (repeatable)', collect)
+    .option('--measure <NAME[:DECIMALS]>', 'add a measure (repeatable)', collect)
+    .option('--drop <NAME>', 'drop a dimension or a measure (repeatable)', collect)
+    .option(
+      '--extremes <MEASURE>',
+      'an added measure also keeps its least and greatest value (repeatable)',
+      collect,
+    )
+    .option('--wide <MEASURE>', "an added measure's sums stay exact past 2^53 units (repeatable)", collect)
+    .option('--time-zone <ZONE>', "of the added date dimensions; that of the cube's first unless given")
+    .action(runAlter);
   command('info', "Show a cube's schema, layout, views and size")
     .addOption(formatOption(['table', 'json']).default('table'))
     .action(info);
-  command('compact', 'Fold the pending updates into a new base').action(compact);
+  command('compact', 'Fold the pending updates and all the parts into one').action(compact);
   command('verify', 'Check every page, commit and invariant').action(verify);
   command('export', "Write a cube's cells as CSV or Parquet", ' FILE')
     .argument('<FILE>', 'a name that ends in .csv, .csv.gz or .parquet; - for standard output')
@@ -95,6 +111,11 @@ function addImportFlags(command: Command): Command {
     .option('--layout <LAYOUT>', 'auto, prefix, relative or cubetree')
     .option('--view <DIM,DIM>', 'a group-by to keep in any case (repeatable)', collect)
     .option('--time-zone <ZONE>', 'of the date dimensions, such as Europe/Berlin')
+    .option(
+      '--once <SOURCE=POSITION>',
+      'store a position with the rows; add nothing if the cube has reached it',
+      readOnce,
+    )
     .optionsGroup('The files:')
     .option('--encoding <NAME>', 'such as windows-1252 or shift_jis')
     .option('--delimiter <CHAR>', 'between fields: a character, or tab', (text) =>
@@ -121,6 +142,13 @@ function formatOption(formats: readonly string[]): Option {
 
 function collect(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];
+}
+
+function readOnce(text: string): { source: string; position: number } {
+  const [, source, position] = /^(.+)=(-?\d+)$/s.exec(text) ?? [];
+  if (source !== undefined && Number.isSafeInteger(Number(position)))
+    return { source, position: Number(position) };
+  throw new InvalidArgumentError('Give a name and a whole number below 2^53, such as orders=1042.');
 }
 
 function readLevel(text: string): number {

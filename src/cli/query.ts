@@ -117,7 +117,7 @@ function estimate(
 }
 
 /** An unknown label matches nothing, which is right, but it is more often a slip. */
-function warnIfAbsent(cube: Cube, name: string, label: string): void {
+export function warnIfAbsent(cube: Cube, name: string, label: string): void {
   if (cube.count({ [name]: label }) > 0) return;
   let labels: string[] = [];
   try {

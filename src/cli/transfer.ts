@@ -23,6 +23,12 @@ export async function runImport(path: string, files: readonly string[], flags: I
   const views = view?.map((names) => names.split(',').map((name) => name.trim()));
   const options = { ...rest, dimensions: dim, measures: measures ? measure : [], views };
   const result = await runJob((job) => importFiles(path, files, { ...options, ...job }));
+  if (result.repeated && flags.once) {
+    const { source, position } = flags.once;
+    return print([
+      `Added nothing: ${showText(path)} has reached position ${position} of ${showText(source)} already.`,
+    ]);
+  }
   for (const warning of result.warnings) complain('warning', warning);
   const skipped = result.skippedRows > 0 ? `, and skipped ${counted(result.skippedRows, 'bad row')}` : '';
   await print([

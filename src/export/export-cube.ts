@@ -7,7 +7,8 @@ import { createGzip } from 'node:zlib';
 import { fileError } from '../pager/node-file-system.js';
 import { checkChoice, checkFields } from '../schema/check.js';
 import type { Schema } from '../schema/types.js';
-import { Cube, checkCube, connectionOf } from '../store/cube.js';
+import { Connection } from '../store/connection.js';
+import { type Cube, checkCube, connectionOf } from '../store/cube.js';
 import { newFileId } from '../store/files/folder.js';
 import { checkJobOptions } from '../store/options.js';
 import { anchorPath } from '../util/anchor-path.js';
@@ -57,16 +58,16 @@ export async function exportCube<S extends Schema>(
   const format = formatOf(target, given);
   const path = typeof target === 'string' ? anchorPath(target) : '';
   const source = checkCube(cube);
-  if (typeof source !== 'string') connectionOf(source).read(); // Refuses a closed handle.
   // A handle of its own keeps one commit in view while the caller's goes on writing and compacting.
-  const snapshot = Cube.open(typeof source === 'string' ? source : connectionOf(source).path, {
-    readOnly: true,
-  });
+  const snapshot =
+    typeof source === 'string'
+      ? Connection.open(source, { readOnly: true })
+      : connectionOf(source).openReader();
   try {
-    const table = new ExportTable(connectionOf(snapshot), job);
+    const table = new ExportTable(snapshot, job);
     const content: Content =
       format === 'csv' ? csvOf(table) : (await import('./parquet.js')).parquetOf(table);
-    if (typeof target === 'string') await writeFile(target, path, content, connectionOf(snapshot).path);
+    if (typeof target === 'string') await writeFile(target, path, content, snapshot.path);
     else await pipeline(content, target as Writable, { end: false });
     return { cells: table.cells, rows: table.rows, flags: ['--count', table.note.count] };
   } catch (error) {
@@ -106,7 +107,7 @@ async function writeFile(
     /\.gz$/i.test(target) ? pipeline(content, createGzip(), file) : pipeline(content, file);
   const unfinished = `${path}.${newFileId()}.tmp`;
   try {
-    if ((await realpath(dirname(path))) === (await realpath(cubeFolder))) {
+    if ((await realpath(dirname(path))) === (await realpath(cubeFolder).catch(() => cubeFolder))) {
       throw new CubeError(
         'EXISTS',
         `${show(target, 1000)} is inside the cube's folder. Choose another path.`,

@@ -7,7 +7,7 @@ import { CubeError, hasCode } from '../util/errors.js';
 import { isCompressed } from './formats/chunks.js';
 import { ImportJob } from './import-job.js';
 import { type ImportSource, Inputs } from './inputs.js';
-import { checkOptions, type ImportOptions, type ImportResult } from './options.js';
+import { checkOptions, type ImportOptions, type ImportResult, repeatedImport } from './options.js';
 import { WorkerPool } from './passes/worker-pool.js';
 
 /** Less text than this is read before a worker thread would have started. */
@@ -48,7 +48,9 @@ export async function importOn<S extends Schema>(
   const inputs = new Inputs(list);
   let workers: WorkerPool | undefined;
   try {
-    if (typeof target !== 'string') connectionOf(target).write(); // Refuses a closed or read-only handle.
+    // This also refuses a closed or read-only handle.
+    if (typeof target !== 'string' && !connectionOf(target).write().isDue(options.once))
+      return repeatedImport();
     for (const source of list) await inputs.add(source, options.signal);
     const bytes = inputs.files.reduce(
       (sum, file) => sum + file.size * (isCompressed(file) ? USUAL_COMPRESSION : 1),

@@ -6,7 +6,7 @@ import { checkViews } from '../store/options.js';
 import type { LoadBuffer } from '../store/write/load-buffer.js';
 import { CubeError, hasCode, show } from '../util/errors.js';
 import type { Inputs } from './inputs.js';
-import type { ImportOptions, ImportResult } from './options.js';
+import { type ImportOptions, type ImportResult, repeatedImport } from './options.js';
 import { Pass, type Reading } from './passes/pass.js';
 import type { WorkerPool } from './passes/worker-pool.js';
 import { detectedFlags, flagsOf } from './plan/flags.js';
@@ -87,14 +87,17 @@ export class ImportJob {
   }
 
   async #load(planner: Planner, guessed: boolean): Promise<ImportResult> {
-    const { layout, views, onProgress, signal } = this.#reading.options;
+    const { layout, views, onProgress, signal, once } = this.#reading.options;
     const target = this.#target;
     let result: ImportResult | undefined;
     const fill = async (buffer: LoadBuffer): Promise<void> => {
       result = await this.#fill(buffer, planner, guessed);
       this.#reading.workers.dismiss();
     };
-    const load = (connection: Connection): Promise<void> => connection.load(fill, { onProgress, signal });
+    const load = async (connection: Connection): Promise<void> => {
+      if (!(await connection.load(fill, { onProgress, signal, once }, this.#stored)))
+        result = repeatedImport();
+    };
     if (typeof target !== 'string') await load(connectionOf(target));
     else await Connection.createLoaded(target, planner.plan.schema, { layout, views }, this.#host, load);
     return result as ImportResult;

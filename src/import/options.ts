@@ -1,7 +1,8 @@
 import { checkChoice, checkFields } from '../schema/check.js';
 import { isTimeZone } from '../schema/time-zone.js';
+import type { LoadOptions } from '../store/options.js';
+import { checkOnce } from '../store/state/positions.js';
 import { CubeError, show } from '../util/errors.js';
-import type { JobOptions } from '../util/progress.js';
 import { compilePattern, type DatePattern, isDatePattern } from './values/date-pattern.js';
 
 const DATE_FORMATS = ['dmy', 'mdy', 'ymd', 'excel', 'unix', 'unix-ms'] as const;
@@ -11,7 +12,7 @@ export type Quotes = (typeof QUOTES)[number];
 const LAYOUTS = ['auto', 'prefix', 'relative', 'cubetree'] as const;
 
 /** The flags of `deltacube import`. What they leave out is inferred. */
-export interface ImportOptions extends JobOptions {
+export interface ImportOptions extends LoadOptions {
   /** Each is `[NAME=]COLUMN[:KIND]`, such as `'day=date:day'`, `'distance:100'` or `'origin'`. */
   readonly dimensions?: readonly string[];
   /** Each is `[NAME=]COLUMN[:DECIMALS]`. An empty list makes a cube that only counts. */
@@ -72,6 +73,22 @@ export interface ImportResult {
   /** One for each column that is not written in plain numbers or ISO dates. */
   readings: ReadingExample[];
   warnings: string[];
+  /** Set if the cube had reached the position of `once`, so that it gained nothing. */
+  repeated?: true;
+}
+
+export function repeatedImport(): ImportResult {
+  return {
+    rows: 0,
+    skippedRows: 0,
+    created: false,
+    flags: [],
+    inferred: false,
+    detected: [],
+    readings: [],
+    warnings: [],
+    repeated: true,
+  };
 }
 
 type Rule = (value: unknown, name: string) => void;
@@ -127,6 +144,7 @@ const RULES: Record<keyof ImportOptions, Rule> = {
   totalsRow: choice(['drop', 'keep']),
   fillShortRows: yesOrNo,
   skipBadRows: yesOrNo,
+  once: checkOnce,
   onProgress: rule((value) => typeof value === 'function', 'a function'),
   signal: rule((value) => value instanceof AbortSignal, 'an AbortSignal'),
 };

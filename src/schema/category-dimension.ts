@@ -1,6 +1,7 @@
 import { MISSING } from '../cells/box.js';
 import type { Region } from '../cells/region.js';
 import { Dimension } from './dimension.js';
+import { ERASED } from './label-block.js';
 import { LabelList } from './label-list.js';
 
 export const MAX_CATEGORIES = 4_000_000;
@@ -22,7 +23,7 @@ export class CategoryDimension extends Dimension {
   }
 
   holds(coordinate: number): boolean {
-    return coordinate >= 0 && coordinate < this.labels.length;
+    return coordinate >= 0 && coordinate < this.labels.length && this.labels.at(coordinate) !== ERASED;
   }
 
   override rank(coordinate: number): number {

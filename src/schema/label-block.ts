@@ -10,6 +10,13 @@ export function compareLabels(a: string, b: string): number {
 }
 
 /**
+ * Stands in the place of a label that `delete` has erased, so that the others keep their coordinates. Half of a
+ * surrogate pair is no label, and its stored form, the one byte 0xFF, is no UTF-8.
+ */
+export const ERASED = '\udfff';
+const ERASED_BYTE = 0xff;
+
+/**
  * Labels as a file holds them: where each ends, their sorted order, and their UTF-8. A label is decoded only when
  * it is asked for, and is found by binary search, so opening a million of them takes no sort and no hashing.
  */
@@ -62,8 +69,33 @@ export class LabelBlock {
     return this.#decoded[index];
   }
 
+  /** A copy in which the labels that are marked with 1 are erased. */
+  erase(marks: Uint8Array): LabelBlock {
+    const { count, order } = this;
+    const lengthOf = (index: number): number =>
+      marks[index] === 1 ? 1 : this.#ends[index] - this.#start(index);
+    const textBytes = order.reduce((sum, index) => sum + lengthOf(index), 0);
+    const copy = new LabelBlock(Buffer.alloc(8 * count + 4 * Math.ceil(textBytes / 4)), count);
+    for (let index = 0, end = 0; index < count; index++) {
+      if (marks[index] === 1) copy.#text[end] = ERASED_BYTE;
+      else this.#text.copy(copy.#text, end, this.#start(index), this.#ends[index]);
+      end += lengthOf(index);
+      copy.#ends[index] = end;
+    }
+    const kept = order.filter((index) => marks[index] !== 1);
+    const before = 1 + kept.findLastIndex((index) => compareLabels(this.#decode(index), ERASED) < 0);
+    copy.order.set(kept.subarray(0, before));
+    copy.order.set(
+      order.filter((index) => marks[index] === 1),
+      before,
+    );
+    copy.order.set(kept.subarray(before), before + count - kept.length);
+    return copy;
+  }
+
   /** A label's number, or -1. */
   find(label: string): number {
+    if (label === ERASED) return -1;
     for (let first = 0, end = this.count; first < end; ) {
       const middle = (first + end) >> 1;
       const sign = compareLabels(this.at(this.order[middle]), label);
@@ -92,7 +124,7 @@ export class LabelBlock {
     return this.order.every((index, at) => {
       const before = previous;
       previous = this.#decode(index);
-      return at === 0 || compareLabels(before, previous) < 0;
+      return at === 0 || compareLabels(before, previous) < 0 || (before === ERASED && previous === ERASED);
     });
   }
 
@@ -100,7 +132,14 @@ export class LabelBlock {
     return this.#ends.at(-1) ?? 0;
   }
 
+  #start(index: number): number {
+    return index === 0 ? 0 : this.#ends[index - 1];
+  }
+
   #decode(index: number): string {
-    return this.#text.toString('utf8', index === 0 ? 0 : this.#ends[index - 1], this.#ends[index]);
+    const [start, end] = [this.#start(index), this.#ends[index]];
+    return end > start && this.#text[start] === ERASED_BYTE
+      ? ERASED
+      : this.#text.toString('utf8', start, end);
   }
 }

@@ -48,6 +48,35 @@ export interface Schema {
   readonly measures: readonly MeasureSpec[];
 }
 
+/** Fields to add to a cube, and the names of those to drop. */
+export interface Alteration<S extends Schema = Schema> {
+  readonly add?: Partial<Schema>;
+  readonly drop?: readonly (DimensionName<S> | MeasureName<S>)[];
+}
+
+type Dropped<Change> = Change extends { drop: readonly (infer Name)[] } ? Name : never;
+
+type AlteredFields<S extends Schema, Change, Kind extends keyof Schema> = readonly (
+  | Exclude<S[Kind][number], { name: Dropped<Change> }>
+  | (Change extends { add: { [K in Kind]: readonly (infer Added extends Schema[Kind][number])[] } }
+      ? Added
+      : never)
+)[];
+
+/** A schema after `alter`. Where the names are not known, before or in the change, they are not known after it. */
+export type Altered<S extends Schema, Change> = string extends DimensionName<S> | Dropped<Change>
+  ? Schema
+  : 'add' extends keyof Change
+    ? undefined extends Change['add']
+      ? Schema
+      : AlteredSchema<S, Change>
+    : AlteredSchema<S, Change>;
+
+interface AlteredSchema<S extends Schema, Change> {
+  readonly dimensions: AlteredFields<S, Change, 'dimensions'>;
+  readonly measures: AlteredFields<S, Change, 'measures'>;
+}
+
 export type DimensionName<S extends Schema> = S['dimensions'][number]['name'];
 export type MeasureName<S extends Schema> = S['measures'][number]['name'];
 
@@ -144,7 +173,7 @@ export type Filter<S extends Schema = Schema> =
   Where<S> | (Where<S> & { readonly [Name in RollUpName<S>]?: Condition<BoundOf<SpecOf<S, Name>>> });
 
 /** `NoInfer`, for compilers that lack it. */
-type Given<T> = [T][T extends unknown ? 0 : never];
+export type Given<T> = [T][T extends unknown ? 0 : never];
 
 /** The order and the number of groups. Ties go in key order, and `null` comes last in both directions. */
 export interface GroupOptions<S extends Schema = Schema, By extends string = LevelName<S>> {

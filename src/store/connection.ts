@@ -2,38 +2,31 @@ import { types } from 'node:util';
 import type { CellCursor } from '../cells/cells.js';
 import type { IoCounters } from '../pager/page.js';
 import type { Codec } from '../schema/codec.js';
-import { normalizeSchema } from '../schema/normalize.js';
 import type { Schema } from '../schema/types.js';
 import { CubeError } from '../util/errors.js';
 import type { JobOptions } from '../util/progress.js';
 import type { View } from '../views/view.js';
 import { backUp } from './backup.js';
 import { layoutOf } from './base/part-record.js';
-import { Folder, type Lock } from './files/folder.js';
-import { createResources } from './files/resources.js';
+import { Folder } from './files/folder.js';
 import { type Host, nodeHost } from './host.js';
+import { createCube, type Opened, openCube } from './opening.js';
 import {
   type CreateOptions,
-  checkCreateOptions,
   checkJobOptions,
-  checkOpenOptions,
+  checkLoadOptions,
+  type LoadOptions,
   type OpenOptions,
+  type OpenOrCreateOptions,
   type Settings,
 } from './options.js';
 import { Queries } from './query/queries.js';
 import type { CubeInfo, Trace, ViewInfo } from './results.js';
-import {
-  emptyManifest,
-  encodeManifest,
-  filesOf,
-  type Manifest,
-  readManifest,
-  withManifest,
-  writeManifest,
-} from './state/manifest.js';
+import { encodeManifest, withManifest, writeManifest } from './state/manifest.js';
+import { checkSource } from './state/positions.js';
 import { refreshed } from './state/refresh.js';
-import { Snapshot } from './state/snapshot.js';
-import type { LoadBuffer } from './write/load-buffer.js';
+import type { Snapshot } from './state/snapshot.js';
+import { BulkLoad, type Filler } from './write/bulk-load.js';
 import type { Transactions } from './write/transactions.js';
 import { WriteCoordinator } from './write/write-coordinator.js';
 
@@ -41,22 +34,29 @@ import { WriteCoordinator } from './write/write-coordinator.js';
 export class Connection {
   readonly #folder: Folder;
   readonly #settings: Settings;
+  readonly #host: Host;
   #snapshot: Snapshot;
   /** Undefined once closed. */
   #queries: Queries | undefined;
   /** Undefined on a read-only handle. */
   readonly #coordinator: WriteCoordinator | undefined;
 
-  private constructor(snapshot: Snapshot, settings: Settings, host: Host, lock?: Lock) {
+  private constructor({ snapshot, settings, lock }: Opened, host: Host) {
     this.#folder = snapshot.resources.folder;
     this.#settings = settings;
+    this.#host = host;
     this.#snapshot = snapshot;
-    this.#queries = new Queries(snapshot);
-    this.#coordinator = lock && new WriteCoordinator(snapshot, this.#queries, lock, settings, host);
+    this.#coordinator = lock && new WriteCoordinator(snapshot, lock, settings, host);
+    this.#queries = this.#coordinator?.writer.queries ?? new Queries(snapshot);
+    if (!this.#coordinator) return;
+    this.#coordinator.onRewrite = (writer) => {
+      this.#snapshot = writer.snapshot;
+      this.#queries = writer.queries;
+    };
   }
 
   static create(path: string, given: unknown, options: CreateOptions = {}, host = nodeHost): Connection {
-    return Connection.#make(path, given, options, host, writeManifest);
+    return new Connection(createCube(host, path, given, options), host);
   }
 
   /** Makes a cube with a first load, and closes it. Until the load is in, the path holds no cube, even after a crash. */
@@ -65,9 +65,10 @@ export class Connection {
     schema: Schema,
     options: CreateOptions,
     host: Host,
-    load: (connection: Connection) => Promise<void>,
+    load: (connection: Connection) => Promise<unknown>,
   ): Promise<void> {
-    const connection = Connection.#make(path, schema, options, host, (folder) => folder.markUnfinished());
+    const opened = createCube(host, path, schema, options, (folder) => folder.markUnfinished());
+    const connection = new Connection(opened, host);
     const folder = connection.#folder;
     try {
       await load(connection);
@@ -81,57 +82,14 @@ export class Connection {
     connection.close();
   }
 
-  /** `begin` writes the first file. */
-  static #make(
-    path: string,
-    given: unknown,
-    options: CreateOptions,
-    host: Host,
-    begin: (folder: Folder, manifest: Manifest) => void,
-  ): Connection {
-    const schema = normalizeSchema(given);
-    const { pageSize, layout, views, ...settings } = checkCreateOptions(options, schema);
-    const folder = new Folder(host.fs, path);
-    const manifest = emptyManifest({ schema, pageSize, layout, views });
-    const lock = folder.claim();
-    try {
-      begin(folder, manifest);
-      return new Connection(openSnapshot(folder, manifest, settings), settings, host, lock);
-    } catch (error) {
-      folder.destroy(lock);
-      throw error;
-    }
+  static open(path: string, options: OpenOptions | OpenOrCreateOptions = {}, host = nodeHost): Connection {
+    return new Connection(openCube(host, path, options), host);
   }
 
-  static open(path: string, options: OpenOptions = {}, host = nodeHost): Connection {
-    const settings = checkOpenOptions(options);
-    const folder = new Folder(host.fs, path);
-    const open = (): Snapshot => withManifest(folder, (manifest) => openSnapshot(folder, manifest, settings));
-    if (settings.readOnly) return new Connection(open(), settings, host);
-    readManifest(folder); // A folder that is no cube must not get a lock file.
-    const lock = folder.lock();
-    try {
-      const manifest = readManifest(folder);
-      const unfinished = folder.isUnfinished();
-      const named = filesOf(folder, manifest);
-      const strays = folder.dataFiles().filter((file) => !named.includes(file));
-      // The last writer may have died before its manifest's name was on disk. Nothing may rest on it until
-      // it is. A clean close needs no such care: the manifest before it names the same files.
-      if (
-        unfinished ||
-        strays.length > 0 ||
-        named.length === 0 ||
-        manifest.segments.some(({ tree }) => !tree)
-      )
-        folder.sync();
-      const connection = new Connection(open(), settings, host, lock);
-      folder.removeFiles((file) => strays.includes(file));
-      if (unfinished) folder.markFinished();
-      return connection;
-    } catch (error) {
-      lock.close();
-      throw error;
-    }
+  /** A read-only handle of its own, at the cube's latest commit. */
+  openReader(): Connection {
+    this.#checkOpen();
+    return Connection.open(this.path, { readOnly: true }, this.#host);
   }
 
   get path(): string {
@@ -148,19 +106,36 @@ export class Connection {
 
   /** For one query. */
   read(): Queries {
-    const queries = this.#checkOpen();
-    this.#coordinator?.beforeQuery();
-    return queries;
+    this.#checkOpen();
+    this.#coordinator?.beforeQuery(); // It may end a rewrite, which brings new queries.
+    return this.#queries as Queries;
   }
 
   /** For one write. */
   write(): Transactions {
-    return this.#checkWritable().transactions;
+    return this.#checkWritable().writer.transactions;
   }
 
-  async load(fill: (buffer: LoadBuffer) => Promise<void>, options: JobOptions = {}): Promise<void> {
+  position(source: unknown): number | undefined {
+    this.#checkOpen();
+    checkSource(source);
+    return (this.#coordinator?.writer.transactions ?? this.#snapshot).position(source);
+  }
+
+  /** Resolves to false if `once` left the rows out. They have the given schema, which is or was the cube's. */
+  async load(fill: Filler, options: LoadOptions = {}, schema = this.codec.schema): Promise<boolean> {
+    const checked = checkLoadOptions(options);
+    return await new BulkLoad(this.#checkWritable(), schema, checked).run(fill);
+  }
+
+  async delete(where: unknown, options: JobOptions = {}): Promise<number> {
     checkJobOptions(options);
-    await this.#checkWritable().load(fill, options);
+    return await this.#checkWritable().delete(where, options);
+  }
+
+  async alter(change: unknown, options: JobOptions = {}): Promise<void> {
+    checkJobOptions(options);
+    await this.#checkWritable().alter(change, options);
   }
 
   async compact(options: JobOptions = {}): Promise<void> {
@@ -171,9 +146,9 @@ export class Connection {
   async backup(path: string, options: JobOptions = {}): Promise<void> {
     checkJobOptions(options);
     this.#checkOpen();
-    this.#coordinator?.committer.checkSound();
+    this.#coordinator?.writer.committer.checkSound();
     const last = this.#coordinator ? this.#snapshot.sequence : Number.POSITIVE_INFINITY;
-    await backUp(this.#folder, new Folder(this.#folder.fs, path), last, options);
+    await backUp(this.#folder, new Folder(this.#host.backupFs ?? this.#folder.fs, path), last, options);
   }
 
   cells(): CellCursor {
@@ -208,7 +183,7 @@ export class Connection {
     const { manifest, trees, logBytes, baseCells, basePages, views } = this.#snapshot;
     const { schema, pageSize, parts, layout, version } = manifest;
     const pages = trees.reduce((sum, { file }) => sum + file.pages, basePages);
-    const error = this.#coordinator?.scheduler.policy.lastError;
+    const error = this.#coordinator?.writer.scheduler.policy.lastError;
     return {
       schema,
       layout: parts.map(layoutOf).find(Boolean) ?? (layout === 'auto' ? 'prefix' : layout),
@@ -218,10 +193,11 @@ export class Connection {
       pendingCells: trees.reduce((sum, { size }) => sum + size, 0),
       parts: parts.map((part) => ({ cells: part.statistics.cells, bytes: part.pages * pageSize })),
       views: views.map((view) => this.#describe(view)),
+      positions: this.#snapshot.positions().map(([source, position]) => ({ source, position })),
       bytes: encodeManifest(manifest).length + pages * pageSize + logBytes,
       formatVersion: version,
       readOnly: this.#settings.readOnly,
-      compacting: this.#coordinator?.compactor.running ?? false,
+      compacting: this.#coordinator?.writer.compactor.running ?? false,
       ...(error instanceof Error && { compactionError: error.message }),
     };
   }
@@ -242,7 +218,7 @@ export class Connection {
   /** With `destroy`, also removes the cube. */
   close(destroy = false): void {
     if (!this.#queries) return;
-    if (this.#coordinator && this.#coordinator.transactions.depth > 0) {
+    if (this.#coordinator && this.#coordinator.writer.transactions.depth > 0) {
       throw new CubeError('LOCKED', 'A cube cannot be closed inside one of its transactions.');
     }
     this.#queries = undefined;
@@ -261,22 +237,17 @@ export class Connection {
     return { dimensions: names, kind, points, bytes: pages * pageSize };
   }
 
-  #checkOpen(): Queries {
+  #checkOpen(): void {
     if (this.#queries === undefined) throw this.#folder.closedError();
-    return this.#queries;
   }
 
   #checkWritable(): WriteCoordinator {
     this.#checkOpen();
     if (!this.#coordinator)
       throw new CubeError('READ_ONLY', `${this.#folder.shown} is open read-only. Open it without readOnly.`);
-    this.#coordinator.committer.checkSound();
+    this.#coordinator.writer.committer.checkSound();
     return this.#coordinator;
   }
-}
-
-function openSnapshot(folder: Folder, manifest: Manifest, settings: Settings): Snapshot {
-  return new Snapshot(createResources(folder, manifest, settings), manifest);
 }
 
 function since(before: IoCounters, now: IoCounters): IoCounters {

@@ -1,5 +1,7 @@
 import type { Estimate, EstimateOptions } from '../deltatree/estimator.js';
 import type {
+  Alteration,
+  Altered,
   ExtremesName,
   Filter,
   FoundGroup,
@@ -13,7 +15,15 @@ import type {
 import { CubeError, show } from '../util/errors.js';
 import type { JobOptions } from '../util/progress.js';
 import { Connection } from './connection.js';
-import type { CreateOptions, OpenOptions } from './options.js';
+import { memoryHost } from './host.js';
+import {
+  type CreateOptions,
+  checkTransactionOptions,
+  type LoadOptions,
+  type OpenOptions,
+  type OpenOrCreateOptions,
+  type TransactionOptions,
+} from './options.js';
 import { distinct, groupBy, rolling } from './query/groups.js';
 import type { CubeInfo, RollingPoint, Trace } from './results.js';
 import { loadRows } from './write/load-rows.js';
@@ -66,8 +76,19 @@ export class Cube<S extends Schema = Schema> {
     return new Cube(Connection.create(path, schema, options));
   }
 
+  /** Makes a cube that has no files and takes no lock. It is gone once it is closed, unless `backup` has saved it. */
+  static memory<const S extends Schema>(
+    schema: S,
+    options?: CreateOptions<S> | Omit<CreateOptions, 'views'>,
+  ): Cube<S> {
+    return new Cube(Connection.create('/(memory)', schema, options, memoryHost()));
+  }
+
+  /** Opens a cube, or makes it if the path has none. A cube of another schema is refused. */
+  static open<const S extends Schema>(path: string, options: OpenOrCreateOptions<S>): Cube<S>;
   /** Opens a cube, recovering it if its last writer crashed. Pass its schema's type for typed rows. */
-  static open<S extends Schema = Schema>(path: string, options?: OpenOptions): Cube<S> {
+  static open<S extends Schema = Schema>(path: string, options?: OpenOptions): Cube<S>;
+  static open(path: string, options?: OpenOptions | OpenOrCreateOptions): Cube {
     return new Cube(Connection.open(path, options));
   }
 
@@ -85,14 +106,45 @@ export class Cube<S extends Schema = Schema> {
     this.#connection.write().write('set', row);
   }
 
+  /** With `once`, it returns undefined, and does not call `work`, if the cube has reached that position. */
+  transaction<T>(work: () => T, options: TransactionOptions): T | undefined;
   /** Makes the writes of `work` one commit. A throw undoes all of them, and reads within it see them. */
-  transaction<T>(work: () => T): T {
-    return this.#connection.write().transaction(work);
+  transaction<T>(work: () => T): T;
+  transaction<T>(work: () => T, options?: TransactionOptions): T | undefined {
+    return this.#connection.write().transaction(work, checkTransactionOptions(options));
+  }
+
+  /** The greatest position that a write with `once` has stored for a source. */
+  position(source: string): number | undefined {
+    return this.#connection.position(source);
   }
 
   /** Adds any number of rows in flat memory: all of them, or none. Other reads and writes go on meanwhile. */
-  load(rows: Iterable<GivenRow<S>> | AsyncIterable<GivenRow<S>>, options: JobOptions = {}): Promise<void> {
-    return this.#connection.load((buffer) => loadRows(buffer, rows, options), options);
+  async load(
+    rows: Iterable<GivenRow<S>> | AsyncIterable<GivenRow<S>>,
+    options: LoadOptions = {},
+  ): Promise<void> {
+    await this.#connection.load((buffer) => loadRows(buffer, rows, options), options);
+  }
+
+  /**
+   * Removes the matching rows that were committed before the call, and the labels that only they had. Resolves to
+   * the number of those rows. It rewrites the whole cube, while reads and writes go on.
+   */
+  delete(where: Filter<S>, options?: JobOptions): Promise<number> {
+    return this.#connection.delete(where, options);
+  }
+
+  /**
+   * Adds and drops fields. Older rows lack an added field, and a dropped dimension is summed over. It rewrites the
+   * whole cube, while reads and writes go on, and resolves to this handle with the new schema's type.
+   */
+  async alter<const Change extends Alteration<S>>(
+    change: Change,
+    options?: JobOptions,
+  ): Promise<Cube<Altered<S, Change>>> {
+    await this.#connection.alter(change, options);
+    return this as never;
   }
 
   /** 0 where no row matches. */
@@ -157,7 +209,7 @@ export class Cube<S extends Schema = Schema> {
     return this.#connection.trace(work);
   }
 
-  /** Folds the pending updates into a new base, on a worker thread. Reads and writes go on meanwhile. */
+  /** Folds the pending updates and all the parts into one, on a worker thread. Reads and writes go on meanwhile. */
   compact(options?: JobOptions): Promise<void> {
     return this.#connection.compact(options);
   }

@@ -1,6 +1,8 @@
 import { close, existsSync, openSync } from 'node:fs';
 import type { FileSystem } from '../pager/file-system.js';
+import { MemoryFileSystem } from '../pager/memory-file-system.js';
 import { nodeFileSystem } from '../pager/node-file-system.js';
+import { inlineJobs } from './compaction/inline-job.js';
 import { type JobStarter, startJobThread } from './compaction/job-thread.js';
 import type { Limits } from './compaction/limits.js';
 
@@ -8,6 +10,8 @@ import type { Limits } from './compaction/limits.js';
 export interface Host {
   readonly fs: FileSystem;
   readonly startJob: JobStarter;
+  /** Where backups go, if not to `fs`. */
+  readonly backupFs?: FileSystem;
   /** `LIMITS` unless given. */
   readonly limits?: Limits;
 }
@@ -39,3 +43,9 @@ export const nodeHost: Host = {
   fs: { ...nodeFileSystem, remove: removeWithoutWaiting },
   startJob: startJobThread,
 };
+
+/** The host of one cube that lives in memory. */
+export function memoryHost(): Host {
+  const fs = new MemoryFileSystem();
+  return { fs, startJob: inlineJobs(fs), backupFs: nodeHost.fs };
+}

@@ -6,10 +6,12 @@ import { directoryEntryBytes, MIN_DIRECTORY_ENTRIES } from '../rtree/node-layout
 import { checkChoice, checkFields } from '../schema/check.js';
 import { columnsOf } from '../schema/columns.js';
 import { suggest } from '../schema/names.js';
-import type { DimensionName, Schema } from '../schema/types.js';
+import { normalizeSchema } from '../schema/normalize.js';
+import type { DimensionName, Given, Schema } from '../schema/types.js';
 import { CubeError, show } from '../util/errors.js';
 import type { JobOptions } from '../util/progress.js';
 import { MOST_VIEWS } from '../views/selection.js';
+import { checkOnce, type Once } from './state/positions.js';
 
 export const LAYOUTS = ['prefix', 'relative', 'cubetree'] as const;
 
@@ -32,6 +34,8 @@ interface HandleOptions {
 export interface OpenOptions extends HandleOptions {
   /** Takes no lock and writes nothing. The handle sees one commit until `refresh`. */
   readonly readOnly?: boolean;
+  /** How long a writer blocks, at most, while another holds the lock. 0 unless given. */
+  readonly waitMs?: number;
 }
 
 export interface CreateOptions<S extends Schema = Schema> extends HandleOptions {
@@ -43,9 +47,25 @@ export interface CreateOptions<S extends Schema = Schema> extends HandleOptions 
   readonly views?: readonly (readonly DimensionName<S>[])[];
 }
 
-export type Settings = Required<Omit<OpenOptions, 'onError'>> & Pick<OpenOptions, 'onError'>;
+/** Opens a cube of this schema, or makes one. `pageSize`, `layout` and `views` count only for a new cube. */
+export interface OpenOrCreateOptions<S extends Schema = Schema>
+  extends Omit<CreateOptions, 'views'>,
+    Pick<OpenOptions, 'waitMs'> {
+  readonly create: S;
+  readonly views?: readonly (readonly Given<DimensionName<S>>[])[];
+}
+
+export interface TransactionOptions {
+  /** Stores a position with the rows. If the stored one is as high or higher, nothing runs and nothing changes. */
+  readonly once?: Once;
+}
+
+export interface LoadOptions extends JobOptions, TransactionOptions {}
+
+export type Settings = Required<Omit<OpenOptions, 'onError' | 'waitMs'>> & Pick<OpenOptions, 'onError'>;
 
 const HANDLE_OPTIONS = ['cacheBytes', 'policy', 'autoCompact', 'sync', 'onError'];
+const CREATE_OPTIONS = [...HANDLE_OPTIONS, 'pageSize', 'layout', 'views'];
 
 function settingsOf(options: OpenOptions): Settings {
   const { cacheBytes = DEFAULT_CACHE_BYTES, autoCompact = true, sync = true, readOnly = false } = options;
@@ -65,24 +85,41 @@ function checkCallback(name: string, callback: unknown): void {
   throw new CubeError('INVALID_SCHEMA', `${name} must be a function, not ${show(callback)}.`);
 }
 
-export function checkOpenOptions(options: OpenOptions): Settings {
-  checkFields(options, [...HANDLE_OPTIONS, 'readOnly'], 'the options');
-  return settingsOf(options);
+export function checkOpenOptions(options: OpenOptions | OpenOrCreateOptions): {
+  readonly settings: Settings;
+  readonly waitMs: number;
+  readonly create?: { readonly schema: Schema; readonly options: CreateOptions };
+} {
+  const creates = (options as OpenOrCreateOptions | null)?.create !== undefined;
+  const known = [...(creates ? CREATE_OPTIONS : HANDLE_OPTIONS), 'readOnly', 'waitMs', 'create'];
+  checkFields(options as unknown, known, 'the options');
+  const { create, waitMs = 0, readOnly, ...rest } = options as OpenOptions & OpenOrCreateOptions;
+  if (typeof waitMs !== 'number' || !(waitMs >= 0))
+    throw new CubeError('INVALID_SCHEMA', `waitMs must be a number from 0 up, not ${show(waitMs)}.`);
+  const settings = settingsOf(options);
+  if (!creates) return { settings, waitMs };
+  if (readOnly)
+    throw new CubeError(
+      'INVALID_SCHEMA',
+      'A read-only handle cannot create a cube. Leave out create or readOnly.',
+    );
+  const schema = normalizeSchema(create);
+  checkCreateOptions(rest, schema);
+  return { settings, waitMs, create: { schema, options: rest } };
 }
 
 export function checkCreateOptions(
   options: CreateOptions,
   schema: Schema,
 ): Settings & Required<Pick<CreateOptions, 'pageSize' | 'layout' | 'views'>> {
-  checkFields(options, [...HANDLE_OPTIONS, 'pageSize', 'layout', 'views'], 'the options');
+  checkFields(options, CREATE_OPTIONS, 'the options');
   const { pageSize = DEFAULT_PAGE_SIZE, layout = 'auto', views = [] } = options;
   checkPageSize(pageSize);
-  const least = leastPageSize(schema);
   return {
     ...settingsOf(options),
     layout: checkChoice(layout, ['auto', ...LAYOUTS], 'layout'),
     views: checkViews(views, schema),
-    pageSize: pageSize >= least ? pageSize : DEFAULT_PAGE_SIZE * Math.ceil(least / DEFAULT_PAGE_SIZE),
+    pageSize: pageSizeFor(schema, pageSize),
   };
 }
 
@@ -108,6 +145,12 @@ export function checkViews(views: unknown, { dimensions, measures }: Schema): st
   });
 }
 
+/** The wanted size, or if the schema is too wide for that, the smallest multiple of the default that will do. */
+export function pageSizeFor(schema: Schema, wanted: number): number {
+  const least = leastPageSize(schema);
+  return wanted >= least ? wanted : DEFAULT_PAGE_SIZE * Math.ceil(least / DEFAULT_PAGE_SIZE);
+}
+
 /** The Δ-tree's directory entry is the widest thing that a page holds. */
 export function leastPageSize({ dimensions, measures }: Schema): number {
   const { columns, count } = columnsOf(measures);
@@ -115,8 +158,20 @@ export function leastPageSize({ dimensions, measures }: Schema): number {
   return 8 + MIN_DIRECTORY_ENTRIES * directoryEntryBytes({ ...shape, narrow: false });
 }
 
-export function checkJobOptions(options: JobOptions): void {
-  checkFields(options, ['onProgress', 'signal'], 'the options');
+/** `transaction` is often a callback of `map` or `forEach`, whose further arguments are no options. */
+export function checkTransactionOptions(options: TransactionOptions | undefined): Once | undefined {
+  if (typeof options !== 'object' || options === null) return undefined;
+  checkFields(options, ['once'], 'the options');
+  return checkOnce(options.once);
+}
+
+export function checkLoadOptions(options: LoadOptions): LoadOptions {
+  checkJobOptions(options, ['once']);
+  return { onProgress: options.onProgress, signal: options.signal, once: checkOnce(options.once) };
+}
+
+export function checkJobOptions(options: JobOptions, more: readonly string[] = []): void {
+  checkFields(options, ['onProgress', 'signal', ...more], 'the options');
   const { onProgress, signal } = options;
   checkCallback('onProgress', onProgress);
   if (signal !== undefined && !(signal instanceof AbortSignal)) {

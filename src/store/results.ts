@@ -16,6 +16,8 @@ export interface CubeInfo<S extends Schema = Schema> {
   parts: { cells: number; bytes: number }[];
   /** What each part stores in turn: its finest cells, and then the group-bys that it keeps of them. */
   views: ViewInfo[];
+  /** What writes with `once` have stored. */
+  positions: { source: string; position: number }[];
   /** The size of the manifest, the base, the log and the Δ-tree. */
   bytes: number;
   formatVersion: number;

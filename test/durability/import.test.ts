@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../bench/support/random.js';
 import { importOn } from '../../src/import/import-files.js';
-import { inlineJobs } from '../support/inline-job.js';
+import { inlineJobs } from '../../src/store/compaction/inline-job.js';
 import { SimulatedDisk } from '../support/simulated-disk.js';
 import { tempPath } from '../support/temp.js';
 import { inspect, strayFiles } from './support/crashes.js';

@@ -3,8 +3,8 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import { beforeEach, expect, vi } from 'vitest';
 import { importFiles } from '../../src/import/index.js';
 import { Cube, CubeError } from '../../src/index.js';
+import { inlineJobs } from '../../src/store/compaction/inline-job.js';
 import { nodeHost } from '../../src/store/host.js';
-import { inlineJobs } from '../support/inline-job.js';
 import { tempPath } from '../support/temp.js';
 
 // Starting a thread to build each tiny cube would be most of these tests' time.

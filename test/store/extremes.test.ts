@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../bench/support/random.js';
 import { MAX_COORDINATE, MIN_COORDINATE } from '../../src/cells/box.js';
+import { inlineJobs } from '../../src/store/compaction/inline-job.js';
 import { Connection } from '../../src/store/connection.js';
 import { cubeOver } from '../../src/store/cube.js';
-import { inlineJobs } from '../support/inline-job.js';
 import { SimulatedDisk } from '../support/simulated-disk.js';
 
 const LOW = [MIN_COORDINATE, MIN_COORDINATE + 1];

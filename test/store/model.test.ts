@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
 import { Random } from '../../bench/support/random.js';
+import { inlineJobs } from '../../src/store/compaction/inline-job.js';
 import { Connection } from '../../src/store/connection.js';
 import { cubeOver } from '../../src/store/cube.js';
 import { forSeeds } from '../support/cells.js';
 import { LAYOUTS } from '../support/cubes.js';
-import { inlineJobs } from '../support/inline-job.js';
 import { Model } from '../support/model.js';
 import { SimulatedDisk } from '../support/simulated-disk.js';
 

@@ -1,8 +1,8 @@
 import { onTestFinished } from 'vitest';
 import { Cube } from '../../src/index.js';
+import { inlineJobs } from '../../src/store/compaction/inline-job.js';
 import { Connection } from '../../src/store/connection.js';
 import { cubeOver } from '../../src/store/cube.js';
-import { inlineJobs } from './inline-job.js';
 import { SimulatedDisk } from './simulated-disk.js';
 import { tempPath } from './temp.js';
 

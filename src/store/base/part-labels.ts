@@ -1,4 +1,4 @@
-import { blobPages, readBlob } from '../../pager/blob.js';
+import { appendBlob, blobPages, readBlob } from '../../pager/blob.js';
 import type { PageFile } from '../../pager/page-file.js';
 import type { Codec } from '../../schema/codec.js';
 import { LabelBlock } from '../../schema/label-block.js';
@@ -6,7 +6,7 @@ import { LabelList } from '../../schema/label-list.js';
 import { corrupt } from '../../util/errors.js';
 import { decode, ensure } from '../files/encoding.js';
 import { type LabelRun, learnLabels } from '../files/labels.js';
-import type { LabelRecord, PartRecord } from './part-record.js';
+import type { PartRecord } from './part-record.js';
 
 /** The labels that a part brings. Their coordinates follow those of the older parts' labels. */
 export interface PartLabels {
@@ -44,20 +44,28 @@ function listOf(parts: readonly PartLabels[], axis: number): LabelList {
   return new LabelList(parts.flatMap(({ blocks }) => blocks[axis] ?? []));
 }
 
-/** What a new part stores: the labels of the parts that it replaces, and then the new ones. */
-export function joinLabels(
-  axes: readonly number[],
-  parts: readonly PartLabels[],
-  added: NewLabels,
-): { readonly records: LabelRecord[]; readonly blob: Buffer } {
-  const blocks = axes.flatMap((axis) => {
+/** By axis, what a new part stores: the labels of the parts that it replaces, and then the new ones. */
+export function joinLabels(codec: Codec, parts: readonly PartLabels[], added: NewLabels): LabelBlock[] {
+  const blocks: LabelBlock[] = [];
+  for (const { axis } of codec.categories) {
     const list = listOf(parts, axis);
     for (const label of added[axis] ?? []) list.add(label);
-    return list.length > 0 ? { axis, block: list.toBlock() } : [];
-  });
+    blocks[axis] = list.toBlock();
+  }
+  return blocks;
+}
+
+/** Ends a part's file with its labels, which are given by axis. */
+export function appendLabels(
+  file: PageFile,
+  blocks: PartLabels['blocks'],
+): Pick<PartRecord, 'labels' | 'labelBytes'> {
+  const stored = blocks.flatMap((block, axis) => (block?.count ? { axis, block } : []));
+  const blob = Buffer.concat(stored.map(({ block }) => block.bytes));
+  appendBlob(file, blob);
   return {
-    records: blocks.map(({ axis, block }) => ({ axis, count: block.count, bytes: block.bytes.length })),
-    blob: Buffer.concat(blocks.map(({ block }) => block.bytes)),
+    labelBytes: blob.length,
+    labels: stored.map(({ axis, block }) => ({ axis, count: block.count, bytes: block.bytes.length })),
   };
 }
 

@@ -32,7 +32,7 @@ import {
   withoutGaps,
 } from './layouts.js';
 import type { Part } from './part.js';
-import { joinLabels, type NewLabels } from './part-labels.js';
+import { appendLabels, joinLabels, type NewLabels } from './part-labels.js';
 import { type PartRecord, storedColumns } from './part-record.js';
 import { boundsOf, sortCells } from './sorted-cells.js';
 import { fitsNarrow, type Statistics, statisticsOf } from './statistics.js';
@@ -49,6 +49,8 @@ export interface PartInput {
   readonly scratch: Scratch;
   /** Whether someone waits for the part, so that it may take a second processor. */
   readonly urgent: boolean;
+  /** Sees the part's cells once they have been added up. */
+  readonly onCells?: BlockVisitor;
   /** Throws to stop the build. */
   readonly onProgress: (progress: Progress) => void;
 }
@@ -248,6 +250,7 @@ class PartWriter {
         this.#watched(cells, (block) => {
           sample.add(block);
           gaps?.add(block);
+          this.#input.onCells?.(block);
         }),
       ),
     };
@@ -289,12 +292,8 @@ class PartWriter {
       );
     }
     appendBlob(file, Buffer.concat(places.lookups.map(({ coordinates }) => bytesOf(coordinates))));
-    const labels = joinLabels(
-      codec.categories.map(({ axis }) => axis),
-      this.#input.parts.map((part) => part.labels),
-      this.#input.labels,
-    );
-    appendBlob(file, labels.blob);
+    const replaced = this.#input.parts.map((part) => part.labels);
+    const labels = appendLabels(file, joinLabels(codec, replaced, this.#input.labels));
     file.sync();
     const lookups = places.lookups.map(({ axis, dimension, coordinates }) => ({
       axis,
@@ -304,8 +303,7 @@ class PartWriter {
     return {
       ...target,
       pages: file.pages,
-      labelBytes: labels.blob.length,
-      labels: labels.records,
+      ...labels,
       statistics,
       columns,
       extents: places.extents,

@@ -1,13 +1,14 @@
 import type { JobOptions } from '../../util/progress.js';
-import { type Outcome, unwrap } from '../../util/threads.js';
+import { unwrap } from '../../util/threads.js';
 import type { Part } from '../base/part.js';
 import { labelsBeyond } from '../base/part-labels.js';
-import type { PartRecord } from '../base/part-record.js';
+import type { LoadOptions } from '../options.js';
+import type { LogSegment } from '../state/log-segment.js';
 import type { Snapshot } from '../state/snapshot.js';
 import type { Committer } from '../write/committer.js';
 import type { LoadedCells } from '../write/load-buffer.js';
 import type { Transactions } from '../write/transactions.js';
-import type { Job } from './job.js';
+import type { Job, JobResult, Rewrite } from './job.js';
 import type { JobStarter, RunningJob } from './job-thread.js';
 
 /** One job, from its start until its part is in place or given up. */
@@ -17,6 +18,8 @@ export interface Run {
   readonly parts: readonly Part[];
   /** Whether it is a merge, and not a flush. */
   readonly merges: boolean;
+  /** Whether it brings the rows of a bulk load. */
+  readonly loads: boolean;
   /** Whether nobody asked for it. */
   readonly automatic: boolean;
   /** It never rejects. */
@@ -25,11 +28,14 @@ export interface Run {
   failure?: { readonly reason: unknown; readonly stopped: boolean };
 }
 
+/** Puts a job's result in place. If it throws, nothing has changed, or else the committer has failed. */
+type Installer = (result: JobResult) => void;
+
 /**
  * Runs a cube's jobs in the background, and puts their parts in place. Two can run at once, on different parts:
  *
  * - A flush makes the newest part, of the segments, any loaded cells and some of the newest parts. A compaction
- *   is a flush that takes all the parts.
+ *   is a flush that takes all the parts, and so is a rewrite, which also changes their cells.
  * - A merge makes one part of some older ones. However long it takes, flushes go on and keep the log short.
  */
 export class Compactor {
@@ -70,18 +76,29 @@ export class Compactor {
   }
 
   /** Starts a flush that takes along the parts from `first` on. With `options`, someone has asked for it. */
-  startFlush(first: number, options?: JobOptions, loaded?: LoadedCells): Run {
-    const { parts, segments, resources } = this.#snapshot;
-    const labels = labelsBeyond(resources.codec, this.#snapshot.manifest.parts);
-    const sealed = segments.map(({ ref, end }) => ({ ...ref, end }));
-    this.flush = this.#start(parts.slice(first), sealed, { oldest: first === 0, labels, loaded }, options);
+  startFlush(first: number, options?: LoadOptions, loaded?: LoadedCells): Run {
+    const { parts, segments, resources, manifest } = this.#snapshot;
+    const [replaced, count] = [parts.slice(first), segments.length];
+    const input = { oldest: first === 0, labels: labelsBeyond(resources.codec, manifest.parts), loaded };
+    const load = loaded && { once: options?.once };
+    const install: Installer = ({ record }) => this.#committer.install(record, replaced, count, load);
+    this.flush = this.#start(replaced, segments, input, install, options);
     this.#committer.sealed = true;
+    return this.flush;
+  }
+
+  /** Starts a flush of all the parts and the first `count` segments. */
+  startRewrite(rewrite: Rewrite, count: number, options: JobOptions, install: Installer): Run {
+    const { parts, segments } = this.#snapshot;
+    const input = { oldest: true, labels: [], rewrite };
+    this.flush = this.#start(parts, segments.slice(0, count), input, install, options);
     return this.flush;
   }
 
   startMerge(first: number): void {
     const parts = this.#snapshot.parts.slice(first, this.beforeFlush);
-    this.merge = this.#start(parts, undefined, { oldest: first === 0, labels: [], loaded: undefined });
+    const install: Installer = ({ record }) => this.#committer.install(record, parts, 0);
+    this.merge = this.#start(parts, undefined, { oldest: first === 0, labels: [] }, install);
   }
 
   /** Waits for a flush that was asked for, and throws if it fails. */
@@ -104,15 +121,21 @@ export class Compactor {
   /** A merge has no `segments`. */
   #start(
     parts: readonly Part[],
-    segments: Job['manifest']['segments'] | undefined,
-    input: Pick<Job, 'oldest' | 'labels' | 'loaded'>,
+    segments: readonly LogSegment[] | undefined,
+    input: Pick<Job, 'oldest' | 'labels' | 'loaded' | 'rewrite'>,
+    install: Installer,
     options?: JobOptions,
   ): Run {
     const { resources, manifest } = this.#snapshot;
     const job: Job = {
       ...input,
       path: resources.folder.path,
-      manifest: { ...manifest, parts: parts.map(({ record }) => record), segments: segments ?? [] },
+      manifest: {
+        ...manifest,
+        positions: [],
+        parts: parts.map(({ record }) => record),
+        segments: segments?.map(({ ref, end }) => ({ ...ref, end })) ?? [],
+      },
       background: segments === undefined,
       target: this.#committer.newFile(),
     };
@@ -120,6 +143,7 @@ export class Compactor {
     const run: Run = {
       parts,
       merges: job.background,
+      loads: job.loaded !== undefined,
       automatic: options === undefined,
       ended: new Promise((settle) => {
         resolve = settle;
@@ -133,7 +157,7 @@ export class Compactor {
           }
         },
         onDone: (outcome) => {
-          this.#end(run, job, outcome);
+          this.#end(run, job, () => install(unwrap(outcome)));
           resolve();
         },
       }),
@@ -141,12 +165,12 @@ export class Compactor {
     return run;
   }
 
-  #end(run: Run, { manifest, loaded, target }: Job, outcome: Outcome<PartRecord>): void {
+  #end(run: Run, { target }: Job, install: () => void): void {
     const committer = this.#committer;
     try {
       if (run.failure) throw run.failure.reason;
       committer.checkSound();
-      committer.install(unwrap(outcome), run.parts, manifest.segments.length, loaded !== undefined);
+      install();
     } catch (reason) {
       run.failure ??= { reason, stopped: committer.failure !== undefined && reason !== committer.failure };
       const ofThisJob = new RegExp(`(base|delta)-${target.generation}(-\\d+\\.tmp)*$`);

@@ -1,14 +1,13 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from 'node:worker_threads';
 import type { Progress } from '../../util/progress.js';
 import { failureOf, type Outcome } from '../../util/threads.js';
-import type { PartRecord } from '../base/part-record.js';
-import type { Job } from './job.js';
+import type { Job, JobResult } from './job.js';
 import { type Tenant, ThreadPool } from './thread-pool.js';
 
 export interface JobListener {
   onProgress(progress: Progress): void;
   /** Called once, when the job no longer touches any file. */
-  onDone(outcome: Outcome<PartRecord>): void;
+  onDone(outcome: Outcome<JobResult>): void;
 }
 
 export interface RunningJob {
@@ -34,7 +33,7 @@ export interface JobWork {
   readonly port: MessagePort;
 }
 
-export type JobMessage = { readonly progress: Progress } | { readonly outcome: Outcome<PartRecord> };
+export type JobMessage = { readonly progress: Progress } | { readonly outcome: Outcome<JobResult> };
 
 /** A blocked thread cannot hear that a worker has died, so it gives up after waiting through so long a silence. */
 const SILENCE_MS = 60_000;
@@ -128,7 +127,7 @@ class ThreadJob implements RunningJob, Tenant {
    * Ends with the worker's own outcome if it has sent one. Not for the port's `close` event, during
    * which `receiveMessageOnPort` crashes Node.js 20.
    */
-  #end(otherwise: Outcome<PartRecord>): void {
+  #end(otherwise: Outcome<JobResult>): void {
     if (this.#ended) return;
     this.#ended = true;
     let outcome = otherwise;

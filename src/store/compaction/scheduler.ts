@@ -75,6 +75,11 @@ export class Scheduler {
     this.#startDue(this.policy.logIsLong);
   }
 
+  /** After a rewrite, whose snapshot has a scheduler of its own. */
+  retire(): void {
+    this.#enabled = false;
+  }
+
   /**
    * Blocks until no job runs. Short-lived programs would never get one done, so a job that keeps the log or the
    * number of parts in bounds is not cut short.

@@ -105,6 +105,15 @@ export class Folder {
     return this.fs.list(this.path).includes(UNFINISHED);
   }
 
+  hasManifest(): boolean {
+    try {
+      return this.fs.list(this.path).includes(MANIFEST);
+    } catch (error) {
+      if (hasCode(error, 'NOT_FOUND')) return false;
+      throw error;
+    }
+  }
+
   sync(): void {
     this.fs.syncFolder(this.path);
   }
@@ -117,6 +126,13 @@ export class Folder {
         if (name === NEXT_MANIFEST || (DATA_FILE.test(name) && unwanted(path))) this.fs.remove(path);
       }
     });
+  }
+
+  /** Removes for good every part, log and Δ-tree but the given ones. A bulk load's scratch files stay. */
+  removeAllBut(kept: readonly string[]): void {
+    for (const path of this.dataFiles())
+      if (!kept.includes(path) && !path.startsWith(this.file('load-'))) this.fs.remove(path);
+    this.sync();
   }
 
   /** For a folder whose manifest is on disk. */

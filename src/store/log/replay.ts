@@ -1,5 +1,10 @@
+import { type BlockSource, blocksOf } from '../../cells/blocks.js';
 import type { CellShape } from '../../cells/cells.js';
-import type { LogReader } from './log-reader.js';
+import { withFile } from '../../pager/file-system.js';
+import type { FileRef } from '../files/folder.js';
+import type { Resources } from '../files/resources.js';
+import type { LogPosition } from './log-format.js';
+import { LogReader } from './log-reader.js';
 import { WriteBatch } from './write-batch.js';
 
 /** The remaining commits of a log, each in the same batch. */
@@ -9,4 +14,22 @@ export function* commitsOf(reader: LogReader, shape: CellShape): Generator<Write
     batch.decode(payload, reader.path);
     yield batch;
   }
+}
+
+/** The changes in some neighbouring logs, the first of which follows commit `previous`. */
+export function loggedCells(
+  { folder, codec: { shape } }: Resources,
+  logs: readonly (FileRef & { readonly end: LogPosition })[],
+  previous: number,
+): BlockSource {
+  return blocksOf(shape, (visit) => {
+    let sequence = previous;
+    for (const log of logs) {
+      withFile(folder.fs, folder.dataFile('log', log.generation), 'read', (file) => {
+        const reader = new LogReader(file, log, { bytes: 0, sequence }, log.end, true);
+        for (const commit of commitsOf(reader, shape)) commit.forEach(visit);
+      });
+      sequence = log.end.sequence;
+    }
+  });
 }

@@ -2,6 +2,7 @@ import type { CellShape, CellVisitor } from '../../cells/cells.js';
 import { CubeError, showBytes } from '../../util/errors.js';
 import { decode, encode, ensure } from '../files/encoding.js';
 import type { LabelRun } from '../files/labels.js';
+import { arePositions, type Positions } from '../state/positions.js';
 
 const MAX_COMMIT_BYTES = 2 ** 29;
 const INITIAL_CELLS = 64;
@@ -9,9 +10,16 @@ const KEPT_CELLS = 4096;
 
 /**
  * A commit as it is stored: new labels, then the points and the values of its changes, little-endian. The checksum
- * of the record before it makes its own checksum stand for the whole log so far. Format 1 lacks that.
+ * of the record before it makes its own checksum stand for the whole log so far. Last come the positions that
+ * it reaches, if any. Format 1 lacks both.
  */
-type Payload = [labels: LabelRun[], points: Uint8Array, values: Uint8Array, previous?: number];
+type Payload = [
+  labels: LabelRun[],
+  points: Uint8Array,
+  values: Uint8Array,
+  previous?: number,
+  positions?: Positions,
+];
 
 /** The changes of one commit, in order. */
 export class WriteBatch {
@@ -19,6 +27,8 @@ export class WriteBatch {
   size = 0;
   /** The labels that came with the commit that was decoded last. */
   labels: readonly LabelRun[] = [];
+  /** Cutting it short drops the latest. */
+  positions: Positions[number][] = [];
   #points = new Int32Array(0);
   #values = new Float64Array(0);
   readonly #point: Int32Array;
@@ -51,16 +61,19 @@ export class WriteBatch {
 
   clear(): void {
     this.size = 0;
+    if (this.positions.length > 0) this.positions = [];
     if (this.#points.length > KEPT_CELLS * this.#point.length) this.#resize(0);
   }
 
   encode(labels: LabelRun[], previous: number): Uint8Array {
-    return encode([labels, ...this.#bytes(), previous] satisfies Payload);
+    const payload: Payload = [labels, ...this.#bytes(), previous];
+    if (this.positions.length > 0) payload.push(this.positions);
+    return encode(payload);
   }
 
   /** Becomes a stored commit. */
   decode(payload: Uint8Array, path: string): void {
-    decode<Payload>(payload, path, ([labels, points, values]) => {
+    decode<Payload>(payload, path, ([labels, points, values, , positions = []]) => {
       const size = points.length / this.#point.byteLength;
       ensure(points instanceof Uint8Array && values instanceof Uint8Array, 'commit');
       ensure(Number.isInteger(size) && values.length === size * this.#cell.byteLength, 'commit size');
@@ -73,7 +86,9 @@ export class WriteBatch {
       for (let at = 0; at < size * this.#cell.length; at++)
         ensure(Number.isSafeInteger(this.#values[at]), 'value');
       ensure(Array.isArray(labels), 'labels');
+      ensure(arePositions(positions), 'positions');
       this.labels = labels;
+      this.positions = [...positions];
     });
   }
 

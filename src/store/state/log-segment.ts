@@ -18,6 +18,7 @@ import { commitsOf } from '../log/replay.js';
 import type { WriteBatch } from '../log/write-batch.js';
 import { DeltaIndex } from './delta-index.js';
 import type { SegmentRecord } from './manifest.js';
+import { advance } from './positions.js';
 import { readSavedTree, saveTree, treeShape } from './saved-tree.js';
 
 export function createTree(resources: Resources, file: FileHandle, id: number): DeltaTree {
@@ -34,6 +35,8 @@ export class LogSegment {
   readonly ref: FileRef;
   readonly index: DeltaIndex;
   readonly magnitudes: Magnitudes;
+  /** The positions that its commits reach, by source. */
+  readonly positions = new Map<string, number>();
   /** After the last commit in the index. */
   end: LogPosition;
   /** Undefined on a read-only handle. */
@@ -146,6 +149,7 @@ export class LogSegment {
   /** Takes in a commit that the log holds up to `end`. The caller settles the index before it is read. */
   apply(commit: WriteBatch, end: LogPosition): void {
     this.end = end;
+    if (commit.positions.length > 0) advance(this.positions, commit.positions);
     commit.forEach(this.#add);
   }
 
@@ -192,6 +196,7 @@ export class LogSegment {
       learnLabels(codec, commit.labels, reader.path);
       if (readOnly) this.#labels.push(...commit.labels);
       if (reader.followsSync) this.#unsyncedFrom = this.end.bytes;
+      advance(this.positions, commit.positions);
       commit.forEach(visit);
       this.#last = reader.mark;
       this.end = reader.position;

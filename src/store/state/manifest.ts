@@ -13,6 +13,7 @@ import { type FileRef, type Folder, MANIFEST, NEXT_MANIFEST } from '../files/fol
 import type { LogPosition } from '../log/log-format.js';
 import { checkViews, LAYOUTS, type Layout, leastPageSize } from '../options.js';
 import { type Format1Base, partOfFormat1 } from './format-1.js';
+import { arePositions, type Positions } from './positions.js';
 import type { SavedTree } from './saved-tree.js';
 
 export const FORMAT_VERSION = 2;
@@ -42,6 +43,8 @@ export interface Manifest {
   readonly generation: number;
   /** The sequence number of the last commit that the base holds. */
   readonly folded: number;
+  /** The positions that the base reaches. A log may reach further. */
+  readonly positions: Positions;
   /** The base, oldest first. */
   readonly parts: readonly PartRecord[];
   /** Oldest first. Only the last may grow. */
@@ -49,7 +52,15 @@ export interface Manifest {
 }
 
 export function emptyManifest(cube: Pick<Manifest, 'schema' | 'pageSize' | 'layout' | 'views'>): Manifest {
-  return { version: FORMAT_VERSION, ...cube, generation: 0, folded: 0, parts: [], segments: [] };
+  return {
+    version: FORMAT_VERSION,
+    ...cube,
+    generation: 0,
+    folded: 0,
+    positions: [],
+    parts: [],
+    segments: [],
+  };
 }
 
 export function encodeManifest({ version: _, ...manifest }: Manifest): Buffer {
@@ -117,7 +128,10 @@ export function writeManifest(folder: Folder, manifest: Manifest): void {
 }
 
 /** The paths of the data files that a manifest names. */
-export function filesOf(folder: Folder, { parts, segments }: Pick<Manifest, 'parts' | 'segments'>): string[] {
+export function filesOf(
+  folder: Folder,
+  { parts, segments }: Record<'parts' | 'segments', readonly FileRef[]>,
+): string[] {
   const logs = segments.flatMap(({ generation }) => [
     folder.dataFile('log', generation),
     folder.dataFile('delta', generation),
@@ -160,16 +174,22 @@ function checkZones(folder: Folder, dimensions: unknown): void {
 }
 
 function fromFormat1({ base, ...rest }: Manifest & { readonly base: Format1Base | null }): Manifest {
-  return { ...rest, views: [], parts: base === null ? [] : [partOfFormat1(base, rest.pageSize)] };
+  return {
+    ...rest,
+    views: [],
+    positions: [],
+    parts: base === null ? [] : [partOfFormat1(base, rest.pageSize)],
+  };
 }
 
 function checkManifest(manifest: Manifest): Manifest {
-  const { version, pageSize, layout, generation, folded, parts, segments } = manifest;
+  const { version, pageSize, layout, generation, folded, positions, parts, segments } = manifest;
   const schema = normalizeSchema(manifest.schema);
   checkPageSize(pageSize);
   ensure(pageSize >= leastPageSize(schema), 'page size');
   ensure(layout === 'auto' || LAYOUTS.includes(layout), 'layout');
   ensure(areCounts(generation, folded) && generation < 2 ** 31 && folded < 2 ** 52, 'counters');
+  ensure(arePositions(positions), 'positions');
   ensure(Array.isArray(parts) && Array.isArray(segments), 'files');
   for (const part of parts) checkPartRecord(part, schema, pageSize);
   ensure(parts.length <= 1 || parts.every(({ labels }) => labels !== undefined), 'parts');
@@ -192,6 +212,7 @@ function checkManifest(manifest: Manifest): Manifest {
     views: checkViews(manifest.views, schema),
     generation,
     folded,
+    positions,
     parts,
     segments,
   };

@@ -14,6 +14,7 @@ import { bestEffort, type FileRef, newFileId } from '../files/folder.js';
 import type { Resources } from '../files/resources.js';
 import { LogSegment } from './log-segment.js';
 import { FORMAT_VERSION, type Manifest, readManifest } from './manifest.js';
+import { joinPositions, type Once, type Positions } from './positions.js';
 
 /** For sorting more cells than fit in memory. It is outside the folder, which may be read-only. */
 function scratchPrefix(): string {
@@ -40,6 +41,8 @@ export class Snapshot {
   /** What queries have spent on the Δ-trees and on all parts but the oldest, in Δ-tree pages. */
   walked = 0;
   readonly #scratch: Scratch;
+  /** The manifest's positions, by source. */
+  #positions = new Map<string, number>();
 
   /** It uses the given parts and segments, which are open already, where the manifest names them. */
   constructor(
@@ -103,17 +106,41 @@ export class Snapshot {
     return this.segments.reduce((bytes, { end }) => bytes + end.bytes, 0);
   }
 
-  magnitudes(): Magnitudes {
+  position(source: string): number | undefined {
+    let greatest = this.#positions.get(source);
+    for (const { positions } of this.segments) {
+      const own = positions.get(source);
+      if (own !== undefined) greatest = Math.max(own, greatest ?? own);
+    }
+    return greatest;
+  }
+
+  hasReached({ source, position }: Once): boolean {
+    return (this.position(source) ?? Number.NEGATIVE_INFINITY) >= position;
+  }
+
+  positions(): Positions {
+    return joinPositions(this.manifest.positions, ...this.segments.map(({ positions }) => positions));
+  }
+
+  /** How many rows the parts and the first `count` segments hold. */
+  rows(count: number): number {
+    return this.magnitudes(count).net(this.resources.codec.countColumn);
+  }
+
+  /** Of the parts and the first `count` segments. */
+  magnitudes(count = this.segments.length): Magnitudes {
     return new Magnitudes(
       this.resources.codec,
       ...this.manifest.parts.map(({ statistics }) => statistics),
-      ...this.segments.map(({ magnitudes }) => magnitudes),
+      ...this.segments.slice(0, count).map(({ magnitudes }) => magnitudes),
     );
   }
 
   /** Follows a new manifest. The caller closes what has dropped out. */
   replace(manifest: Manifest, parts: Part[], segments: LogSegment[]): void {
     this.manifest = manifest;
+    this.#positions = new Map(manifest.positions);
     this.parts = parts;
     this.segments = segments;
     this.trees = segments.map(({ index }) => index.tree);

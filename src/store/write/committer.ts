@@ -7,6 +7,8 @@ import type { LabelRun } from '../files/labels.js';
 import type { LogWriter } from '../log/log-writer.js';
 import type { WriteBatch } from '../log/write-batch.js';
 import type { Settings } from '../options.js';
+import type { Deletion } from '../rewrite/deletion.js';
+import { openSuccessor, type Rewritten } from '../rewrite/successor.js';
 import { LogSegment } from '../state/log-segment.js';
 import {
   FORMAT_VERSION,
@@ -16,6 +18,7 @@ import {
   publishManifest,
   writeManifest,
 } from '../state/manifest.js';
+import { joinPositions, type Once } from '../state/positions.js';
 import type { Snapshot } from '../state/snapshot.js';
 
 /** Up to so many changes after a read, each commit goes into the Δ-tree at once, so that the next read need not wait. */
@@ -24,8 +27,18 @@ const EAGER_CHANGES = 8192;
 const NOT_STORED = 'Nothing of this change was stored.';
 const UNKNOWN = 'It is unknown whether the change was stored: open the cube again and look before you retry.';
 
+/** What a rewrite is to work on: all that was committed before its call. */
+export interface Cutoff {
+  /** How many of the segments that is. They take no more commits. */
+  segments: number;
+  readonly deletion: Deletion | undefined;
+}
+
+/** Ends the job of a bulk load that has to take its turn again. */
+export class Preempted extends Error {}
+
 /**
- * Every durable change to a cube: a commit, a new segment, a new part, a clean close.
+ * Every durable change to a cube: a commit, a new segment, a new part, a rewrite, a clean close.
  *
  * 1. A commit is in the log before it is in the Δ-tree.
  * 2. A file is on disk, and its name too, before a manifest names it.
@@ -38,6 +51,8 @@ export class Committer {
   failure: unknown;
   /** While set, the next commit starts a new segment, and leaves the present ones to a flush. */
   sealed = false;
+  /** Of the rewrites that wait or run. */
+  readonly cutoffs: ReadonlySet<Cutoff>;
   readonly #snapshot: Snapshot;
   readonly #settings: Settings;
   #generation: number;
@@ -46,7 +61,8 @@ export class Committer {
   /** How many changes have been committed since the last read. */
   #unread = 0;
 
-  constructor(snapshot: Snapshot, settings: Settings) {
+  constructor(snapshot: Snapshot, settings: Settings, cutoffs: ReadonlySet<Cutoff>) {
+    this.cutoffs = cutoffs;
     this.#snapshot = snapshot;
     this.#settings = settings;
     this.#generation = snapshot.manifest.generation;
@@ -75,7 +91,8 @@ export class Committer {
   /** Returns the bytes that it added to the log. If it throws, the message says whether the commit may be stored. */
   commit(batch: WriteBatch, labels: LabelRun[]): number {
     const last = this.#snapshot.segments.at(-1);
-    const segment = last && !this.sealed ? last : this.#orFail(NOT_STORED, () => this.#startSegment());
+    const segment =
+      last && this.#lastTakes(batch) ? last : this.#orFail(NOT_STORED, () => this.#startSegment());
     const log = segment.writer as LogWriter;
     const payload = batch.encode(labels, log.checksum);
     try {
@@ -108,15 +125,22 @@ export class Committer {
   }
 
   /**
-   * Swaps in a part that holds some neighbouring parts and the first `count` segments, and with `loaded` a bulk
+   * Swaps in a part that holds some neighbouring parts and the first `count` segments, and perhaps a bulk
    * load too. If it replaces no part, it is the newest. If that fails and `failure` is not set, nothing changed.
    */
-  install(record: PartRecord, replaced: readonly Part[], count: number, loaded: boolean): void {
+  install(
+    record: PartRecord,
+    replaced: readonly Part[],
+    count: number,
+    load?: { readonly once?: Once },
+  ): void {
     const snapshot = this.#snapshot;
+    const once = load?.once;
+    if (once && snapshot.hasReached(once)) throw new Preempted();
     const { folder, codec, pool } = snapshot.resources;
     orDamaged(folder.path, () => checkPartRecord(record, codec.schema, pool.pageSize));
     // Someone who still reads by the old manifest must not find commits that came after the load.
-    if (loaded && snapshot.segments.length > count) this.#orFail(NOT_STORED, () => this.#startSegment());
+    if (load && snapshot.segments.length > count) this.#orFail(NOT_STORED, () => this.#startSegment());
     const [folded, kept] = [snapshot.segments.slice(0, count), snapshot.segments.slice(count)];
     const part = new Part(snapshot.resources, record);
     const first = replaced.length > 0 ? snapshot.parts.indexOf(replaced[0]) : snapshot.parts.length;
@@ -125,10 +149,15 @@ export class Committer {
       ...this.#manifest(kept),
       parts: parts.map((each) => each.record),
       folded: folded.at(-1)?.end.sequence ?? snapshot.manifest.folded,
+      positions: joinPositions(
+        snapshot.manifest.positions,
+        ...folded.map(({ positions }) => positions),
+        once ? [[once.source, once.position]] : [],
+      ),
     };
     try {
       prepareManifest(folder, manifest);
-      this.#orFail(loaded ? UNKNOWN : 'Every commit is stored.', () => publishManifest(folder));
+      this.#orFail(load ? UNKNOWN : 'Every commit is stored.', () => publishManifest(folder));
     } catch (error) {
       part.close();
       throw error;
@@ -136,8 +165,49 @@ export class Committer {
     const before = filesOf(folder, snapshot.manifest);
     const after = filesOf(folder, manifest);
     snapshot.replace(manifest, parts, kept);
+    for (const cutoff of this.cutoffs) cutoff.segments -= count;
     for (const old of [...replaced, ...folded]) old.close();
     folder.removeFiles((path) => before.includes(path) && !after.includes(path));
+  }
+
+  /**
+   * Swaps in the cube that a rewrite has made, and returns its snapshot. This one is closed, and the committer is
+   * done with. If that fails and `failure` is not set, nothing changed.
+   */
+  succeed(rewritten: Rewritten): Snapshot {
+    const { folder } = this.#snapshot.resources;
+    const { schema, pageSize } = rewritten.definition;
+    orDamaged(folder.path, () => checkPartRecord(rewritten.record, schema, pageSize));
+    const files: FileRef[] = [];
+    const newFile = (): FileRef => files[files.push(this.newFile()) - 1];
+    let next: Snapshot | undefined;
+    try {
+      next = openSuccessor(this.#snapshot, rewritten, this.#settings, newFile);
+      const segments = next.segments.map((segment) => segment.record());
+      next.replace({ ...next.manifest, generation: this.#generation, segments }, next.parts, next.segments);
+      prepareManifest(folder, next.manifest);
+      this.#orFail(UNKNOWN, () => publishManifest(folder));
+    } catch (error) {
+      next?.close();
+      const unnamed = filesOf(folder, { parts: [], segments: files });
+      if (this.failure === undefined) folder.removeFiles((path) => unnamed.includes(path));
+      throw error;
+    }
+    for (const cutoff of this.cutoffs) cutoff.segments -= rewritten.folded;
+    this.#snapshot.close();
+    return next;
+  }
+
+  /** After a rewrite, before any job starts. Returns an error if an old file may be left, with erased labels in it. */
+  removeOldFiles(): CubeError | undefined {
+    const { manifest, resources } = this.#snapshot;
+    try {
+      resources.folder.removeAllBut(filesOf(resources.folder, manifest));
+      return undefined;
+    } catch (cause) {
+      const outcome = 'The rows are deleted, but old files still hold them. The next open removes those.';
+      return new CubeError('IO', `${(cause as Error).message} ${outcome}`, { cause });
+    }
   }
 
   /** Syncs the log. Then records where it ends and saves its Δ-tree, so that the next open need not rebuild it. */
@@ -150,6 +220,13 @@ export class Committer {
       const saved = segments.map((segment) => segment.save());
       writeManifest(resources.folder, { ...this.#manifest([]), segments: saved });
     });
+  }
+
+  #lastTakes(batch: WriteBatch): boolean {
+    const { segments, manifest } = this.#snapshot;
+    // The first release would read past positions and lose them. A new segment makes the cube one that it refuses.
+    if (this.sealed || (batch.positions.length > 0 && manifest.version < FORMAT_VERSION)) return false;
+    return this.cutoffs.size === 0 || [...this.cutoffs].every((cutoff) => cutoff.segments < segments.length);
   }
 
   /** Runs a step after whose failure nothing more may be written. */

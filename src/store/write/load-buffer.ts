@@ -1,6 +1,14 @@
-import type { CellBlock } from '../../cells/blocks.js';
+import {
+  type BlockSource,
+  type CellBlock,
+  forEachCell,
+  project,
+  type Reshape,
+  reshaped,
+} from '../../cells/blocks.js';
 import { MISSING } from '../../cells/box.js';
 import { CellTable } from '../../cells/cell-table.js';
+import type { CellShape } from '../../cells/cells.js';
 import type { Scratch } from '../../pager/scratch.js';
 import { Codec } from '../../schema/codec.js';
 import type { Schema } from '../../schema/types.js';
@@ -20,6 +28,16 @@ export type Renumbering = readonly (Int32Array | undefined)[];
 export interface LoadedCells {
   readonly cells: Runs | CellBlock;
   readonly renumbering: Renumbering;
+}
+
+/** A visitor may overwrite what it is given, so cells in memory are handed out as copies. */
+export function blocksOfLoad(cells: LoadedCells['cells'], shape: CellShape, scratch: Scratch): BlockSource {
+  if ('points' in cells) {
+    const axes = Array.from({ length: shape.dimensions }, (_, axis) => axis);
+    return project((visit) => visit(cells), axes, shape.columns);
+  }
+  const runs = RunFile.open(scratch, cells);
+  return (visit) => runs.blocks(visit);
 }
 
 export function renumber({ points, dimensions, size }: CellBlock, renumbering: Renumbering): void {
@@ -99,6 +117,18 @@ export class LoadBuffer {
     if (this.spilled || size > COPIED_CELLS) return this.#spill();
     const copies = { points: points.slice(0, size * dimensions), values: values.slice(0, size * columns) };
     return { dimensions, columns, size, ...copies };
+  }
+
+  /** The same rows in a buffer of an altered schema. */
+  reshaped(schema: Schema, reshape: Reshape): LoadBuffer {
+    const next = new LoadBuffer(schema, this.#scratch, this.#checkOpen);
+    for (const category of next.codec.categories) {
+      const old = this.codec.categories.find(({ axis }) => axis === reshape.axes[category.axis]);
+      if (old) category.labels = old.labels;
+    }
+    const cells = reshaped(blocksOfLoad(this.finish(), this.codec.shape, this.#scratch), reshape);
+    cells((block) => (this.spilled ? next.addAll(block) : forEachCell(block, next.add.bind(next))));
+    return next;
   }
 
   /** Gives `cube` the labels that it lacks. They go in sorted, so that a range of them is one span. */

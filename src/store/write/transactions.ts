@@ -10,6 +10,7 @@ import { countLabels, forgetLabelsSince, labelsSince } from '../files/labels.js'
 import { WriteBatch } from '../log/write-batch.js';
 import type { Queries } from '../query/queries.js';
 import { createTree } from '../state/log-segment.js';
+import { joinPositions, MAX_SOURCES, type Once } from '../state/positions.js';
 import type { Snapshot } from '../state/snapshot.js';
 import type { Committer } from './committer.js';
 
@@ -96,21 +97,25 @@ export class Transactions {
   }
 
   /** One inside another undoes only its own part, and commits with the outermost. */
-  transaction<T>(work: () => T): T {
+  transaction<T>(work: () => T, once?: Once): T | undefined {
     if (typeof work !== 'function' || types.isAsyncFunction(work)) throw notSynchronous();
-    const [size, labels, magnitudes] = [
+    if (!this.isDue(once)) return undefined;
+    const [size, positions, labels, magnitudes] = [
       this.#batch.size,
+      this.#batch.positions.length,
       countLabels(this.#codec),
       new Magnitudes(this.#codec, this.#magnitudes),
     ];
     let result: T;
     this.depth++;
+    if (once) this.#batch.positions.push([once.source, once.position]);
     try {
       result = work();
       if (types.isPromise(result)) throw notSynchronous();
     } catch (error) {
       if (this.#previewed > size) this.#dropPreview();
       this.#batch.size = size;
+      this.#batch.positions.length = positions;
       this.#magnitudes = magnitudes;
       forgetLabelsSince(this.#codec, labels);
       throw error;
@@ -119,6 +124,26 @@ export class Transactions {
     }
     if (this.depth === 0) this.#commit();
     return result;
+  }
+
+  /** The stored position of a source, or the one that the open transaction is to store. */
+  position(source: string): number | undefined {
+    return (
+      this.#batch.positions.findLast((pair) => pair[0] === source)?.[1] ?? this.#snapshot.position(source)
+    );
+  }
+
+  /** Whether a write is to be applied: it has no position, or one beyond the stored one. */
+  isDue(once: Once | undefined): boolean {
+    if (!once) return true;
+    const stored = this.position(once.source);
+    if (stored !== undefined) return stored < once.position;
+    if (joinPositions(this.#snapshot.positions(), this.#batch.positions).length < MAX_SOURCES) return true;
+    throw new CubeError(
+      'LIMIT',
+      `${show(once.source)} would be one more than the ${MAX_SOURCES} sources that a cube keeps positions of. ` +
+        'Name the stream, not the event, as the source.',
+    );
   }
 
   /** Lets queries see the changes of the open transaction. */
@@ -158,6 +183,9 @@ export class Transactions {
     const values = this.#values;
     this.#committer.beforeRead();
     this.preview();
+    // The change would correct totals that are about to go, and be left over.
+    for (const { deletion } of this.#committer.cutoffs)
+      if (deletion?.holds(this.#point, this.#queries)) throw beingDeleted(kind);
     const held = this.#queries.cell(this.#point);
     if (kind === 'remove') this.#checkHolds(held, values);
     for (let column = 0; column < values.length; column++) {
@@ -197,7 +225,7 @@ export class Transactions {
   }
 
   #commit(): void {
-    if (this.#batch.size === 0) return;
+    if (this.#batch.size === 0 && this.#batch.positions.length === 0) return;
     let bytes: number;
     try {
       this.#committer.checkSound();
@@ -224,6 +252,13 @@ function noRetraction(kind: string, { measures }: Codec): CubeError {
     'INVALID_ROW',
     `The cube refuses ${kind}, because the extremes of ${name} cannot be retracted. ` +
       'Use delete to drop whole cells, and add again the rows that stay.',
+  );
+}
+
+function beingDeleted(kind: string): CubeError {
+  return new CubeError(
+    'LOCKED',
+    `A delete is removing this row's cell. Wait for its end before you ${kind} the row.`,
   );
 }
 

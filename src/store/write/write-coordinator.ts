@@ -1,153 +1,143 @@
-import { forEachCell } from '../../cells/blocks.js';
-import { Scratch } from '../../pager/scratch.js';
+import type { Schema } from '../../schema/types.js';
+import { CubeError } from '../../util/errors.js';
 import type { JobOptions } from '../../util/progress.js';
-import { Compactor } from '../compaction/compactor.js';
-import { LIMITS } from '../compaction/limits.js';
-import { Scheduler } from '../compaction/scheduler.js';
-import { bestEffort, type Lock, newFileId } from '../files/folder.js';
+import type { Rewrite } from '../compaction/job.js';
+import type { Lock } from '../files/folder.js';
 import type { Host } from '../host.js';
 import type { Settings } from '../options.js';
-import type { Queries } from '../query/queries.js';
+import { alteredShape, type NewShape, sameShape } from '../rewrite/alteration.js';
+import { Deletion } from '../rewrite/deletion.js';
 import type { Snapshot } from '../state/snapshot.js';
-import { Committer } from './committer.js';
-import { LoadBuffer, renumber } from './load-buffer.js';
-import { Transactions } from './transactions.js';
+import type { Cutoff } from './committer.js';
+import { JobQueue } from './job-queue.js';
+import { createWriter, type Writer } from './writer.js';
 
-/** A load of at most so many cells, and at most this share of the base's, is an ordinary commit. */
-const SMALL_LOAD_CELLS = 10_000;
-const SMALL_LOAD_SHARE = 1 / 8;
-
-/** A job that was asked for and has not started. */
-interface Turn {
-  /** Whether it rewrites every part, so that no merge may run. */
-  readonly whole: boolean;
-  take(): void;
-}
-
-/** All that only the one writer of a cube has: its lock, its commits, its loads and its compactions. */
+/** All that only the one writer of a cube has: its lock, its commits, and the jobs that it is asked for. */
 export class WriteCoordinator {
   readonly lock: Lock;
-  readonly committer: Committer;
-  readonly transactions: Transactions;
-  readonly compactor: Compactor;
-  readonly scheduler: Scheduler;
+  readonly queue = new JobQueue(() => this.writer);
+  writer: Writer;
+  /** Called when a rewrite has brought a new writer. */
+  onRewrite: (writer: Writer) => void = () => {};
+  /** What each past schema was altered to, for the loads that began under it. */
+  readonly alterations = new WeakMap<Schema, NewShape>();
   /** While above 0, no job starts or ends, so that a trace counts only its own pages. */
   tracing = 0;
-  readonly #snapshot: Snapshot;
-  readonly #waiting = new Set<Turn>();
-  #closed = false;
+  readonly #settings: Settings;
+  readonly #host: Host;
+  readonly #cutoffs = new Set<Cutoff>();
 
-  constructor(snapshot: Snapshot, queries: Queries, lock: Lock, settings: Settings, host: Host) {
+  constructor(snapshot: Snapshot, lock: Lock, settings: Settings, host: Host) {
     this.lock = lock;
-    this.committer = new Committer(snapshot, settings);
-    this.transactions = new Transactions(snapshot, queries, this.committer);
-    this.compactor = new Compactor(snapshot, this.committer, this.transactions, host.startJob);
-    this.scheduler = new Scheduler(snapshot, this.committer, this.compactor, settings, host.limits ?? LIMITS);
-    this.#snapshot = snapshot;
-    this.transactions.onCommit = (bytes) => {
-      if (this.tracing === 0) this.scheduler.afterCommit(bytes);
-    };
-    this.compactor.onEnd = (run) => {
-      this.scheduler.afterJob(run);
-      this.#startWaiting();
-      this.scheduler.resume();
-    };
+    this.#settings = settings;
+    this.#host = host;
+    this.writer = this.#createWriter(snapshot);
   }
 
   beforeQuery(): void {
-    const { committer, transactions } = this;
+    const { committer, transactions, snapshot, scheduler } = this.writer;
     committer.beforeRead();
     if (transactions.depth > 0) transactions.preview();
-    else if (this.tracing === 0 && !this.#snapshot.isOnePart) this.scheduler.beforeQuery();
+    else if (this.tracing === 0 && !snapshot.isOnePart) scheduler.beforeQuery();
   }
 
-  async compact(options: JobOptions): Promise<void> {
-    const { compactor } = this;
-    await this.#inTurn(true, options, () =>
-      this.#snapshot.isCompact ? undefined : compactor.finish(compactor.startFlush(0, options), options),
+  compact(options: JobOptions): Promise<void> {
+    return this.queue.inTurn('compact', options, () => {
+      const { snapshot, compactor } = this.writer;
+      return snapshot.isCompact ? undefined : compactor.finish(compactor.startFlush(0, options), options);
+    });
+  }
+
+  /** Returns the number of rows removed. */
+  delete(where: unknown, options: JobOptions): Promise<number> {
+    this.#checkOutsideTransaction('delete');
+    this.writer.committer.beforeRead();
+    const deletion = new Deletion(where, this.writer.queries);
+    return this.#rewrite(options, deletion, ({ snapshot, queries, committer }) => {
+      committer.beforeRead();
+      const spans = deletion.spans(queries);
+      const labels: number[] = [];
+      for (const category of queries.codec.categories) labels[category.axis] = category.labels.length;
+      return spans && { ...sameShape(snapshot.manifest), sieve: { spans, labels } };
+    });
+  }
+
+  async alter(change: unknown, options: JobOptions): Promise<void> {
+    this.#checkOutsideTransaction('alter');
+    const { manifest } = this.writer.snapshot;
+    // Behind another rewrite, the change can be judged only by the schema that it will meet.
+    const shape = this.#cutoffs.size === 0 ? alteredShape(manifest, change) : undefined;
+    await this.#rewrite(
+      options,
+      undefined,
+      ({ snapshot }) => shape ?? alteredShape(snapshot.manifest, change),
     );
-  }
-
-  /** All or nothing: the cube gets what `fill` puts in the buffer only after it has returned. */
-  async load(fill: (buffer: LoadBuffer) => Promise<void>, options: JobOptions): Promise<void> {
-    const { folder, codec } = this.#snapshot.resources;
-    const scratch = new Scratch(folder.fs, folder.dataFile('load', newFileId()));
-    try {
-      const buffer = new LoadBuffer(codec.schema, scratch, () => this.#checkUsable());
-      await fill(buffer);
-      const baseCells = this.#snapshot.baseCells;
-      if (buffer.spilled || buffer.table.size > Math.min(SMALL_LOAD_CELLS, SMALL_LOAD_SHARE * baseCells)) {
-        await this.#loadIntoPart(buffer, options);
-        return;
-      }
-      this.#checkUsable(options);
-      this.transactions.transaction(() => {
-        renumber(buffer.table, buffer.shareLabels(codec));
-        forEachCell(buffer.table, (point, values) => this.transactions.addCell(point, values));
-      });
-    } finally {
-      bestEffort(() => scratch.clear());
-    }
   }
 
   /** Ends the background work and records a clean close. */
   finish(): void {
-    this.#closed = true;
-    this.scheduler.stop(this.#snapshot.resources.folder.closedError());
-    this.committer.checkpoint();
+    const { scheduler, snapshot, committer } = this.writer;
+    this.queue.closed = true;
+    scheduler.stop(snapshot.resources.folder.closedError());
+    committer.checkpoint();
   }
 
-  async #loadIntoPart(buffer: LoadBuffer, options: JobOptions): Promise<void> {
-    const { compactor, transactions } = this;
-    const cells = buffer.finish();
-    await this.#inTurn(false, options, async () => {
-      try {
-        transactions.reserve(buffer.magnitudes);
-        const renumbering = buffer.shareLabels(this.#snapshot.resources.codec);
-        const first = this.scheduler.policy.planLoad(compactor.afterMerge, buffer.cells);
-        return compactor.finish(compactor.startFlush(first, options, { cells, renumbering }), options);
-      } finally {
-        if (!compactor.flush) transactions.settle(false);
-      }
-    });
-  }
-
-  /** Calls `start`, in its turn, at a moment when no flush runs and no transaction is open. */
-  #inTurn(whole: boolean, options: JobOptions, start: () => Promise<void> | undefined): Promise<void> {
-    return new Promise((resolve) => {
-      const begin = async (): Promise<void> => {
-        this.#waiting.delete(turn);
-        this.scheduler.paused = this.#waiting.size > 0;
-        options.signal?.removeEventListener('abort', turn.take);
-        this.#checkUsable(options);
-        await start();
-      };
-      // An abort takes its turn at once, and fails the check.
-      const turn: Turn = { whole, take: () => resolve(begin()) };
-      if (options.signal?.aborted) return turn.take();
-      options.signal?.addEventListener('abort', turn.take);
-      this.#waiting.add(turn);
-      this.scheduler.paused = true;
-      if (this.transactions.depth > 0) queueMicrotask(() => this.#startWaiting());
-      else this.#startWaiting();
-    });
-  }
-
-  #startWaiting(): void {
-    const { compactor } = this;
-    for (const turn of this.#waiting) {
-      const merge = turn.whole ? compactor.merge : undefined;
-      if (merge) compactor.cancel(merge, 'A compaction takes its place.');
-      const obstacle = this.#closed ? undefined : (compactor.flush ?? merge);
-      obstacle?.job.keepAlive();
-      if (obstacle) return;
-      turn.take();
+  /** Rewrites what has been committed by now, unless `plan` finds nothing to do. Returns how many rows that removed. */
+  async #rewrite(
+    options: JobOptions,
+    deletion: Deletion | undefined,
+    plan: (writer: Writer) => Rewrite | undefined,
+  ): Promise<number> {
+    const cutoff: Cutoff = { segments: this.writer.snapshot.segments.length, deletion };
+    this.#cutoffs.add(cutoff);
+    try {
+      return await this.queue.inTurn('rewrite', options, () => {
+        const rewrite = plan(this.writer);
+        if (rewrite) return this.#run(rewrite, cutoff, options);
+        this.#cutoffs.delete(cutoff);
+        return 0;
+      });
+    } finally {
+      this.#cutoffs.delete(cutoff);
     }
   }
 
-  #checkUsable(options?: JobOptions): void {
-    if (this.#closed) throw this.#snapshot.resources.folder.closedError();
-    options?.signal?.throwIfAborted();
-    this.committer.checkSound();
+  async #run(rewrite: Rewrite, cutoff: Cutoff, options: JobOptions): Promise<number> {
+    const { snapshot, committer, compactor, scheduler } = this.writer;
+    const folded = cutoff.segments;
+    const rows = snapshot.rows(folded);
+    let [removed, leftOver] = [0, undefined as unknown];
+    const run = compactor.startRewrite(rewrite, folded, options, (result) => {
+      const next = committer.succeed({ ...rewrite, ...result, folded });
+      scheduler.retire();
+      this.#cutoffs.delete(cutoff);
+      if (next.manifest.schema !== snapshot.manifest.schema)
+        this.alterations.set(snapshot.manifest.schema, rewrite);
+      removed = rows - next.rows(0);
+      this.writer = this.#createWriter(next);
+      this.onRewrite(this.writer);
+      leftOver = this.writer.committer.removeOldFiles();
+    });
+    await compactor.finish(run, options);
+    if (leftOver && rewrite.sieve) throw leftOver;
+    return removed;
+  }
+
+  #createWriter(snapshot: Snapshot): Writer {
+    const writer = createWriter(snapshot, this.#settings, this.#host, this.#cutoffs);
+    writer.transactions.onCommit = (bytes) => {
+      if (this.tracing === 0) writer.scheduler.afterCommit(bytes);
+    };
+    writer.compactor.onEnd = (run) => {
+      writer.scheduler.afterJob(run);
+      this.queue.startWaiting();
+      this.writer.scheduler.resume();
+    };
+    return writer;
+  }
+
+  #checkOutsideTransaction(name: string): void {
+    if (this.writer.transactions.depth === 0) return;
+    throw new CubeError('LOCKED', `${name} cannot be part of a transaction. Call it before or after.`);
   }
 }

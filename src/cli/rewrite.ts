@@ -1,0 +1,85 @@
+import type { DimensionSpec, MeasureSpec, Schema } from '../index.js';
+import { suggest } from '../schema/names.js';
+import { DATE_UNITS } from '../schema/types.js';
+import { show } from '../util/errors.js';
+import { readConditions } from './conditions.js';
+import { UsageError } from './failure.js';
+import { refuseName } from './fields.js';
+import { runJob, withCube } from './job.js';
+import { warnIfAbsent } from './query.js';
+import { print } from './terminal.js';
+import { counted, showText } from './text.js';
+
+const KINDS = ['category', 'integer', ...DATE_UNITS];
+
+export interface AlterFlags {
+  readonly dim?: readonly string[];
+  readonly measure?: readonly string[];
+  readonly drop?: readonly string[];
+  readonly extremes?: readonly string[];
+  readonly wide?: readonly string[];
+  readonly timeZone?: string;
+}
+
+export async function runDelete(path: string, flags: { readonly where?: readonly string[] }): Promise<void> {
+  const conditions = flags.where;
+  if (!conditions) throw new UsageError("delete needs a filter, such as --where 'day<2025'.");
+  const [removed, left] = await runJob((options) =>
+    withCube(path, 'write', async (cube) => {
+      const { where, labels } = readConditions(cube, cube.info().schema, conditions);
+      for (const [name, label] of labels) warnIfAbsent(cube, name, label);
+      return [await cube.delete(where, options), cube.count()];
+    }),
+  );
+  await print([`Deleted ${counted(removed, 'row')}. ${showText(path)} holds ${counted(left, 'row')}.`]);
+}
+
+export async function runAlter(path: string, flags: AlterFlags): Promise<void> {
+  const { dim = [], measure = [], drop = [] } = flags;
+  if (dim.length + measure.length + drop.length === 0)
+    throw new UsageError('There is nothing to alter. Give --dim, --measure or --drop.');
+  const measures = measure.map((text) => readMeasure(text, flags));
+  for (const name of [...(flags.extremes ?? []), ...(flags.wide ?? [])])
+    if (!measures.some((spec) => spec.name === name))
+      refuseName(name, measures, 'measure that is being added');
+  const added = await runJob((options) =>
+    withCube(path, 'write', async (cube) => {
+      const timeZone = flags.timeZone ?? zoneOf(cube.info().schema);
+      const dimensions = dim.map((text) => readDimension(text, timeZone));
+      await cube.alter({ add: { dimensions, measures }, drop }, options);
+      return [...dimensions, ...measures].map(({ name }) => name);
+    }),
+  );
+  const changes = Object.entries({ dropped: drop, added }).flatMap(([verb, names]) =>
+    names.length > 0 ? `${verb} ${names.map((name) => showText(name)).join(', ')}` : [],
+  );
+  await print([`Altered ${showText(path)}: ${changes.join('; ')}.`]);
+}
+
+function zoneOf({ dimensions }: Schema): string | undefined {
+  return dimensions.find((spec) => spec.type === 'date')?.timeZone;
+}
+
+/** `NAME:KIND`. There are no values to infer a kind from, so only a step with a point takes fractions. */
+function readDimension(text: string, timeZone: string | undefined): DimensionSpec {
+  const [, name, kind] = /^(.+):([^:]*)$/s.exec(text) ?? [];
+  if (name === undefined)
+    throw new UsageError(
+      `--dim ${show(text)} lacks a kind. Write NAME:KIND, such as ${show(`${text}:category`)}.`,
+    );
+  if (kind === 'category' || kind === 'integer') return { name, type: kind };
+  const unit = DATE_UNITS.find((each) => each === kind);
+  if (unit) return { name, type: 'date', unit, timeZone };
+  if (/^\d*\.?\d+$/.test(kind))
+    return { name, type: kind.includes('.') ? 'number' : 'integer', step: Number(kind) };
+  throw new UsageError(
+    `--dim ${show(text)}: ${show(kind)} is neither a kind nor a step such as 100. ${suggest(kind, KINDS)}`,
+  );
+}
+
+function readMeasure(text: string, { extremes, wide }: AlterFlags): MeasureSpec {
+  const [, name, decimals = '0'] = /^(.*?)(?::([^:]*))?$/s.exec(text) as RegExpExecArray;
+  if (!/^\d+$/.test(decimals))
+    throw new UsageError(`--measure ${show(text)}: ${show(decimals)} is not a number of decimals.`);
+  return { name, decimals: Number(decimals), extremes: extremes?.includes(name), wide: wide?.includes(name) };
+}

@@ -1,0 +1,141 @@
+import { isDeepStrictEqual } from 'node:util';
+import { normalizeSchema } from '../schema/normalize.js';
+import type { Schema } from '../schema/types.js';
+import { CubeError, hasCode, show } from '../util/errors.js';
+import { Folder, type Lock } from './files/folder.js';
+import { createResources } from './files/resources.js';
+import type { Host } from './host.js';
+import {
+  type CreateOptions,
+  checkCreateOptions,
+  checkOpenOptions,
+  type OpenOptions,
+  type OpenOrCreateOptions,
+  type Settings,
+} from './options.js';
+import {
+  emptyManifest,
+  filesOf,
+  type Manifest,
+  readManifest,
+  withManifest,
+  writeManifest,
+} from './state/manifest.js';
+import { Snapshot } from './state/snapshot.js';
+
+/** While it waits for the lock, a writer tries it so often. */
+const TRY_EVERY_MS = 20;
+
+/** A cube's open files. A read-only handle has no lock. */
+export interface Opened {
+  readonly snapshot: Snapshot;
+  readonly settings: Settings;
+  readonly lock?: Lock;
+}
+
+/** `begin` writes the new cube's first file. */
+export function createCube(
+  host: Host,
+  path: string,
+  given: unknown,
+  options: CreateOptions,
+  begin: (folder: Folder, manifest: Manifest) => void = writeManifest,
+): Opened {
+  const schema = normalizeSchema(given);
+  const { pageSize, layout, views, ...settings } = checkCreateOptions(options, schema);
+  const folder = new Folder(host.fs, path);
+  const manifest = emptyManifest({ schema, pageSize, layout, views });
+  const lock = folder.claim();
+  try {
+    begin(folder, manifest);
+    return { snapshot: openSnapshot(folder, manifest, settings), settings, lock };
+  } catch (error) {
+    folder.destroy(lock);
+    throw error;
+  }
+}
+
+export function openCube(host: Host, path: string, options: OpenOptions | OpenOrCreateOptions): Opened {
+  const { settings, waitMs, create } = checkOpenOptions(options);
+  const folder = new Folder(host.fs, path);
+  if (settings.readOnly) return { snapshot: openLatest(folder, settings), settings };
+  const tryOnce = (): Opened => {
+    try {
+      return openWriter(folder, settings, create?.schema);
+    } catch (error) {
+      if (!create || !hasCode(error, 'NOT_FOUND')) throw error;
+    }
+    try {
+      return createCube(host, folder.path, create.schema, create.options);
+    } catch (error) {
+      // Another process may have made the cube meanwhile.
+      if (!hasCode(error, 'EXISTS') || !folder.hasManifest()) throw error;
+      return openWriter(folder, settings, create.schema);
+    }
+  };
+  for (const deadline = performance.now() + waitMs; ; ) {
+    try {
+      return tryOnce();
+    } catch (error) {
+      const left = deadline - performance.now();
+      if (!hasCode(error, 'LOCKED') || left <= 0) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.min(left, TRY_EVERY_MS));
+    }
+  }
+}
+
+function openWriter(folder: Folder, settings: Settings, expected: Schema | undefined): Opened {
+  readManifest(folder); // A folder that is no cube must not get a lock file.
+  const lock = folder.lock();
+  try {
+    const manifest = readManifest(folder);
+    if (expected) checkSameSchema(folder, manifest.schema, expected);
+    const unfinished = folder.isUnfinished();
+    const named = filesOf(folder, manifest);
+    const strays = folder.dataFiles().filter((file) => !named.includes(file));
+    // The last writer may have died before its manifest's name was on disk. Nothing may rest on it until
+    // it is. A clean close needs no such care: the manifest before it names the same files.
+    if (unfinished || strays.length > 0 || named.length === 0 || manifest.segments.some(({ tree }) => !tree))
+      folder.sync();
+    const snapshot = openLatest(folder, settings);
+    folder.removeFiles((file) => strays.includes(file));
+    if (unfinished) folder.markFinished();
+    return { snapshot, settings, lock };
+  } catch (error) {
+    lock.close();
+    throw error;
+  }
+}
+
+function openLatest(folder: Folder, settings: Settings): Snapshot {
+  return withManifest(folder, (manifest) => openSnapshot(folder, manifest, settings));
+}
+
+function openSnapshot(folder: Folder, manifest: Manifest, settings: Settings): Snapshot {
+  return new Snapshot(createResources(folder, manifest, settings), manifest);
+}
+
+function checkSameSchema(folder: Folder, stored: Schema, given: Schema): void {
+  if (isDeepStrictEqual(stored, given)) return;
+  const advice = 'Pass the stored schema, or open the cube without create and alter it.';
+  throw new CubeError(
+    'INVALID_SCHEMA',
+    `${folder.shown} has another schema: ${differenceOf(stored, given)}. ${advice}`,
+  );
+}
+
+function differenceOf(stored: Schema, given: Schema): string {
+  for (const kind of ['dimensions', 'measures'] as const) {
+    for (const name of new Set([...stored[kind], ...given[kind]].map((field) => field.name))) {
+      const [own, other] = [stored, given].map(
+        (schema): Record<string, unknown> | undefined =>
+          schema[kind].find((field) => field.name === name) as never,
+      );
+      const what = `the ${kind.slice(0, -1)} ${show(name)}`;
+      if (!own || !other) return own ? `it also has ${what}` : `it lacks ${what}`;
+      const key = Object.keys({ ...own, ...other }).find((each) => own[each] !== other[each]);
+      if (key) return `${what} has ${key}: ${show(own[key] ?? false)}, not ${show(other[key] ?? false)}`;
+    }
+  }
+  return 'its fields are in another order';
+}
