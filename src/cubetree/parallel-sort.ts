@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import sortThread from '#threads/sort';
 import type { FileSystem } from '../pager/file-system.js';
 import { nodeFileSystem } from '../pager/node-file-system.js';
 import type { Runs } from '../sort/run-file.js';
@@ -17,7 +18,7 @@ export function sortProjections(
   tick: () => void,
   threads = defaultThreads(projections),
 ): Runs[] {
-  const helpers = { script: 'cubetree/sort-thread.js', count: fs === nodeFileSystem ? threads - 1 : 0 };
+  const helpers = { source: sortThread, count: fs === nodeFileSystem ? threads - 1 : 0 };
   return shareTasks(projections, (projection) => sortProjection(fs, projection, tick), helpers, tick);
 }
 

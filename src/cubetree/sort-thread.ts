@@ -3,4 +3,8 @@ import { nodeFileSystem } from '../pager/node-file-system.js';
 import { helpWithTasks } from '../util/share-tasks.js';
 import { type Projection, sortProjection } from './projection.js';
 
-helpWithTasks<Projection>(workerData, (projection, tick) => sortProjection(nodeFileSystem, projection, tick));
+export function main(): void {
+  helpWithTasks<Projection>(workerData, (projection, tick) =>
+    sortProjection(nodeFileSystem, projection, tick),
+  );
+}

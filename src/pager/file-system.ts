@@ -12,6 +12,15 @@ export interface FileHandle {
   close(): void;
 }
 
+/** The right to write, which one holder has at a time. Closing it twice does no harm. */
+export interface FileLock {
+  close(): void;
+  /** Whether a writer of deltacube 0.1 holds the file too, where its kind of lock does not exclude this one. */
+  hasOlderRival?(): boolean;
+  /** Whether the file cannot be removed until the lock is closed. */
+  readonly preventsRemoval?: boolean;
+}
+
 /** `create` makes the file, or empties one that exists. */
 export type OpenMode = 'read' | 'update' | 'create';
 
@@ -19,7 +28,7 @@ export type OpenMode = 'read' | 'update' | 'create';
 export interface FileSystem {
   open(path: string, mode: OpenMode): FileHandle;
   /** Creates and locks a file until it is closed or the process ends; undefined if another holds it. */
-  lock(path: string): Pick<FileHandle, 'close'> | undefined;
+  lock(path: string): FileLock | undefined;
   list(folder: string): string[];
   rename(from: string, to: string): void;
   /** Removes a file, if it is there. An open handle on it keeps working. */

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
-import { CubeError, show } from '../util/errors.js';
+import { CubeError, show, systemCode } from '../util/errors.js';
 import type { FileHandle, FileSystem, OpenMode } from './file-system.js';
+import { takeLock } from './lock/take-lock.js';
+import { withRetries } from './retrying-file-system.js';
 
 const FLAGS: Record<OpenMode, string> = { read: 'r', update: 'r+', create: 'w+' };
 
@@ -11,6 +12,8 @@ const REASONS: Record<string, string> = {
   EISDIR: 'it is a folder',
   EEXIST: 'it already exists',
   EACCES: 'permission denied',
+  EPERM: 'it is not permitted, or another program has it open',
+  EBUSY: 'another program is using it',
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full; free some space',
   EDQUOT: 'the disk quota is used up; free some space',
@@ -18,7 +21,7 @@ const REASONS: Record<string, string> = {
 
 /** Turns an error of `node:fs` into a `CubeError` that says what was tried. */
 export function fileError(cause: unknown, action: string, path: string): CubeError {
-  const code = (cause as NodeJS.ErrnoException).code ?? 'unknown error';
+  const code = systemCode(cause) ?? 'unknown error';
   const kind = code === 'ENOENT' || code === 'ENOTDIR' ? 'NOT_FOUND' : code === 'EEXIST' ? 'EXISTS' : 'IO';
   const reason = code in REASONS ? `${REASONS[code]} (${code})` : code;
   return new CubeError(kind, `Cannot ${action} ${show(path, 1000)}: ${reason}.`, { cause });
@@ -28,7 +31,7 @@ function attempt<T>(action: string, path: string, call: () => T): T {
   try {
     return call();
   } catch (cause) {
-    throw fileError(cause, action, path);
+    throw cause instanceof CubeError ? cause : fileError(cause, action, path);
   }
 }
 
@@ -79,28 +82,21 @@ class NodeFile implements FileHandle {
   }
 }
 
-/** Node.js has no file locks of its own. Only writers need the addon, so it loads at first use. */
-function tryLock(fd: number): boolean {
-  const addon: { tryLock(fd: number): boolean } = createRequire(import.meta.url)('fs-native-extensions');
-  return addon.tryLock(fd);
+function removeIfThere(path: string): void {
+  try {
+    // Looking first is cheaper than an error.
+    if (fs.existsSync(path)) fs.unlinkSync(path);
+  } catch (error) {
+    if (systemCode(error) !== 'ENOENT') throw error;
+  }
 }
 
-/** The real disk. */
-export const nodeFileSystem: FileSystem = {
+const directFileSystem: FileSystem = {
   open: (path, mode) => new NodeFile(path, FLAGS[mode]),
-  lock(path) {
-    const file = new NodeFile(path, 'a');
-    let held = false;
-    try {
-      held = attempt('lock', path, () => tryLock(file.fd));
-      return held ? file : undefined;
-    } finally {
-      if (!held) file.close();
-    }
-  },
+  lock: (path) => attempt('lock', path, () => takeLock(path)),
   list: (folder) => attempt('list', folder, () => fs.readdirSync(folder)),
   rename: (from, to) => attempt('rename', from, () => fs.renameSync(from, to)),
-  remove: (path) => attempt('remove', path, () => fs.existsSync(path) && fs.unlinkSync(path)),
+  remove: (path) => attempt('remove', path, () => removeIfThere(path)),
   makeFolder: (path) => attempt('create', path, () => fs.mkdirSync(path)),
   removeFolder: (path) => attempt('remove', path, () => fs.rmdirSync(path)),
   freeBytes(folder) {
@@ -114,9 +110,12 @@ export const nodeFileSystem: FileSystem = {
       fs.fsyncSync(folder.fd);
     } catch (cause) {
       // EINVAL is how some network and FUSE mounts say that they have no such thing.
-      if ((cause as NodeJS.ErrnoException).code !== 'EINVAL') throw fileError(cause, 'sync', path);
+      if (systemCode(cause) !== 'EINVAL') throw fileError(cause, 'sync', path);
     } finally {
       folder.close();
     }
   },
 };
+
+/** The real disk. */
+export const nodeFileSystem = process.platform === 'win32' ? withRetries(directFileSystem) : directFileSystem;

@@ -29,6 +29,11 @@ export function hasCode(error: unknown, code: CubeErrorCode): error is CubeError
   return error instanceof CubeError && error.code === code;
 }
 
+/** The code of an error from Node.js, such as `ENOENT`. Under Jest, such an error is no instance of `Error`. */
+export function systemCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
 export function corrupt(path: string, damage: string): CubeError {
   return new CubeError('CORRUPT', `${show(path, 1000)} is damaged: ${damage}. Restore it from a backup.`);
 }

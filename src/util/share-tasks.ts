@@ -18,13 +18,13 @@ interface Report<Result> {
 }
 
 /**
- * Runs tasks on this thread and on `count` helpers that run `script`, each of which takes the next task when it
+ * Runs tasks on this thread and on `count` helpers that run `source`, each of which takes the next task when it
  * is free. It blocks, and neither returns nor throws while a helper still works. `tick` may throw to stop them.
  */
 export function shareTasks<Task, Result>(
   tasks: readonly Task[],
   run: (task: Task) => Result,
-  { script, count }: { readonly script: string; readonly count: number },
+  { source, count }: { readonly source: string; readonly count: number },
   tick: () => void,
 ): Result[] {
   const shared = new Int32Array(new SharedArrayBuffer(12));
@@ -32,7 +32,7 @@ export function shareTasks<Task, Result>(
     const { port1, port2: port } = new MessageChannel();
     // A helper that cannot start takes no task, so this thread does its share.
     outcomeOf(() =>
-      startThread(script, { tasks, shared, port } satisfies SharedTasks<Task>, port).on('error', () => {}),
+      startThread(source, { tasks, shared, port } satisfies SharedTasks<Task>, port).on('error', () => {}),
     );
     return port1;
   });

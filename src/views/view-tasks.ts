@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import viewThread from '#threads/views';
 import { BufferPool } from '../pager/buffer-pool.js';
 import type { FileSystem } from '../pager/file-system.js';
 import { nodeFileSystem } from '../pager/node-file-system.js';
@@ -75,7 +76,7 @@ export function writeViews(
     writtenHere.add(task);
     return new ViewWriter(file, file, facts, task.plan, { scratch, tick }).writeAll();
   };
-  return shareTasks(tasks, writeHere, { script: 'views/view-thread.js', count: 1 }, tick)
+  return shareTasks(tasks, writeHere, { source: viewThread, count: 1 }, tick)
     .flatMap((records, at) =>
       writtenHere.has(tasks[at]) ? records : appendViews(file, scratch, tasks[at].output, records),
     )

@@ -3,4 +3,6 @@ import { nodeFileSystem } from '../pager/node-file-system.js';
 import { helpWithTasks } from '../util/share-tasks.js';
 import { type ViewTask, writeViewsAside } from './view-tasks.js';
 
-helpWithTasks<ViewTask>(workerData, (task, tick) => writeViewsAside(nodeFileSystem, task, tick));
+export function main(): void {
+  helpWithTasks<ViewTask>(workerData, (task, tick) => writeViewsAside(nodeFileSystem, task, tick));
+}

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { MessageChannel, type MessagePort, type Worker } from 'node:worker_threads';
+import importThread from '#threads/import';
 import { failureOf, type Outcome, startThread } from '../../util/threads.js';
 import { type Task, TaskRunner } from './task.js';
 
@@ -23,12 +24,16 @@ let busyWorkers = 0;
 /** Shares tasks between worker threads and, when they all have enough, the calling thread. */
 export class WorkerPool {
   readonly #runner = new TaskRunner();
-  readonly #workers: PoolWorker[];
+  readonly #workers: PoolWorker[] = [];
 
   constructor(parallel: boolean) {
     const length = parallel ? Math.min(MOST_WORKERS, availableParallelism() - 1) - busyWorkers : 0;
-    this.#workers = Array.from({ length }, () => new PoolWorker());
-    busyWorkers += length;
+    try {
+      while (this.#workers.length < length) this.#workers.push(new PoolWorker());
+    } catch {
+      // Where the host allows no threads, the calling thread takes every task, and yields before each.
+    }
+    busyWorkers += this.#workers.length;
   }
 
   /** Returns at once if a worker takes the task, and otherwise when it is done. */
@@ -55,11 +60,12 @@ class PoolWorker {
 
   constructor() {
     const { port1, port2 } = new MessageChannel();
-    this.#port = port1.on('message', (outcome: TaskOutcome) => this.waiting.shift()?.(outcome));
-    this.#worker = startThread('import/passes/worker.js', port2, port2)
+    this.#worker = startThread(importThread, port2, port2)
       .on('error', (error) => this.#fail(error))
       .on('exit', () => this.#fail('its thread ended without a result'));
     this.#worker.ref();
+    // A port with a listener keeps the process alive, so it gets one only once there is a thread to close it.
+    this.#port = port1.on('message', (outcome: TaskOutcome) => this.waiting.shift()?.(outcome));
   }
 
   start(task: Task): PendingTask {
@@ -85,6 +91,7 @@ class PoolWorker {
 
   dismiss(): void {
     this.#port.close();
+    void this.#worker.terminate();
   }
 
   #fail(error: unknown): void {

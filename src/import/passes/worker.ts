@@ -3,17 +3,19 @@ import { failureOf } from '../../util/threads.js';
 import { type Task, TaskRunner } from './task.js';
 import type { TaskOutcome } from './worker-pool.js';
 
-const port: MessagePort = workerData;
-const runner = new TaskRunner();
-let previous = Promise.resolve();
+export function main(): void {
+  const port: MessagePort = workerData;
+  const runner = new TaskRunner();
+  let previous = Promise.resolve();
 
-// Results go back in the order of their tasks, which is how the pool tells them apart.
-port.on('message', (task: Task) => {
-  previous = previous
-    .then(() => runner.run(task))
-    .then((value) => ({ value }), failureOf)
-    .then((outcome) => port.postMessage(outcome, buffersOf(outcome)));
-});
+  // Results go back in the order of their tasks, which is how the pool tells them apart.
+  port.on('message', (task: Task) => {
+    previous = previous
+      .then(() => runner.run(task))
+      .then((value) => ({ value }), failureOf)
+      .then((outcome) => port.postMessage(outcome, buffersOf(outcome)));
+  });
+}
 
 /** The cells are handed over, not copied. */
 function buffersOf(outcome: TaskOutcome): ArrayBuffer[] {

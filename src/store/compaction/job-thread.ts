@@ -1,7 +1,9 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from 'node:worker_threads';
+import jobThread from '#threads/job';
 import type { Progress } from '../../util/progress.js';
-import { failureOf, type Outcome } from '../../util/threads.js';
+import { failureOf, loadHere, type Outcome } from '../../util/threads.js';
 import type { Job, JobResult } from './job.js';
+import { BEATS, ENDED, type JobMessage, type JobWork, STARTING, STATE, STOP } from './job-protocol.js';
 import { type Tenant, ThreadPool } from './thread-pool.js';
 
 export interface JobListener {
@@ -23,25 +25,16 @@ export interface RunningJob {
 
 export type JobStarter = (job: Job, listener: JobListener) => RunningJob;
 
-/** The words that the two threads share: the job's state, a count of its signs of life, and a stop flag. */
-export const [STATE, BEATS, STOP] = [0, 1, 2];
-export const [STARTING, RUNNING, ENDED] = [0, 1, 2];
-
-export interface JobWork {
-  readonly job: Job;
-  readonly shared: Int32Array;
-  readonly port: MessagePort;
-}
-
-export type JobMessage = { readonly progress: Progress } | { readonly outcome: Outcome<JobResult> };
-
 /** A blocked thread cannot hear that a worker has died, so it gives up after waiting through so long a silence. */
 const SILENCE_MS = 60_000;
 /** How often a blocked thread looks for a free worker, and for signs of life. */
 const LOOK_EVERY_MS = 10;
 
 /** All the cubes of a process share these threads. */
-const pool = new ThreadPool('store/compaction/worker.js');
+const pool = new ThreadPool(jobThread);
+
+/** The worker's code on this thread, once a host has refused to start another. */
+let localWorker: { work(work: JobWork): void } | undefined;
 
 export const startJobThread: JobStarter = (job, listener) => new ThreadJob(job, listener);
 
@@ -53,6 +46,8 @@ class ThreadJob implements RunningJob, Tenant {
   readonly #port: MessagePort;
   /** Undefined once a worker has it. */
   #work: JobWork | undefined;
+  /** Set while it waits to run on this thread. */
+  #turn: NodeJS.Timeout | undefined;
   #ended = false;
   /** Why it has ended, if no worker can say. */
   #failure: unknown = 'its thread ended without a result';
@@ -82,6 +77,17 @@ class ThreadJob implements RunningJob, Tenant {
     this.#work = undefined;
   }
 
+  /** A job cannot pause, so it runs in one piece: once the event loop turns, or when someone waits for it. */
+  startWithoutThread(reason: unknown): void {
+    if (!localWorker) {
+      localWorker = loadHere(jobThread);
+      process.emitWarning(
+        `deltacube cannot start a worker thread, so compactions and loads will block this one. (${reason})`,
+      );
+    }
+    this.#turn = setTimeout(() => this.#runHere()).unref();
+  }
+
   /** The listener hears of it later, since this may be called in the midst of another cube's work. */
   fail(reason: unknown): void {
     this.#failure = reason;
@@ -98,6 +104,7 @@ class ThreadJob implements RunningJob, Tenant {
     const shared = this.#shared;
     for (let left = ms; left > 0 && !this.done; left -= LOOK_EVERY_MS) {
       if (this.#work) pool.dispatch(this);
+      if (this.#turn) this.#runHere();
       const [state, step] = [Atomics.load(shared, STATE), Math.min(left, LOOK_EVERY_MS)];
       if (state !== ENDED) Atomics.wait(shared, STATE, state, step);
       const beats = Atomics.load(shared, BEATS);
@@ -121,6 +128,13 @@ class ThreadJob implements RunningJob, Tenant {
 
   keepAlive(): void {
     if (!this.#ended) this.#port.ref();
+  }
+
+  #runHere(): void {
+    const work = this.#work as JobWork;
+    clearTimeout(this.#turn);
+    this.#turn = this.#work = undefined;
+    localWorker?.work(work);
   }
 
   /**

@@ -12,7 +12,9 @@ export interface Tenant {
   /** Whether it is done with its thread. That can be seen while the event loop stands still. */
   readonly done: boolean;
   start(worker: Worker): void;
-  /** Its thread could not be started, or has died. */
+  /** The host would not start a thread for it. */
+  startWithoutThread(reason: unknown): void;
+  /** Its thread has died, or could not be given the work. */
   fail(reason: unknown): void;
 }
 
@@ -24,13 +26,13 @@ interface Thread {
 
 /** A few worker threads, taken in the order of asking. None of them keeps the process alive. */
 export class ThreadPool {
-  readonly #script: string;
+  readonly #source: string;
   readonly #size: number;
   readonly #threads = new Set<Thread>();
   readonly #queue = new Set<Tenant>();
 
-  constructor(script: string, size = Math.max(2, Math.min(4, availableParallelism()))) {
-    this.#script = script;
+  constructor(source: string, size = Math.max(2, Math.min(4, availableParallelism()))) {
+    this.#source = source;
     this.#size = size;
   }
 
@@ -69,7 +71,8 @@ export class ThreadPool {
   #start(tenant: Tenant): void {
     this.#queue.delete(tenant);
     try {
-      const thread = [...this.#threads].find((other) => !other.tenant) ?? this.#newThread();
+      const thread = [...this.#threads].find((other) => !other.tenant) ?? this.#newThread(tenant);
+      if (!thread) return;
       tenant.start(thread.worker);
       clearTimeout(thread.timer);
       thread.tenant = tenant;
@@ -78,8 +81,14 @@ export class ThreadPool {
     }
   }
 
-  #newThread(): Thread {
-    const thread: Thread = { worker: startThread(this.#script) };
+  #newThread(tenant: Tenant): Thread | undefined {
+    let thread: Thread;
+    try {
+      thread = { worker: startThread(this.#source) };
+    } catch (reason) {
+      tenant.startWithoutThread(reason);
+      return undefined;
+    }
     const lose = (reason: unknown): void => {
       if (!this.#threads.delete(thread)) return;
       thread.tenant?.fail(reason);

@@ -4,11 +4,21 @@ import { CubeError } from '../../util/errors.js';
 import type { Progress } from '../../util/progress.js';
 import { outcomeOf } from '../../util/threads.js';
 import { runJob } from './job.js';
-import { BEATS, ENDED, type JobMessage, type JobWork, RUNNING, STARTING, STATE, STOP } from './job-thread.js';
+import {
+  BEATS,
+  ENDED,
+  type JobMessage,
+  type JobWork,
+  RUNNING,
+  STARTING,
+  STATE,
+  STOP,
+} from './job-protocol.js';
 
 const REPORT_EVERY_MS = 50;
 
-function work({ job, shared, port }: JobWork): void {
+/** Runs a job to its end. All that it has to say goes through the port and the shared words. */
+export function work({ job, shared, port }: JobWork): void {
   let reported = { phase: '', time: 0 };
   const onProgress = (progress: Progress): void => {
     Atomics.add(shared, BEATS, 1);
@@ -27,4 +37,6 @@ function work({ job, shared, port }: JobWork): void {
   Atomics.notify(shared, STATE);
 }
 
-parentPort?.on('message', work);
+export function main(): void {
+  parentPort?.on('message', work);
+}

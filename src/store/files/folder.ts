@@ -1,17 +1,19 @@
 import { dirname, join, resolve } from 'node:path';
-import type { FileHandle, FileSystem } from '../../pager/file-system.js';
+import type { FileLock, FileSystem } from '../../pager/file-system.js';
 import { CubeError, hasCode, show } from '../../util/errors.js';
 
 export const MANIFEST = 'manifest';
 export const NEXT_MANIFEST = 'manifest.tmp';
 const LOCK = 'lock';
+/** The socket by which a writer in a container shows that it is alive. */
+const BEACON = /^lock-\w{12,}$/;
 /** Marks a folder whose first import has not ended. Unless there is a manifest, it holds no cube. */
 const UNFINISHED = 'unfinished';
 
 /** Data files and their scratch files. Nothing else in a cube's folder is ever removed. */
 const DATA_FILE = /^(base|log|delta|load)-\d+(-\d+\.tmp)*$/;
 
-export type Lock = Pick<FileHandle, 'close'>;
+export type Lock = FileLock;
 
 /** Names a data file. A generation is used once in a cube's life; the random id seeds its checksums. */
 export interface FileRef {
@@ -69,7 +71,11 @@ export class Folder {
   lock(): Lock {
     const lock = this.fs.lock(this.file(LOCK));
     if (lock) return lock;
-    throw new CubeError(
+    throw this.lockedError();
+  }
+
+  lockedError(): CubeError {
+    return new CubeError(
       'LOCKED',
       `${this.shown} is open for writing elsewhere. Close it there, or open it read-only.`,
     );
@@ -146,6 +152,7 @@ export class Folder {
       this.fs.remove(this.file(MANIFEST));
       this.sync();
       this.#clear();
+      if (lock.preventsRemoval) lock.close();
       this.fs.remove(this.file(LOCK));
     });
     bestEffort(() => lock.close());
@@ -168,6 +175,7 @@ export class Folder {
       const names = this.fs.list(this.path);
       const isLeftOver = (name: string): boolean =>
         [LOCK, NEXT_MANIFEST, UNFINISHED].includes(name) ||
+        BEACON.test(name) ||
         (names.includes(UNFINISHED) && DATA_FILE.test(name));
       if (names.every(isLeftOver)) return;
     } catch (error) {

@@ -1,18 +1,20 @@
 import { readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { build } from 'esbuild';
+import { DIST, ROOT } from './output.js';
 
 /** Bundles the explorer's page with uPlot, so that the package needs neither at run time. */
-
-const licence = readFileSync(new URL('../node_modules/uplot/LICENSE', import.meta.url), 'utf8');
+export async function buildPage(): Promise<void> {
+const licence = readFileSync(join(ROOT, 'node_modules/uplot/LICENSE'), 'utf8');
 
 await build({
-  absWorkingDir: fileURLToPath(new URL('../src/serve/page', import.meta.url)),
+  absWorkingDir: join(ROOT, 'src/serve/page'),
   entryPoints: ['index.html', 'icon.svg', 'main.ts', 'main.css'],
-  outdir: '../../../dist/serve/page',
+  outdir: join(DIST, 'serve/page'),
   loader: { '.html': 'copy', '.svg': 'copy' },
   bundle: true,
   minify: true,
   format: 'esm',
   banner: { js: `/* Includes uPlot.\n\n${licence}*/` },
 });
+}
