@@ -14,6 +14,7 @@ const REASONS: Record<string, string> = {
   EACCES: 'permission denied',
   EPERM: 'it is not permitted, or another program has it open',
   EBUSY: 'another program is using it',
+  ERR_ACCESS_DENIED: "Node's permission model forbids it",
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full; free some space',
   EDQUOT: 'the disk quota is used up; free some space',

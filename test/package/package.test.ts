@@ -1,13 +1,17 @@
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { build } from 'esbuild';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { outputOf, ROOT, runProgram } from '../support/command.js';
 import { blocksOf, commandsOf, programOf } from './examples.js';
+import { checkHost } from './hosts/check.js';
+import { writePrograms } from './hosts/programs.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'deltacube-'));
 const app = join(folder, 'app');
 const installed = join(app, 'node_modules', 'deltacube');
+const TSC = join(ROOT, 'node_modules', 'typescript', 'bin', 'tsc');
 
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
 const run = (program, args, options) => outputOf(runProgram(program, args, { cwd: app, ...options }));
@@ -34,6 +38,7 @@ beforeAll(async () => {
   writeFileSync(join(app, 'package-lock.json'), JSON.stringify({ lockfileVersion: 3, packages }));
   await run('npm', ['install', '--ignore-scripts', '--prefer-offline', '--no-audit', '--no-fund', tarball]);
   cpSync(join(ROOT, 'data', 'sample.csv'), join(app, 'data', 'sample.csv'));
+  writePrograms(app);
 });
 
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
@@ -65,9 +70,50 @@ test.each([
   const programs = ['usage.ts', 'questions.ts', 'first-release.ts'];
   for (const name of programs) cpSync(new URL(name, import.meta.url), join(app, name));
   writeFileSync(join(app, 'docs.ts'), blocksOf('docs/library.md', 'ts').join('\n'));
-  const tsc = join(ROOT, 'node_modules', 'typescript', 'bin', 'tsc');
   const strict = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022'];
-  expect(await run(process.execPath, [tsc, ...strict, ...flags, ...programs, 'docs.ts'])).toBe('');
+  expect(await run(process.execPath, [TSC, ...strict, ...flags, ...programs, 'docs.ts'])).toBe('');
+});
+
+test.each([
+  ['commonjs', 'cts'],
+  ['node16', 'cts'],
+  ['node16', 'mts'],
+  ['preserve', 'ts'],
+])('the three entry points have types under module %s, in a .%s file', async (module, extension) => {
+  cpSync(new URL('entry-points.ts', import.meta.url), join(app, `typed.${extension}`));
+  const flags = ['--noEmit', '--strict', '--module', module, '--target', 'es2022'];
+  expect(await run(process.execPath, [TSC, ...flags, `typed.${extension}`])).toBe('');
+});
+
+test('a program that both requires and imports the package gets one copy of it', async () => {
+  const source = "import('deltacube').then(({ Cube }) => console.log(Cube === require('deltacube').Cube))";
+  expect(await run(process.execPath, ['-e', source])).toBe('true\n');
+});
+
+test('a loader that cannot require an ES module gets a CommonJS copy that does everything', () =>
+  checkHost({ cwd: app, command: [process.execPath, '--no-experimental-require-module', 'main.cjs'] }));
+
+test.each([
+  ['esm', 'main.mjs'],
+  ['cjs', 'main.cjs'],
+] as const)(
+  'a bundle as %s, alone in a folder, locks, writes, compacts, loads and imports',
+  async (format, name) => {
+    const cwd = mkdtempSync(join(folder, 'alone-'));
+    const options = { entryPoints: [join(app, name)], outfile: join(cwd, name), format };
+    const { warnings } = await build({ ...options, bundle: true, minify: true, platform: 'node' });
+    expect(warnings).toEqual([]);
+    await checkHost({ cwd, command: [process.execPath, '--no-addons', name] });
+  },
+);
+
+test('a host that allows no threads does the same work on its own, and says so', () => {
+  const preload = join(ROOT, 'test', 'package', 'hosts', 'no-threads.cjs');
+  return checkHost({
+    cwd: app,
+    command: [process.execPath, '--require', preload, 'main.mjs'],
+    threadless: true,
+  });
 });
 
 test('the exports are those that were promised', async () => {
@@ -77,7 +123,7 @@ test('the exports are those that were promised', async () => {
     const modules = await Promise.all(${JSON.stringify(entries)}.map((entry) => import('deltacube' + entry.slice(1))));
     console.log(JSON.stringify(modules.map((module) => Object.keys(module))));`);
   const surface = entries.map((entry, at) => {
-    const declarations = readFileSync(join(installed, exports[entry].replace(/js$/, 'd.ts')), 'utf8');
+    const declarations = readFileSync(join(installed, exports[entry].import.replace(/js$/, 'd.ts')), 'utf8');
     const names = [...declarations.matchAll(/^export (?:type )?\{(.*?)\}|^export (?:declare )?\w+ (\w+)/gms)]
       .flatMap((match) => (match[1] ?? match[2]).split(','))
       .map((name) => name.trim().split(' ').at(-1))
