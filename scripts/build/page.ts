@@ -5,16 +5,16 @@ import { DIST, ROOT } from './output.js';
 
 /** Bundles the explorer's page with uPlot, so that the package needs neither at run time. */
 export async function buildPage(): Promise<void> {
-const licence = readFileSync(join(ROOT, 'node_modules/uplot/LICENSE'), 'utf8');
+  const licence = readFileSync(join(ROOT, 'node_modules/uplot/LICENSE'), 'utf8');
 
-await build({
-  absWorkingDir: join(ROOT, 'src/serve/page'),
-  entryPoints: ['index.html', 'icon.svg', 'main.ts', 'main.css'],
-  outdir: join(DIST, 'serve/page'),
-  loader: { '.html': 'copy', '.svg': 'copy' },
-  bundle: true,
-  minify: true,
-  format: 'esm',
-  banner: { js: `/* Includes uPlot.\n\n${licence}*/` },
-});
+  await build({
+    absWorkingDir: join(ROOT, 'src/serve/page'),
+    entryPoints: ['index.html', 'icon.svg', 'main.ts', 'main.css'],
+    outdir: join(DIST, 'serve/page'),
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    banner: { js: `/* Includes uPlot.\n\n${licence}*/` },
+  });
 }

@@ -1,10 +1,10 @@
 import { createWriteStream } from 'node:fs';
-import { realpath, rename, rm, stat } from 'node:fs/promises';
+import { realpath, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import { fileError } from '../pager/node-file-system.js';
+import { fileError, nodeFileSystem } from '../pager/node-file-system.js';
 import { checkChoice, checkFields } from '../schema/check.js';
 import type { Schema } from '../schema/types.js';
 import { Connection } from '../store/connection.js';
@@ -12,7 +12,7 @@ import { type Cube, checkCube, connectionOf } from '../store/cube.js';
 import { newFileId } from '../store/files/folder.js';
 import { checkJobOptions } from '../store/options.js';
 import { anchorPath } from '../util/anchor-path.js';
-import { CubeError, show } from '../util/errors.js';
+import { CubeError, show, systemCode } from '../util/errors.js';
 import type { JobOptions } from '../util/progress.js';
 import { csvOf } from './csv.js';
 import { ExportTable } from './table.js';
@@ -72,7 +72,7 @@ export async function exportCube<S extends Schema>(
     return { cells: table.cells, rows: table.rows, flags: ['--count', table.note.count] };
   } catch (error) {
     job.signal?.throwIfAborted();
-    if (error instanceof CubeError || !(error instanceof Error && 'code' in error)) throw error;
+    if (error instanceof CubeError || !systemCode(error)) throw error;
     throw fileError(error, 'write', typeof target === 'string' ? target : 'stream');
   } finally {
     snapshot.close();
@@ -116,7 +116,7 @@ async function writeFile(
     // A pipe or a device cannot be replaced, and a folder is refused by the attempt.
     if (old && !old.isFile()) return await write(createWriteStream(path));
     await write(createWriteStream(unfinished, { flags: 'wx', mode: old?.mode, flush: true }));
-    await rename(unfinished, path);
+    nodeFileSystem.rename(unfinished, path);
   } catch (error) {
     await rm(unfinished, { force: true }).catch(() => {});
     throw error;

@@ -71,7 +71,7 @@ export class Inputs {
         throw fileRefusal(name, 'holds no Parquet, CSV or JSON files.', 'NOT_FOUND');
     } catch (error) {
       signal?.throwIfAborted();
-      throw error instanceof Error && 'syscall' in error ? fileError(error, 'read', name) : error;
+      throw 'syscall' in Object(error) ? fileError(error, 'read', name) : error;
     }
   }
 

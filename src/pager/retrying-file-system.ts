@@ -30,6 +30,11 @@ export function withRetries(fs: FileSystem, pause: (ms: number) => void = block)
   };
 }
 
+/** Whether Windows may have meant that the file is removed, while its name stays until the last reader closes it. */
+export function mayBeRemoved(error: unknown): boolean {
+  return causeOf(error) === 'EPERM';
+}
+
 function causeOf(error: unknown): string {
   return (error instanceof CubeError && systemCode(error.cause)) || '';
 }

@@ -22,6 +22,7 @@ import {
   writeManifest,
 } from './state/manifest.js';
 import { Snapshot } from './state/snapshot.js';
+import { takeOverFormat1 } from './state/upgrade.js';
 
 /** While it waits for the lock, a writer tries it so often. */
 const TRY_EVERY_MS = 20;
@@ -88,8 +89,9 @@ function openWriter(folder: Folder, settings: Settings, expected: Schema | undef
   readManifest(folder); // A folder that is no cube must not get a lock file.
   const lock = folder.lock();
   try {
-    const manifest = readManifest(folder);
-    if (expected) checkSameSchema(folder, manifest.schema, expected);
+    const stored = readManifest(folder);
+    if (expected) checkSameSchema(folder, stored.schema, expected);
+    const manifest = stored.version === 1 ? takeOverFormat1(folder, lock) : stored;
     const unfinished = folder.isUnfinished();
     const named = filesOf(folder, manifest);
     const strays = folder.dataFiles().filter((file) => !named.includes(file));

@@ -94,3 +94,21 @@ test('an upgraded manifest has the version at which the first release stops with
   await upgrade(disk);
   expect(Buffer.from(disk.readFile(`${PATH}/manifest`)).readUInt32LE(12)).toBe(2);
 });
+
+test('a writer keeps the first release out from the moment that it opens', () => {
+  const disk = diskWith('prefix');
+  using _writer = new SimulatedHost(disk).open();
+  expect(inspect(disk)).toEqual({ ...inspect(diskWith('prefix')), version: 2 });
+});
+
+test.each([
+  ['was there first', [true], 1],
+  ['came just before the new manifest', [false, true], 2],
+])('a writer gives way to one of the first release that %s', (_, sightings, version) => {
+  const disk = diskWith('prefix');
+  const lock = disk.lock.bind(disk);
+  disk.lock = (path) => ({ ...lock(path), hasOlderRival: () => sightings.shift() });
+  expect(codeOf(() => new SimulatedHost(disk).open())).toBe('LOCKED');
+  expect(inspect(disk).version).toBe(version);
+  expect(lock(`${PATH}/lock`)).toBeDefined();
+});

@@ -144,7 +144,12 @@ export class Part {
     if (this.labels.blocks.some((block) => block?.isSorted() === false))
       throw corrupt(this.#file.path, 'its labels are out of order');
     for (const view of this.views) view.verify();
-    if (!isDeepStrictEqual(statisticsOf(this.#codec, this.blocks(scratch)), this.record.statistics))
+    // Under Jest, objects from a worker have other prototypes than ours. Copies of both have the same.
+    const [found, recorded] = structuredClone([
+      statisticsOf(this.#codec, this.blocks(scratch)),
+      this.record.statistics,
+    ]);
+    if (!isDeepStrictEqual(found, recorded))
       throw corrupt(this.#file.path, 'its cells are not those that the manifest describes');
     if (!this.record.cubetrees) checkViewsAgree(this.views, this.record.columns, scratch, this.#file.path);
     if (this.#codec.keepsExtremes)

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { crc32 } from 'node:zlib';
 import { readFully, withFile, writeFully } from '../../pager/file-system.js';
 import { checkPageSize } from '../../pager/page.js';
+import { mayBeRemoved } from '../../pager/retrying-file-system.js';
 import { MAX_HEIGHT } from '../../rtree/box-walk.js';
 import { normalizeSchema } from '../../schema/normalize.js';
 import { isTimeZone } from '../../schema/time-zone.js';
@@ -97,11 +98,13 @@ export function withManifest<T>(folder: Folder, open: (manifest: Manifest) => T)
     try {
       return open(manifest);
     } catch (error) {
-      if (!hasCode(error, 'NOT_FOUND')) throw error;
+      if (!mayBeRemoved(error) && !hasCode(error, 'NOT_FOUND')) throw error;
       const tried = manifest;
       manifest = readManifest(folder);
-      if (isDeepStrictEqual(tried, manifest))
-        throw corrupt(folder.path, `a file is missing (${error.message})`);
+      if (!isDeepStrictEqual(tried, manifest)) continue;
+      throw hasCode(error, 'NOT_FOUND')
+        ? corrupt(folder.path, `a file is missing (${error.message})`)
+        : error;
     }
   }
 }

@@ -91,8 +91,7 @@ export class Committer {
   /** Returns the bytes that it added to the log. If it throws, the message says whether the commit may be stored. */
   commit(batch: WriteBatch, labels: LabelRun[]): number {
     const last = this.#snapshot.segments.at(-1);
-    const segment =
-      last && this.#lastTakes(batch) ? last : this.#orFail(NOT_STORED, () => this.#startSegment());
+    const segment = last && this.#lastTakes() ? last : this.#orFail(NOT_STORED, () => this.#startSegment());
     const log = segment.writer as LogWriter;
     const payload = batch.encode(labels, log.checksum);
     try {
@@ -222,10 +221,9 @@ export class Committer {
     });
   }
 
-  #lastTakes(batch: WriteBatch): boolean {
-    const { segments, manifest } = this.#snapshot;
-    // The first release would read past positions and lose them. A new segment makes the cube one that it refuses.
-    if (this.sealed || (batch.positions.length > 0 && manifest.version < FORMAT_VERSION)) return false;
+  #lastTakes(): boolean {
+    const { segments } = this.#snapshot;
+    if (this.sealed) return false;
     return this.cutoffs.size === 0 || [...this.cutoffs].every((cutoff) => cutoff.segments < segments.length);
   }
 

@@ -28,6 +28,7 @@ const EXPECTED = {
   automatic: [5501.5, 0],
   csv: [CSV_ROWS, 75_000],
   parquet: [22_001, 5501.5],
+  missing: 'NOT_FOUND',
   pool: 1200,
 };
 

@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { ROOT } from '../../support/command.js';
 import { checkHost } from './check.js';
+import { checkFirstRelease, FIRST_RELEASE } from './older-writer.js';
 import { IMPORTS, RUN, writePrograms } from './programs.js';
 
 /**
@@ -122,6 +123,10 @@ const CHECKS: Record<string, () => Promise<string>> = {
     for (const module of ['commonjs', 'node16', 'nodenext', 'preserve'])
       run(cwd, bin(cwd, 'tsc'), '--strict', '--noEmit', '--target', 'es2022', '--module', module, 'typed.ts');
     return versionOf(cwd, 'typescript');
+  },
+  async 'first-release'() {
+    await checkFirstRelease(install(`git+file://${ROOT}#${FIRST_RELEASE}`));
+    return `a writer of ${FIRST_RELEASE} as the rival, in either order`;
   },
   async lint() {
     const cwd = install('publint', '@arethetypeswrong/cli');

@@ -48,6 +48,7 @@ async function write(library, folder) {
   const automatic = [cube.sum('amount'), cube.info().pendingCells];
   cube.verify();
   await library.exportCube(cube, join(folder, 'cells.parquet'));
+  cube.add({ shop: 'left in the log', amount: 0 });
   kept.push(cube);
   return { second, compacted, loaded, automatic };
 }
@@ -75,6 +76,7 @@ module.exports = async function scenario(library) {
     ...(await write(library, folder)),
     csv: await read(library, folder, 'large.csv'),
     parquet: await read(library, folder, 'cells.parquet', { count: 'count' }),
+    missing: await read(library, folder, 'missing.csv').catch(({ code }) => code),
     pool: new library.BufferPool({ pageSize: 1200 }).pageSize,
   };
   writeFileSync(join(folder, 'report.json'), JSON.stringify(report));
