@@ -61,3 +61,33 @@ cube.groupBy(['origin'], {}, { orderBy: 'sum(dealy)' });
 cube.groupBy(['origin'], {}, { orderBy: 'day' });
 // @ts-expect-error An unknown option.
 cube.groupBy(['origin'], {}, { top: 10 });
+
+export const removed: number = await cube.delete({ 'day:year': '2024' });
+export const ran: number | undefined = cube.transaction(() => 1, { once: { source: 'orders', position: 1 } });
+export const always: number = cube.transaction(() => 1);
+const altered = await cube.alter({
+  add: { dimensions: [{ name: 'gate', type: 'category' }], measures: [{ name: 'bags', extremes: true }] },
+  drop: ['week', 'fare'],
+});
+export const bags: number | null = altered.max('bags', { gate: 'B7', 'day:month': '2025-03' });
+(await altered.alter({ drop: ['gate'] })).sum('delay', { origin: 'ORD' });
+(await Cube.open('flights.cube').alter({ add: { measures: [{ name: 'bags' }] } })).sum('any', { any: 1 });
+Cube.open('flights.cube', { create: schema, waitMs: 100, views: [['day', 'origin']] }).sum('fare');
+Cube.open<typeof schema>('flights.cube', { waitMs: 100 }).sum('fare');
+
+// @ts-expect-error A dropped measure.
+altered.sum('fare');
+// @ts-expect-error A dropped dimension.
+altered.count({ week: '2025-03-03' });
+// @ts-expect-error An added label is text.
+altered.add({ gate: 7 });
+// @ts-expect-error A misspelt field to drop.
+await cube.alter({ drop: ['weak'] });
+// @ts-expect-error A delete needs a filter.
+await cube.delete();
+// @ts-expect-error The schema of `create` types the cube.
+Cube.open('flights.cube', { create: schema }).sum('fair');
+// @ts-expect-error So does that of a cube in memory.
+Cube.memory(schema).sum('fair');
+// @ts-expect-error A transaction with `once` may not run.
+export const maybe: number = cube.transaction(() => 1, { once: { source: 'orders', position: 2 } });

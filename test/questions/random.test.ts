@@ -119,15 +119,21 @@ async function checkTotals(random: Random, twins: Twins): Promise<void> {
 }
 
 test.each(Array.from({ length: SEEDS }, (_, seed) => [seed, [...LAYOUTS, 'auto'][seed % 4]]))(
-  'random questions get the answers of DuckDB: seed %i, layout %s',
+  'random questions after a random history get the answers of DuckDB: seed %i, layout %s',
   async (seed, layout) => {
     const random = new Random(seed);
     const twins = new Twins(random, duck, layout, random.shuffle([...MEASURES, ...MORE[(seed >> 2) % 4]]));
     await twins.createTable();
-    for (let step = 0; step < 3; step++) {
+    for (let step = 0; step < 4; step++) {
       await twins.grow();
+      for (const change of random.list(step === 0 ? 0 : 2, () => random.pick(['none', 'delete', 'alter']))) {
+        if (change === 'alter') await twins.alter([BIG, ...EXTREME]);
+        if (change !== 'delete') continue;
+        const [removed, expected] = await twins.delete();
+        expect(removed).toBe(expected);
+      }
       twins.cube.verify();
-      for (let question = 0; question < 10; question++) {
+      for (let question = 0; question < 7; question++) {
         await checkGroups(random, twins);
         await checkTotals(random, twins);
       }

@@ -41,13 +41,9 @@ export class Sieve {
         this.#hit[axis]?.fill(1, Math.max(lo, 0), Math.max(hi + 1, 0));
   }
 
-  /** The cells outside the region. */
+  /** The cells outside the region. Empty blocks are passed on, so that the job reports progress and can be stopped. */
   sift(cells: BlockSource): BlockSource {
-    return (visit) =>
-      cells((block) => {
-        const rest = this.#siftBlock(block);
-        if (rest.size > 0) visit(rest);
-      });
+    return (visit) => cells((block) => visit(this.#siftBlock(block)));
   }
 
   /** Takes the remaining cells once they have been added up, since a row and its retraction leave nothing. */

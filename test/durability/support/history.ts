@@ -22,12 +22,32 @@ export function randomRow(random: Random, tags = 6): Row {
   };
 }
 
+/** Each write with `once` brings this row, so their count is the position. */
+export const ONCE_ROW = { x: 200, tag: 'once', v: 1 };
+export const SOURCE = 'stream';
+/** Among a history's rows, it stands for the fields that `alter` has added. */
+export const ALTERED_ROW = { x: 300, tag: 'altered', v: 1 };
+export const MORE_FIELDS = {
+  dimensions: [{ name: 'extra', type: 'category' }],
+  measures: [{ name: 'w', wide: true }],
+} as const;
+
 /** Every cell of a cube as text, to compare with `cellsOfRows`. */
 export function cellsOf(cube): string {
   const groups = cube.groupBy(['x', 'tag']);
-  return spell(
-    groups.map(({ key, count, sum, average }) => [`${key.x} ${key.tag}`, count, sum.v, average.v]),
+  const cells = groups.map(({ key, count, sum, average }) => [
+    `${key.x} ${key.tag}`,
+    count,
+    sum.v,
+    average.v,
+  ]);
+  assert.equal(
+    cube.position(SOURCE) ?? 0,
+    cube.count({ tag: ONCE_ROW.tag }),
+    'the position is not that of the rows',
   );
+  if (cube.info().schema.measures.length > 1) cells.push([`${ALTERED_ROW.x} ${ALTERED_ROW.tag}`, 1, 1, 1]);
+  return spell(cells);
 }
 
 export function cellsOfRows(rows: Row[]): string {

@@ -1,7 +1,18 @@
 import assert from 'node:assert/strict';
 import { Random } from '../../../bench/support/random.js';
 import type { Operation } from '../../support/simulated-disk.js';
-import { cellsOf, cellsOfRows, History, type Row, randomRow, SCHEMA } from './history.js';
+import {
+  ALTERED_ROW,
+  cellsOf,
+  cellsOfRows,
+  History,
+  MORE_FIELDS,
+  ONCE_ROW,
+  type Row,
+  randomRow,
+  SCHEMA,
+  SOURCE,
+} from './history.js';
 import { SimulatedHost } from './simulated-host.js';
 
 export const COPY = '/copy';
@@ -9,8 +20,8 @@ export const COPY = '/copy';
 export type Plan = { seed: number; layout: string; sync: boolean };
 
 /**
- * A cube's life on a simulated disk: commits, transactions, new categories, loads, merges and compactions
- * with commits in their midst, a cancelled compaction, a backup and a reopening. It stops at the first error.
+ * A cube's life on a simulated disk: commits, transactions, new categories, positions, loads, merges, compactions,
+ * a delete and an alter with commits in their midst, a cancelled compaction, a backup and a reopening. It stops at the first error.
  */
 export class Workload {
   host = new SimulatedHost();
@@ -29,6 +40,8 @@ export class Workload {
   #reported = [];
   /** How many merges have been seen through. */
   merges = 0;
+  /** While a delete runs, the rows that it is to remove. */
+  #doomed: Row[] | undefined;
   #meanwhile: (() => void) | undefined;
 
   constructor(plan: Plan) {
@@ -54,6 +67,8 @@ export class Workload {
       () => this.#load(30),
       () => this.#load(1),
       () => this.#merge(),
+      () => this.#delete(),
+      () => this.#alter(),
       () => this.#cancelCompaction(),
       () => this.#backUp(),
       () => this.#reopen(),
@@ -73,17 +88,23 @@ export class Workload {
   commit() {
     const { cube, history } = this;
     const random = this.#random;
-    const kind = history.rows.length === 0 ? 'add' : random.pick(['add', 'add', 'remove', 'set', 'many']);
+    const plain = history.rows.filter((row) => row !== ONCE_ROW && row !== ALTERED_ROW);
+    const retractions = plain.length === 0 || this.#doomed ? [] : ['remove', 'set'];
+    const kind = random.pick(['add', 'once', 'many', ...retractions]);
     const [row] = this.#rows(1);
     let rows = [...history.rows, row];
     let write = () => cube.add(row);
     if (kind === 'remove') {
-      const old = random.pick(history.rows);
+      const old = random.pick(plain);
       rows = history.rows.filter((other) => other !== old);
       write = () => cube.remove(old);
     } else if (kind === 'set') {
       rows = [...history.rows.filter(({ x, tag }) => x !== row.x || tag !== row.tag), row];
       write = () => cube.set(row);
+    } else if (kind === 'once') {
+      const once = this.#nextOnce();
+      rows.push(ONCE_ROW);
+      write = () => cube.transaction(() => [cube.add(row), cube.add(ONCE_ROW)], { once });
     } else if (kind === 'many') {
       const many = this.#rows(random.int(2, 50));
       rows = [...history.rows, ...many];
@@ -106,6 +127,10 @@ export class Workload {
     } finally {
       this.phase = 'other';
     }
+  }
+
+  #nextOnce() {
+    return { source: SOURCE, position: 1 + this.history.rows.filter((row) => row === ONCE_ROW).length };
   }
 
   #rows(count: number): Row[] {
@@ -162,20 +187,55 @@ export class Workload {
 
   async #load(count: number) {
     const { history } = this;
-    const rows = this.#rows(count);
+    const once = count > 1 ? this.#nextOnce() : undefined;
+    const rows = [...this.#rows(count), ...(once ? [ONCE_ROW] : [])];
     let acknowledge = history.attempt([...history.rows, ...rows]);
     this.phase = 'commit';
-    const done = this.cube.load(rows);
+    const done = this.cube.load(rows, { once });
     const job = await this.host.started(done);
     this.phase = 'other';
     if (job) {
       history.withdraw();
       this.#workBesideCommits(job);
-      acknowledge = history.attempt([...history.rows, ...rows]);
+      // A commit beside it may have reached the load's position, which then adds nothing.
+      const overtaken = once && this.#nextOnce().position > once.position;
+      acknowledge = history.attempt([...history.rows, ...(overtaken ? [] : rows)]);
       job.poll();
+      await done;
+      return overtaken ? history.withdraw() : acknowledge(true);
     }
     await done;
-    acknowledge(this.#plan.sync || job !== undefined);
+    acknowledge(this.#plan.sync);
+  }
+
+  async #delete() {
+    this.commit();
+    const { tag } = this.#random.pick(this.history.rows.filter(({ tag }) => tag.startsWith('tag'))) ?? {};
+    if (!tag) return;
+    const doomed = this.history.rows.filter((row) => row.tag === tag);
+    this.#doomed = doomed;
+    const removed = await this.#rewrite(this.cube.delete({ tag }), (rows) =>
+      rows.filter((row) => !doomed.includes(row)),
+    );
+    this.#doomed = undefined;
+    assert.equal(removed, doomed.length);
+  }
+
+  async #alter() {
+    await this.#rewrite(this.cube.alter({ add: MORE_FIELDS }), (rows) => [...rows, ALTERED_ROW]);
+  }
+
+  async #rewrite(done: Promise<unknown>, change: (rows: Row[]) => Row[]) {
+    const job = await this.host.started(done);
+    if (job) this.#workBesideCommits(job);
+    const acknowledge = this.history.attempt(change(this.history.rows));
+    job?.poll();
+    const result = await done.catch((error) => {
+      if (/The rows are deleted/.test(error.message)) acknowledge(true);
+      throw error;
+    });
+    acknowledge(true);
+    return result;
   }
 
   async #cancelCompaction() {
