@@ -18,13 +18,15 @@ const CREDITS = ['cr', 'credit', 'c', 'h', 'haben', 'bij'];
 
 const BEFORE = /^([-+(]?)(\p{L}{1,3}\p{Sc}|S\/\.?|\p{L}{1,3}\.?)( ?)([-+(]? ?\p{Sc}?\d.*)$/u;
 const AFTER = /^(.*[\d)\p{Sc}]|.*\d [A-Z]{3}(?= )|.*\d[.,]-)( ?)(\p{L}{1,6}\.?)$/u;
+const ZERO = 48;
 const CENTS = /[.,]\d\d(?!\d)/;
 /** Whole numbers up to here follow a word in labels too: TOP 10, CUP 2026. */
 const LARGEST_IN_LABELS = 2100;
 
 /** Takes one currency or side off a number's text. */
 export function unmark(text: string): Unmarked | undefined {
-  const after = AFTER.exec(text);
+  const last = text.charCodeAt(text.length - 1);
+  const after = last >= ZERO && last <= ZERO + 9 ? null : AFTER.exec(text);
   const trailing = after && markOf(after[3], after[1], false);
   if (trailing) return trailing;
   const before = BEFORE.exec(text);

@@ -51,6 +51,8 @@ const YEAR_LAST = /^(.+ \d\d?) (\d\d:\d\d:\d\d(?: [A-Z]{2,5}| [+-]\d{2,4})?) (\d
 /** Chinese, Japanese and Korean name the half of the day before the time. */
 const HALF_FIRST = / ?(?:(上午|午前|오전)|下午|午後|오후) ?(\d\d?:\d\d(?::\d\d)?)/;
 
+const MAY_HAVE_TIME = /\d(?::\d|\.\d\d| ?h ?\d\d| ?[AaPp]\.?[Mm])/;
+
 export interface SplitTime {
   /** What comes before the time. */
   readonly day: string;
@@ -61,9 +63,9 @@ export interface SplitTime {
 }
 
 export function splitTime(written: string): SplitTime {
-  const text = written
-    .trim()
-    .replace(/\s+/g, ' ')
+  const spaced = written.trim().replace(/\s+/g, ' ');
+  if (!MAY_HAVE_TIME.test(spaced)) return { day: spaced, time: '' };
+  const text = spaced
     .replace(YEAR_LAST, '$1 $3 $2')
     .replace(HALF_FIRST, (_, morning, clock) => ` ${clock} ${morning ? 'AM' : 'PM'}`);
   const match = TIME.exec(text) ?? DOTTED_TIME.exec(text);

@@ -11,6 +11,12 @@ import { looseMonth } from './loose-month.js';
 type CountFormat = Exclude<DateFormat, DateOrder | DatePattern>;
 
 const LONGEST_DATE = 100;
+/**
+ * Two short numbers, a year, a quarter, or a whole day in digits. Codes such as `INV-2024-12345` and
+ * `4a3f09` are all different, so they are turned away before any slower test.
+ */
+const MAY_BE_DATE =
+  /^\D*(?:\d{1,4}(?![a-f]{1,2}\d)\D+\d{1,4}(?!\d)|(?:\d{4}|(?<=Q)\d{5})\D*$|(?:\d{8}|\d{12,14})(?![\da-f]))/i;
 const END_OF_DAY = /^(.{10})T24:00(?::00(?:[.,]0+)?)?(?=$|[Z+-])/;
 /** ISO 8601 without its separators. */
 const BASIC_TIME = /^((?:19|20)\d\d)(\d\d)(\d\d)[T _]?(\d\d)(\d\d)(\d\d(?:\.\d+)?(?:Z|[+-]\d{4})?)$/;
@@ -91,7 +97,7 @@ function checked(iso: string | undefined): string | undefined {
 
 /** Timestamps seldom repeat, but their days and their times of day do, so each half is read once. */
 function splitDate(text: string): SplitDate | undefined {
-  if (text.length > LONGEST_DATE || !/\d/.test(text)) return undefined;
+  if (text.length > LONGEST_DATE || !MAY_BE_DATE.test(text)) return undefined;
   const space = text.lastIndexOf(' ', text.indexOf(':'));
   const clock = space > 0 ? readClock(text.slice(space + 1)) : undefined;
   const day = clock?.time && clock.day === '' ? readDay(text.slice(0, space)) : undefined;
