@@ -26,6 +26,7 @@ describe('periods', () => {
     ['yy,mm,dd,site,n\n2024,1,30,a,60\n2024,2,1,b,70', 130, ['yy', 'mm', 'dd']],
     ['Viti,Muaji,n\n2023,1,50\n2023,2,70\n2023,3,10', 130, ['Viti', 'Muaji']],
     ['k,FY,n\na,2019,5\nb,2022,6', 11, ['FY']],
+    ['GJ,Per,Konto,n\n2024,12,41234567,5\n2025,1,41234567,6', 11, ['GJ', 'Per', 'Konto']],
     ['census,n\n1990,500\n2000,600\n2010,700', 1800, ['census']],
     ['k,wk,n\na,202451,60\nb,202501,70', 130, ['wk']],
   ])('are known by their values and their place, with a warning: %j', async (text, n, names) => {

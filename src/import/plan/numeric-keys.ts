@@ -106,13 +106,19 @@ function holdsYears(whole: Whole | undefined): boolean {
   return whole !== undefined && whole.rows > 1 && lies(whole, FIRST_YEAR, LAST_YEAR);
 }
 
+/** Whether a column holds text, dates or identifiers. */
+function isPlainKey(profile: ColumnProfile): boolean {
+  if (2 * profile.looks.number < countPresent(profile)) return true;
+  const whole = wholeOf(profile);
+  return whole !== undefined && judgeIdentifier(whole)?.likely === true;
+}
+
 function judgePeriod(whole: Whole, columns: readonly ColumnProfile[]): Verdict | undefined {
   const { profile, least, most, rows, distinct } = whole;
   const at = columns.indexOf(profile);
   const beside = (step: number): Whole | undefined => columns[at + step] && wholeOf(columns[at + step]);
   // Tables put their keys before their amounts.
-  const amongKeys =
-    at === 0 || columns.slice(at + 1).some((later) => 2 * later.looks.number < countPresent(later));
+  const amongKeys = at === 0 || columns.slice(at + 1).some(isPlainKey);
   const gapless = distinct > most - least;
   const close = gapless || (most - least <= 10 && !isRound(whole));
   if (holdsYears(whole)) return { noun: 'years', likely: amongKeys || close || distinct >= 5 };

@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { importFiles } from '../../../src/import/index.js';
 import { Cube, CubeError } from '../../../src/index.js';
+import { inlineJobs } from '../../../src/store/compaction/inline-job.js';
 import { nodeHost } from '../../../src/store/host.js';
-import { inlineJobs } from '../../support/inline-job.js';
 import { inputOf, type Kind } from './inputs.js';
 
 const MOST_RESIDENT_KB = 1_000_000;
