@@ -54,7 +54,7 @@ test.each(['README.md', 'docs/command-line.md'])('the commands of %s print what 
   }
 });
 
-test.each(['README.md', 'docs/library.md', 'docs/queries.md'])(
+test.each(['README.md', 'docs/library.md', 'docs/queries.md', 'docs/recipes.md'])(
   'the program of %s gives the values that it shows',
   async (page) => {
     const { source, checks } = programOf(page);
