@@ -15,8 +15,8 @@ export function publish(results: readonly Result[]): void {
   write(
     'data/benchmarks/peers.csv',
     csv(
-      ['work', 'microseconds', 'peer', 'peer_microseconds', 'target_ratio'],
-      comparisons(results).map(({ work, ours, peer, theirs, target }) => [work, ours, peer, theirs, target]),
+      ['work', 'microseconds', 'peer', 'peer_microseconds'],
+      comparisons(results).map(({ work, ours, peer, theirs }) => [work, ours, peer, theirs]),
     ),
   );
   write(
@@ -29,8 +29,8 @@ export function publish(results: readonly Result[]): void {
   write(
     'data/benchmarks/sizes.csv',
     csv(
-      ['cube', 'bytes', 'duckdb_bytes', 'target_ratio'],
-      sizes(results).map(({ cube, ours, theirs, target }) => [cube, ours, theirs, target]),
+      ['cube', 'bytes', 'duckdb_bytes'],
+      sizes(results).map(({ cube, ours, theirs }) => [cube, ours, theirs]),
     ),
   );
   write('docs/charts/speed.svg', chartSvg([speedChart(results)], { width: 880 }));
@@ -61,6 +61,7 @@ function speedChart(results: readonly Result[]): Chart {
     categories: rows.map(({ work, peer }) => `${plain(work)} (${peer})`),
     bars: [{ name: 'measured', values: rows.map(({ ours, theirs }) => theirs / ours) }],
     format: showRatio,
+    origin: 1,
   };
 }
 

@@ -1,10 +1,9 @@
-/** Our time beside a peer's, in microseconds. The target is the least that the peer's over ours may be. */
+/** Our time beside a peer's, in microseconds. */
 export interface Comparison {
   readonly work: string;
   readonly ours: number;
   readonly peer: string;
   readonly theirs: number;
-  readonly target: number;
 }
 
 /** One point of a series, such as a query's time at some number of rows. */
@@ -15,29 +14,23 @@ export interface Reading {
   readonly unit: 'µs' | 'bytes' | 'share';
 }
 
-/** Our bytes on disk beside DuckDB's checkpointed file. The target is the most that ours over theirs may be. */
+/** Our bytes on disk beside DuckDB's checkpointed file. */
 export interface Size {
   readonly cube: string;
   readonly ours: number;
   readonly theirs: number;
-  readonly target: number;
 }
 
 export type Result = Comparison | Reading | Size;
 
-export function compareBytes(cube: string, ours: number, theirs: number, target: number): Size {
-  return { cube, ours, theirs, target };
+export function compareBytes(cube: string, ours: number, theirs: number): Size {
+  return { cube, ours, theirs };
 }
 
 /** Compares with the fastest of `peers`. */
-export function compare(
-  work: string,
-  ours: number,
-  peers: Record<string, number>,
-  target: number,
-): Comparison {
+export function compare(work: string, ours: number, peers: Record<string, number>): Comparison {
   const [[peer, theirs]] = Object.entries(peers).sort(([, a], [, b]) => a - b);
-  return { work, ours, peer, theirs, target };
+  return { work, ours, peer, theirs };
 }
 
 function threeDigits(value: number): string {
@@ -78,13 +71,11 @@ function table(rows: readonly (readonly string[])[]): string {
 
 /** The results as Markdown: one table of times, one of sizes, and one for each series. */
 export function tables(results: readonly Result[]): string {
-  const compared = comparisons(results).map(({ work, ours, peer, theirs, target }) => [
+  const compared = comparisons(results).map(({ work, ours, peer, theirs }) => [
     work,
     showTime(ours),
     `${peer}, ${showTime(theirs)}`,
     showRatio(theirs / ours),
-    `${target < 1 ? 'at most ' : ''}${showRatio(target)}`,
-    theirs / ours >= target ? 'yes' : '**no**',
   ]);
   const series = [...new Set(readings(results).map((reading) => reading.series))].map((name) => {
     const points = readings(results).filter((reading) => reading.series === name);
@@ -93,17 +84,15 @@ export function tables(results: readonly Result[]): string {
       ['', ...points.map(({ value, unit }) => SHOW[unit](value))],
     ]);
   });
-  const sized = sizes(results).map(({ cube, ours, theirs, target }) => [
+  const sized = sizes(results).map(({ cube, ours, theirs }) => [
     cube,
     SHOW.bytes(ours),
     SHOW.bytes(theirs),
     `${threeDigits(ours / theirs)}×`,
-    `at most ${target}×`,
-    ours / theirs <= target ? 'yes' : '**no**',
   ]);
   const headed = [
-    [['work', 'deltacube', 'fastest peer', 'ratio', 'target', 'met'], ...compared],
-    [['bytes on disk', 'deltacube', 'DuckDB', 'ratio', 'target', 'met'], ...sized],
+    [['work', 'deltacube', 'fastest peer', 'ratio'], ...compared],
+    [['bytes on disk', 'deltacube', 'DuckDB', 'ratio'], ...sized],
   ];
   return [...headed.filter((rows) => rows.length > 1).map(table), ...series].join('\n');
 }

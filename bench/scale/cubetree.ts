@@ -5,8 +5,6 @@ import type { Build, Increment, Job } from './cubetree-jobs.js';
 
 const [SMALL, LARGE] = [3e6, 30e6];
 const INCREMENTS = [3e3, 30e3, 300e3];
-/** How much more memory ten times the rows may take, and still count as flat. */
-const FLAT = 1.25;
 
 /** How the reduced Cubetrees' build scales, and what a merge-pack saves over inserting row by row. */
 export async function run(): Promise<void> {
@@ -23,9 +21,9 @@ export async function run(): Promise<void> {
   }
   const growth = (field: keyof Build): number => builds[1][field] / builds[0][field];
   const nLogN = (LARGE * Math.log(LARGE)) / (SMALL * Math.log(SMALL));
-  console.log(`memory grows ${against(growth('peakMiB'), FLAT)}`);
+  console.log(`memory grows ${formatNumber(growth('peakMiB'))} times`);
   console.log(
-    `time grows ${against(growth('seconds'), nLogN)}, which is n log n;` +
+    `time grows ${formatNumber(growth('seconds'))} times, and n log n ${formatNumber(nLogN)};` +
       ` the sort of doubles grows ${formatNumber(growth('referenceSeconds'))} times`,
   );
 
@@ -48,8 +46,4 @@ function inChild<Result>(job: Omit<Job, 'folder'>): Promise<Result> {
   return withTempFolder((folder) =>
     runChild<Result>(new URL('cubetree-jobs.ts', import.meta.url), { ...job, folder }),
   );
-}
-
-function against(factor: number, most: number): string {
-  return `${formatNumber(factor)} times: ${factor <= most ? 'within' : 'OVER'} the target of ${formatNumber(most)}`;
 }

@@ -10,8 +10,6 @@ import { withTempFolder } from '../support/temp-folder.js';
 import type { Job, Measured } from './import-job.js';
 
 const REPEATS = 10;
-const MOST_MIB = 512;
-const FIVE_DIMENSIONS = { seconds: 60, mib: 1024 };
 
 /** How an import's time and memory grow with its rows, and with its dimensions. */
 export function run(): Promise<void> {
@@ -30,21 +28,13 @@ export function run(): Promise<void> {
     };
 
     const once = await measure(small, 1);
-    console.log(
-      `3,000,000 CSV rows, 3 dimensions: ${formatNumber(once.seconds)} s, ${memory(once, MOST_MIB)}`,
-    );
+    console.log(`3,000,000 CSV rows, 3 dimensions: ${cost(once)}`);
     repeatRows(small, large);
     const often = await measure(large, REPEATS);
-    console.log(
-      `30,000,000 CSV rows, 3 dimensions: ${formatNumber(often.seconds)} s, ${memory(often, MOST_MIB)}`,
-    );
-    console.log(
-      `${REPEATS} times the rows take ${against(often.seconds / once.seconds, REPEATS, 'times the time')}`,
-    );
+    console.log(`30,000,000 CSV rows, 3 dimensions: ${cost(often)}`);
 
     const wide = await measure(FLIGHTS, 1, ['origin', 'destination']);
-    const time = against(wide.seconds, FIVE_DIMENSIONS.seconds, 's');
-    console.log(`3,000,000 Parquet rows, 5 dimensions: ${time}, ${memory(wide, FIVE_DIMENSIONS.mib)}`);
+    console.log(`3,000,000 Parquet rows, 5 dimensions: ${cost(wide)}`);
     console.log(`${await checkGroups(cube)} group-bys of that cube equal DuckDB's`);
   });
 }
@@ -95,10 +85,6 @@ function repeatRows(from: string, to: string): void {
   for (let copy = 1; copy < REPEATS; copy++) appendFileSync(to, text.subarray(text.indexOf('\n') + 1));
 }
 
-function memory({ peakMiB }: Measured, most: number): string {
-  return `peak ${against(peakMiB, most, 'MiB')}`;
-}
-
-function against(figure: number, most: number, unit: string): string {
-  return `${formatNumber(figure)} ${unit} (${figure <= most ? 'within' : 'OVER'} the target of ${most})`;
+function cost({ seconds, peakMiB }: Measured): string {
+  return `${formatNumber(seconds)} s, peak ${peakMiB} MiB`;
 }

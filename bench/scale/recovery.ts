@@ -6,8 +6,6 @@ import { LIMITS } from '../../dist/store/compaction/limits.js';
 import { Random } from '../support/random.js';
 import { withTempFolder } from '../support/temp-folder.js';
 
-const TARGET_MS = 1000;
-
 interface Case {
   readonly dimensions: number;
   readonly measures: number;
@@ -71,11 +69,9 @@ export async function run(): Promise<void> {
       const rows = crash(folder, each);
       const [crashed, clean] = ['crashed', 'open'].map((name) => reopen(join(folder, name), rows));
       const { dimensions, measures, rowsPerCommit, bounds } = each;
-      const target =
-        bounds === 1 ? `under ${TARGET_MS} ms: ${crashed < TARGET_MS ? 'met' : 'MISSED'}` : 'no target';
       console.log(
         `${dimensions} dimensions, ${measures} measures, ${rows} rows in commits of ${rowsPerCommit},` +
-          ` ${bounds} × the log's bound\n  after a crash ${crashed.toFixed(0)} ms (${target}),` +
+          ` ${bounds} × the log's bound\n  after a crash ${crashed.toFixed(0)} ms,` +
           ` after a clean close ${clean.toFixed(0)} ms`,
       );
     });

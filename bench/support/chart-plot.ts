@@ -42,7 +42,10 @@ export function plotLines({ x, y, lines }: LineChart, width: number): Drawing {
   });
 }
 
-export function plotBars({ x, categories, bars, format = formatNumber }: BarChart, width: number): Drawing {
+export function plotBars(
+  { x, categories, bars, format = formatNumber, origin }: BarChart,
+  width: number,
+): Drawing {
   // The y axis counts bars, with an empty place between categories.
   const pitch = bars.length + 0.7;
   const drawn = bars.flatMap((series, index) =>
@@ -67,13 +70,19 @@ export function plotBars({ x, categories, bars, format = formatNumber }: BarChar
       Plot.gridX({ ...GRID, ticks: scale.ticks }),
       Plot.axisX({ ...axisOptions(x), ticks: scale.ticks, labelOffset: 38 }),
       Plot.rect(drawn, {
-        x1: scale.domain[0],
+        x1: origin ?? scale.domain[0],
         x2: 'value',
         y1: 'top',
         y2: ({ top }) => top + 0.9,
         fill: 'fill',
       }),
-      Plot.text(drawn, { x: 'value', y: ({ top }) => top + 0.45, text: 'text', textAnchor: 'start', dx: 4 }),
+      Plot.text(drawn, {
+        x: ({ value }) => Math.max(value, origin ?? value),
+        y: ({ top }) => top + 0.45,
+        text: 'text',
+        textAnchor: 'start',
+        dx: 4,
+      }),
       Plot.text(categories, {
         y: (_, category) => category * pitch + bars.length / 2,
         text: (name) => name,
@@ -81,7 +90,7 @@ export function plotBars({ x, categories, bars, format = formatNumber }: BarChar
         textAnchor: 'end',
         dx: -8,
       }),
-      Plot.frame({ anchor: 'left' }),
+      origin === undefined ? Plot.frame({ anchor: 'left' }) : Plot.ruleX([origin]),
     ],
   });
 }

@@ -37,6 +37,8 @@ export interface BarChart {
   readonly bars: readonly BarSeries[];
   /** Writes a bar's value. */
   readonly format?: (value: number) => string;
+  /** Where the bars start, so that a lesser value points left. The axis's start unless given. */
+  readonly origin?: number;
 }
 
 export type Chart = LineChart | BarChart;

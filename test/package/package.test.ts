@@ -58,7 +58,7 @@ test.each(['README.md', 'docs/library.md', 'docs/queries.md', 'docs/recipes.md']
   'the program of %s gives the values that it shows',
   async (page) => {
     const { source, checks } = programOf(page);
-    expect(source).toContain('await cube.compact()'); // This starts a worker thread from the installed files.
+    expect(source).toMatch(/await \w+\.compact\(\)/); // This starts a worker thread from the installed files.
     expect(await runModule(source)).toBe(`${checks}\n`);
   },
 );

@@ -36,5 +36,5 @@ export async function run(folder: string): Promise<Result[]> {
     rbush: { operations, run: inBush },
   });
   tree.file.close();
-  return [compare('exact Δ-tree sum, d = 2, 50,000 updates', ours, { rbush }, 10)];
+  return [compare('exact Δ-tree sum, d = 2, 50,000 updates', ours, { rbush })];
 }

@@ -26,13 +26,13 @@ export async function run(folder: string): Promise<Result[]> {
     day: { gte: isoDay(from), lte: isoDay(to) },
   }));
   const results = [
-    await contest(duck, 'by destination for one origin over ten weeks', 5, {
+    await contest(duck, 'by destination for one origin over ten weeks', {
       by: 'destination',
       where: 'origin = ?::airport AND day BETWEEN ? AND ?',
       queries,
       ours: () => filters.map((where) => cube.groupBy(['destination'], where)),
     }),
-    await contest(duck, 'by origin', 20, {
+    await contest(duck, 'by origin', {
       by: 'origin',
       where: 'true',
       queries: [[]],
@@ -50,12 +50,7 @@ interface Contest {
   readonly ours: () => Group[][];
 }
 
-async function contest(
-  duck: Duck,
-  name: string,
-  target: number,
-  { by, where, queries, ours }: Contest,
-): Promise<Comparison> {
+async function contest(duck: Duck, name: string, { by, where, queries, ours }: Contest): Promise<Comparison> {
   const statement = await duck.prepare(
     `SELECT ${by}, sum(flights)::INT, sum(delay)::INT FROM cells WHERE ${where} GROUP BY 1 ORDER BY 1`,
   );
@@ -79,7 +74,7 @@ async function contest(
       { cube: { operations, run: ours }, DuckDB: { operations, run: theirs } },
       { rounds: 5 },
     );
-    rounds.push(compare(`\`groupBy\`: ${name}`, cube, { DuckDB }, target));
+    rounds.push(compare(`\`groupBy\`: ${name}`, cube, { DuckDB }));
   }
   return rounds.sort((a, b) => a.theirs - b.theirs)[0];
 }

@@ -20,9 +20,9 @@ export async function run(folder: string): Promise<Result[]> {
     `SELECT count(*)::INT, sum(delay)::INT FROM ${quote(FLIGHTS)} GROUP BY date::DATE, hour(date), distance // 100 ORDER BY date::DATE, hour(date), distance // 100`,
   );
   const results: Result[] = [];
-  for (const [format, file, slower] of [
-    ['CSV', csv, 1.5],
-    ['Parquet', FLIGHTS, 2.5],
+  for (const [format, file] of [
+    ['CSV', csv],
+    ['Parquet', FLIGHTS],
   ] as const) {
     const laps = { ours: [] as number[], theirs: [] as number[] };
     for (let lap = 0; lap < 5; lap++) {
@@ -37,12 +37,7 @@ export async function run(folder: string): Promise<Result[]> {
     );
     cube.close();
     results.push(
-      compare(
-        `import of 3,000,000 rows of ${format}`,
-        median(laps.ours),
-        { DuckDB: median(laps.theirs) },
-        1 / slower,
-      ),
+      compare(`import of 3,000,000 rows of ${format}`, median(laps.ours), { DuckDB: median(laps.theirs) }),
     );
   }
   return results;

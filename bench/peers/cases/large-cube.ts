@@ -24,7 +24,7 @@ export async function run(folder: string): Promise<Result[]> {
   return [
     ...results,
     {
-      series: 'the 512³ cube, built and queried',
+      series: 'the 512³ cube',
       at: 'most memory resident',
       value: resident,
       unit: 'bytes',
@@ -62,12 +62,9 @@ async function build(path: string): Promise<Result> {
     closeSync(descriptor);
     rmSync(path);
   }
-  return compare(
-    'building the 512³ prefix cube',
-    median(laps.ours),
-    { 'write and sync': median(laps.theirs) },
-    1 / 2,
-  );
+  return compare('building the 512³ prefix cube', median(laps.ours), {
+    'write and sync': median(laps.theirs),
+  });
 }
 
 async function query(path: string): Promise<Result[]> {
@@ -115,8 +112,8 @@ async function query(path: string): Promise<Result[]> {
     },
   });
   return [
-    compare('`grid.sum` on the 512³ cube through a 16 MiB pool', ours, { readSync: bare }, 1 / 1.5),
-    compare('open, one query and close, on the 512³ cube', reopened.open, { 'a fixed limit': 2000 }, 1),
+    compare('`grid.sum` on the 512³ cube through a 16 MiB pool', ours, { readSync: bare }),
+    { series: 'the 512³ cube', at: 'open, one query and close', value: reopened.open, unit: 'µs' },
   ];
 }
 

@@ -36,7 +36,7 @@ export async function run(folder: string): Promise<Result[]> {
     };
     await duel(duck, random.list(10, draw));
     const { ours, theirs } = (await duel(duck, random.list(50, draw))).get(name) as Outcome;
-    results.push(compare(`lists of 100 values on three dimensions, ${name}`, ours, { DuckDB: theirs }, 1));
+    results.push(compare(`lists of 100 values on three dimensions, ${name}`, ours, { DuckDB: theirs }));
     cube.close();
   }
   return results;

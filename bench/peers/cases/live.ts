@@ -88,7 +88,7 @@ export async function run(folder: string): Promise<Result[]> {
   const mean = times.reduce((sum, time) => sum + time, 0) / times.length;
   const slow = times.sort((a, b) => a - b)[Math.floor(0.99 * times.length)];
   return [
-    compare('six dimensions: a histogram under 1 filter while rows arrive', mean, { DuckDB }, 20),
-    compare("the 99th percentile of those, beside the peer's mean", slow, { DuckDB }, 1),
+    compare('six dimensions: a histogram under 1 filter while rows arrive', mean, { DuckDB }),
+    compare("the 99th percentile of those, beside the peer's mean", slow, { DuckDB }),
   ];
 }

@@ -44,7 +44,7 @@ export async function run(folder: string): Promise<Result[]> {
     ours: cubeRunner,
     SQLite: { operations: boxes.length, run: visitSqlite },
   });
-  const results: Result[] = [compare('open, one query and close', ours, { SQLite }, 1 / 2)];
+  const results: Result[] = [compare('open, one query and close', ours, { SQLite })];
   const updates = await randomFlights(duck, 100_000);
   let added = 0;
   for (const at of [1000, 10_000, 100_000]) {

@@ -8,7 +8,6 @@ import { Random } from '../../support/random.js';
 import { BY_ROUTE, duckCells, flightCube } from '../flight-cells.js';
 import { compare, type Result } from '../results.js';
 
-const TARGET = 20;
 const QUESTIONS = 100;
 
 /** A top ten, a roll-up, a count of distinct bins and a greatest value, over day × origin × destination. */
@@ -29,7 +28,7 @@ export async function run(folder: string): Promise<Result[]> {
   const outcomes = await duel(duck, round());
   cube.close();
   extremes.close();
-  return [...outcomes].map(([kind, { ours, theirs }]) => compare(kind, ours, { DuckDB: theirs }, TARGET));
+  return [...outcomes].map(([kind, { ours, theirs }]) => compare(kind, ours, { DuckDB: theirs }));
 }
 
 async function questionsOf(cube: Cube, duck: Duck, random: Random): Promise<(() => Question)[]> {

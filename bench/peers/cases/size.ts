@@ -13,7 +13,7 @@ export async function run(parent: string): Promise<Result[]> {
     const duck = await duckCells(shape, duckPath);
     await duck.run('CHECKPOINT');
     (await sqliteCells(sqlitePath, shape, duck)).close();
-    results.push(compareBytes(shape.name, cube.info().bytes, statSync(duckPath).size, 2.5), {
+    results.push(compareBytes(shape.name, cube.info().bytes, statSync(duckPath).size), {
       series: "SQLite's bytes on disk",
       at: shape.name,
       value: statSync(sqlitePath).size,

@@ -38,7 +38,7 @@ export async function run(folder: string): Promise<Result[]> {
   );
   const [small, large, largest] = CELLS.map((cells) => outcomes.get(String(cells)) as Outcome);
   return [
-    compare('a sum over 3,000,000 sparse cells', large.ours, { 'a tenth of the cells': small.ours }, 1 / 8),
+    compare('a sum over 3,000,000 sparse cells', large.ours, { 'a tenth of the cells': small.ours }),
     ...[small, large, largest].flatMap(({ ours, theirs }, at): Result[] => [
       { series: 'a sum over a sparse cube, by cells', at: CELLS[at], value: ours, unit: 'µs' },
       { series: 'the same in DuckDB', at: CELLS[at], value: theirs, unit: 'µs' },

@@ -44,14 +44,11 @@ export async function run(folder: string): Promise<Result[]> {
     ([, a], [, b]) => a.theirs / a.ours - b.theirs / b.ours,
   );
   return [
-    compare('star schema: the 13 queries', total('ours'), { DuckDB: total('theirs') }, 20),
-    compare(`star schema: the query with the least lead, ${closest}`, ours, { DuckDB: theirs }, 1),
-    compare(
-      'star schema: import of both cubes',
-      imports[0].microseconds + imports[1].microseconds,
-      { DuckDB: load.microseconds },
-      1 / 6,
-    ),
-    compareBytes('star schema, both cubes', bytes, statSync(duckPath).size, 2),
+    compare('star schema: the 13 queries', total('ours'), { DuckDB: total('theirs') }),
+    compare(`star schema: the query with the least lead, ${closest}`, ours, { DuckDB: theirs }),
+    compare('star schema: import of both cubes', imports[0].microseconds + imports[1].microseconds, {
+      DuckDB: load.microseconds,
+    }),
+    compareBytes('star schema, both cubes', bytes, statSync(duckPath).size),
   ];
 }

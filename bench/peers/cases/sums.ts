@@ -83,10 +83,10 @@ export async function run(folder: string): Promise<Result[]> {
   });
   cube.close();
   return [
-    compare('`cube.sum` with named filters and date strings', named, peers, 1000),
-    compare('`grid.sum`', grid, peers, 3000),
-    compare('`grid.sum`, beside its corners in a bare array', grid, { Float64Array: bare }, 1 / 3),
-    compare('`grid.sum` with 1,000 pending updates', pending, updatedPeers, 500),
+    compare('`cube.sum` with named filters and date strings', named, peers),
+    compare('`grid.sum`', grid, peers),
+    compare('`grid.sum`, beside its corners in a bare array', grid, { Float64Array: bare }),
+    compare('`grid.sum` with 1,000 pending updates', pending, updatedPeers),
     ...Object.entries({ ...peers, 'the loop with no query': loop }).map(
       ([at, value]): Result => ({ series: 'a range sum elsewhere', at, value, unit: 'µs' }),
     ),

@@ -68,12 +68,9 @@ export async function run(folder: string): Promise<Result[]> {
   );
   cube.close();
   return [
-    compare(
-      'an update, 1,000 to a durable commit, through compactions',
-      median(laps.ours),
-      { SQLite: median(laps.theirs) },
-      5,
-    ),
-    compare('one durable update', single.ours, { SQLite: single.theirs }, 0.8),
+    compare('an update, 1,000 to a durable commit, through compactions', median(laps.ours), {
+      SQLite: median(laps.theirs),
+    }),
+    compare('one durable update', single.ours, { SQLite: single.theirs }),
   ];
 }

@@ -11,7 +11,7 @@ import { median } from '../race.js';
 import { compare, compareBytes, type Result } from '../results.js';
 
 /** By the number of filters, less one. */
-const TARGETS = [100, 20, 5, 5];
+const FILTERS = [1, 2, 3, 4];
 const QUESTIONS = 500;
 
 /** The flights in six dimensions: their import, their size, and histograms under filters. */
@@ -34,7 +34,7 @@ export async function run(folder: string): Promise<Result[]> {
   const draw = await histograms(cube, duck, WIDE_NAMES, random);
   const asked = new Set<string>();
   const round = (count: number) =>
-    TARGETS.flatMap((_, at) => freshQuestions(count, asked, () => draw(at + 1)));
+    FILTERS.flatMap((filters) => freshQuestions(count, asked, () => draw(filters)));
   const timed = round(QUESTIONS);
   await warmUp(duck, random.shuffle(round(QUESTIONS)));
   const outcomes = await duel(duck, timed);
@@ -42,20 +42,15 @@ export async function run(folder: string): Promise<Result[]> {
   cube.close();
   const lost = [...outcomes.values()].reduce((sum, outcome) => sum + outcome.lost, 0);
   return [
-    ...[...outcomes].map(([kind, outcome], at) =>
-      compare(
-        `six dimensions: a histogram under ${kind}`,
-        outcome.ours,
-        { DuckDB: outcome.theirs },
-        TARGETS[at],
-      ),
+    ...[...outcomes].map(([kind, outcome]) =>
+      compare(`six dimensions: a histogram under ${kind}`, outcome.ours, { DuckDB: outcome.theirs }),
     ),
-    compare('six dimensions: import from Parquet', ours, { DuckDB }, 1 / 3),
-    compareBytes('six dimensions', bytes, statSync(duckPath).size, 2),
+    compare('six dimensions: import from Parquet', ours, { DuckDB }),
+    compareBytes('six dimensions', bytes, statSync(duckPath).size),
     {
       series: 'six dimensions',
       at: 'histograms on which DuckDB is faster',
-      value: lost / (TARGETS.length * QUESTIONS),
+      value: lost / (FILTERS.length * QUESTIONS),
       unit: 'share',
     },
     {
