@@ -32,6 +32,8 @@ export interface Claim {
   readonly criterion: string;
   readonly measured: string;
   readonly holds: boolean;
+  /** Why it fails, where that is known: the paper, or a choice of ours. */
+  readonly cause?: string;
 }
 
 export interface Findings {

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { formatNumber } from '../support/chart-spec.js';
+import { withCause } from './causes.js';
 import type { Findings } from './experiment.js';
 import { PAPERS } from './papers.js';
 import { last } from './rows.js';
@@ -34,7 +35,9 @@ export function chaptersOf(run: Run): Chapter[] {
       .map((experiment) => experiment.present(data[experiment.name], scaleOf(run)));
     if (findings.length === 0) return [];
     const figures = findings.flatMap((found) => found.figures).sort((a, b) => rank(a.title) - rank(b.title));
-    return [{ title, citation, figures, claims: findings.flatMap((found) => found.claims) }];
+    const claims = findings.flatMap((found) => found.claims);
+    const asInPapers = !run.setting && run.scale !== 'quick';
+    return [{ title, citation, figures, claims: asInPapers ? claims.map(withCause) : claims }];
   });
 }
 

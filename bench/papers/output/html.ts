@@ -33,7 +33,9 @@ export function reportHtml(run: Run, chapters: readonly Chapter[]): string {
     ...chapters.flatMap((chapter, at) => [
       `<h2 id="paper-${at}">${escapeMarkup(chapter.title)}</h2>`,
       element('p', chapter.citation),
-      chapter.claims.length > 0 ? tableHtml([CLAIM_HEADING, ...chapter.claims.map(claimCells)]) : '',
+      chapter.claims.length > 0
+        ? tableHtml([CLAIM_HEADING, ...chapter.claims.map((claim) => claimCells(claim))])
+        : '',
       ...chapter.figures.map(figureHtml),
     ]),
     '</html>\n',
@@ -50,7 +52,7 @@ function figureHtml({ name, title, caption, rows, charts }: Figure): string {
 
 function tableHtml([heading, ...rows]: Table): string {
   const line = (cells: readonly string[], tag: string): string =>
-    `<tr${cells.at(-1) === 'fails' ? ' class="fails"' : ''}>${cells.map((cell) => element(tag, cell)).join('')}</tr>`;
+    `<tr${cells.at(-1)?.startsWith('fails') ? ' class="fails"' : ''}>${cells.map((cell) => element(tag, cell)).join('')}</tr>`;
   return `<div class="table"><table>${line(heading, 'th')}${rows.map((row) => line(row, 'td')).join('\n')}</table></div>`;
 }
 

@@ -37,9 +37,7 @@ export function publish(run: Run, root: string): void {
 }
 
 function chapterBlocks({ title, citation, claims, figures }: Chapter): string[] {
-  const rows = claims.map((claim) =>
-    claim.holds ? claimCells(claim) : claimCells(claim).with(-1, '**fails**'),
-  );
+  const rows = claims.map((claim) => claimCells(claim, '**fails**'));
   return [
     `### ${title}`,
     citation,

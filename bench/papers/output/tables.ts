@@ -27,8 +27,12 @@ export function tableOf(rows: readonly Row[]): Table {
 
 export const CLAIM_HEADING = ['source', 'claim', 'it holds if', 'measured', 'verdict'];
 
-export function claimCells({ source, says, criterion, measured, holds }: Claim): string[] {
-  return [source, says, criterion, measured, holds ? 'holds' : 'fails'];
+export function claimCells(
+  { source, says, criterion, measured, holds, cause }: Claim,
+  fails = 'fails',
+): string[] {
+  const verdict = holds ? 'holds' : fails;
+  return [source, says, criterion, measured, cause ? `${verdict}. ${cause}` : verdict];
 }
 
 function csvOf(rows: readonly Row[]): string {
@@ -44,6 +48,8 @@ export function writeCsvs(chapters: readonly Chapter[], folder: string): void {
   for (const { name, rows } of chapters.flatMap(({ figures }) => figures)) {
     writeFileSync(join(folder, `${name}.csv`), csvOf(rows));
   }
-  const claims = chapters.flatMap(({ title, claims }) => claims.map((claim) => ({ paper: title, ...claim })));
+  const claims = chapters.flatMap(({ title, claims }) =>
+    claims.map(({ cause = '', holds, ...claim }) => ({ paper: title, ...claim, cause, holds })),
+  );
   if (claims.length > 0) writeFileSync(join(folder, 'claims.csv'), csvOf(claims));
 }

@@ -1,0 +1,60 @@
+import type { Claim } from './experiment.js';
+
+/** Why a claim fails in the papers' own settings, by its source and some of its words. */
+const CAUSES: readonly (readonly [source: string, words: string, cause: string])[] = [
+  [
+    'Figure 13',
+    'cuts the cost steeply',
+    'Our limits: only the small queries miss them, which hold about 100 updates.',
+  ],
+  [
+    'Figure 14',
+    'error worse',
+    'The paper: the absolute error grows, but the answer grows faster, since the errors of more entries cancel.',
+  ],
+  ['Figure 14', 'perform better', 'The paper: a query cuts more nodes of a larger tree, at every level.'],
+  [
+    'Figure 16',
+    'cuts the cost steeply',
+    'The paper: its resizing takes a mean for a median, and overestimates skewed data. Centroid resizing mends most of that.',
+  ],
+  [
+    'Figure 12',
+    'as the tree is deep',
+    'The paper: it leaves out the splits and forced reinsertions of its own R*-tree.',
+  ],
+  [
+    'Table 2',
+    'cheapest (in pages)',
+    'Our choice of pages, where the paper counts cells: an update of a small cube changes only a few pages by any method.',
+  ],
+  ['Table 2', 'base 10', 'The paper: its column has logarithms to base 2.'],
+  ['§4.1', 'one anchor', 'The paper: its formula gives wrong sums beyond two dimensions.'],
+  [
+    '§4.4',
+    'the best box is larger',
+    'The paper: a cheap overlay favours small boxes. Large ones only save its memory.',
+  ],
+  [
+    'Figure 9',
+    'order of magnitude',
+    'The paper: that holds only for the two dispersed group-bys. Its own longest means, 1.4 s and 0.38 s, differ 3.7-fold.',
+  ],
+  [
+    'Figure 10',
+    'on every group-by',
+    "The paper: a group-by that is not dispersed gains only narrower entries, and Table 5's order for AB leads with the longer axis.",
+  ],
+  [
+    'Figure 13',
+    'factor of two',
+    'Our choice of pages, where the paper times a disk: the group-bys of three attributes take most of them, and gain little.',
+  ],
+];
+
+export function withCause(claim: Claim): Claim {
+  const found = CAUSES.find(
+    ([source, words]) => claim.source.startsWith(source) && claim.says.includes(words),
+  );
+  return claim.holds || !found ? claim : { ...claim, cause: found[2] };
+}
