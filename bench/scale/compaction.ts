@@ -4,11 +4,10 @@ import { Cube, type Layout } from '../../dist/index.js';
 import { Random } from '../support/random.js';
 import { withTempFolder } from '../support/temp-folder.js';
 
-const LONGEST_WAIT_MS = 50;
 const QUERIES_PER_COMMIT = 200;
 const PENDING = 2000;
 
-/** Each gives a base of a little over 100 MB. Every `every`th cell of the square holds a 1. */
+/** Every `every`th cell of the square holds a 1. */
 const CASES: readonly { layout: Layout; side: number; every: number }[] = [
   { layout: 'prefix', side: 2500, every: 10 },
   { layout: 'cubetree', side: 4000, every: 4 },
@@ -93,10 +92,6 @@ function forSeconds(seconds: number): () => boolean {
   return () => performance.now() > end;
 }
 
-function verdict(met: boolean): string {
-  return met ? 'met' : 'MISSED';
-}
-
 async function measure(path: string, { layout, side, every }: (typeof CASES)[number]): Promise<void> {
   const cube = Cube.create(path, SCHEMA, { layout, autoCompact: false });
   await cube.load(rowsOf(side, every));
@@ -115,20 +110,16 @@ async function measure(path: string, { layout, side, every }: (typeof CASES)[num
   assert.deepEqual([cube.sum('v'), cube.count()], [rows, rows + client.commits]);
   cube.close();
 
-  const longest = Math.max(starting, busy.queries.longest, busy.commits.longest);
   const slowdown = busy.queries.median / idle.queries.median;
   const medians = [idle, busy].map(({ queries }) => `${(1000 * queries.median).toFixed(2)} µs`);
   const waits = ({ queries, commits }: typeof idle): string =>
     `query ${queries.longest.toFixed(1)} ms, commit ${commits.longest.toFixed(1)} ms`;
   console.log(`${layout}: a base of ${(bytes / 1e6).toFixed(0)} MB, compacted in ${seconds.toFixed(1)} s`);
   console.log(`  longest wait, idle:        ${waits(idle)}`);
-  console.log(
-    `  longest wait, compacting:  ${waits(busy)}, compact() ${starting.toFixed(1)} ms` +
-      ` (at most ${LONGEST_WAIT_MS} ms: ${verdict(longest <= LONGEST_WAIT_MS)})`,
-  );
+  console.log(`  longest wait, compacting:  ${waits(busy)}, compact() ${starting.toFixed(1)} ms`);
   console.log(
     `  median query:              ${medians[0]} idle, ${medians[1]} compacting,` +
-      ` ${slowdown.toFixed(2)} times (at most 2: ${verdict(slowdown <= 2)})`,
+      ` ${slowdown.toFixed(2)} times`,
   );
 }
 

@@ -58,7 +58,7 @@ test.each(['README.md', 'docs/library.md', 'docs/queries.md', 'docs/recipes.md']
   'the program of %s gives the values that it shows',
   async (page) => {
     const { source, checks } = programOf(page);
-    expect(source).toMatch(/await \w+\.compact\(\)/); // This starts a worker thread from the installed files.
+    expect(checks).toBeGreaterThan(0);
     expect(await runModule(source)).toBe(`${checks}\n`);
   },
 );

@@ -1,4 +1,4 @@
-import { cpSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { importFiles } from '../../src/import/index.js';
 import { Cube } from '../../src/index.js';
@@ -56,15 +56,6 @@ test('of several loads and imports of one position at once, one counts', async (
   await Promise.all([load(), load(), importFiles(cube, file, at(1))]);
   expect(cube.count()).toBe(1);
   expect(await importFiles(cube, 'no such file', at(1))).toMatchObject({ rows: 0, repeated: true });
-});
-
-test('a position makes a cube of format 1 one that the first release refuses', () => {
-  const path = tempPath();
-  cpSync(new URL('../fixtures/format-1/prefix', import.meta.url), path, { recursive: true });
-  using cube = Cube.open(path);
-  cube.transaction(() => {}, at(1));
-  using reader = Cube.open(path, { readOnly: true });
-  expect([reader.info().formatVersion, reader.position('orders')]).toEqual([2, 1]);
 });
 
 test.each([

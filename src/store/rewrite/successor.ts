@@ -12,7 +12,6 @@ import { loggedCells } from '../log/replay.js';
 import { WriteBatch } from '../log/write-batch.js';
 import type { Settings } from '../options.js';
 import { LogSegment } from '../state/log-segment.js';
-import { FORMAT_VERSION } from '../state/manifest.js';
 import { Snapshot } from '../state/snapshot.js';
 import type { NewShape } from './alteration.js';
 import { markLabels, type Orphans } from './sieve.js';
@@ -48,7 +47,6 @@ export function openSuccessor(
   const next = new Snapshot(resources, {
     ...old.manifest,
     ...definition,
-    version: FORMAT_VERSION,
     folded: old.sequence,
     positions: old.positions(),
     parts: [part],

@@ -13,7 +13,7 @@ import { boundsOf, sortCells } from '../base/sorted-cells.js';
 import { bestEffort, type FileRef, newFileId } from '../files/folder.js';
 import type { Resources } from '../files/resources.js';
 import { LogSegment } from './log-segment.js';
-import { FORMAT_VERSION, type Manifest, readManifest } from './manifest.js';
+import { type Manifest, readManifest } from './manifest.js';
 import { joinPositions, type Once, type Positions } from './positions.js';
 
 /** For sorting more cells than fit in memory. It is outside the folder, which may be read-only. */
@@ -99,7 +99,7 @@ export class Snapshot {
 
   /** Whether a compaction would change nothing. */
   get isCompact(): boolean {
-    return this.isOnePart && this.manifest.version === FORMAT_VERSION && !this.parts.at(0)?.isOfFormat1;
+    return this.isOnePart && !this.parts.at(0)?.isOfFormat1;
   }
 
   get logBytes(): number {

@@ -11,7 +11,6 @@ import type { Deletion } from '../rewrite/deletion.js';
 import { openSuccessor, type Rewritten } from '../rewrite/successor.js';
 import { LogSegment } from '../state/log-segment.js';
 import {
-  FORMAT_VERSION,
   filesOf,
   type Manifest,
   prepareManifest,
@@ -91,7 +90,7 @@ export class Committer {
   /** Returns the bytes that it added to the log. If it throws, the message says whether the commit may be stored. */
   commit(batch: WriteBatch, labels: LabelRun[]): number {
     const last = this.#snapshot.segments.at(-1);
-    const segment = last && this.#lastTakes() ? last : this.#orFail(NOT_STORED, () => this.#startSegment());
+    const segment = last && this.#isOpen ? last : this.#orFail(NOT_STORED, () => this.#startSegment());
     const log = segment.writer as LogWriter;
     const payload = batch.encode(labels, log.checksum);
     try {
@@ -221,10 +220,11 @@ export class Committer {
     });
   }
 
-  #lastTakes(): boolean {
-    const { segments } = this.#snapshot;
+  /** Whether the last segment may take more commits. */
+  get #isOpen(): boolean {
+    const { length } = this.#snapshot.segments;
     if (this.sealed) return false;
-    return this.cutoffs.size === 0 || [...this.cutoffs].every((cutoff) => cutoff.segments < segments.length);
+    return this.cutoffs.size === 0 || [...this.cutoffs].every(({ segments }) => segments < length);
   }
 
   /** Runs a step after whose failure nothing more may be written. */
@@ -260,7 +260,6 @@ export class Committer {
     const records = segments.map((segment) => segment.record());
     return {
       ...this.#snapshot.manifest,
-      version: FORMAT_VERSION,
       generation: this.#generation,
       segments: records,
     };
