@@ -90,7 +90,7 @@ export function cycleAxis(level: string, unit: 'hour-of-day' | 'day-of-week'): A
     describe,
     ticks: (_, most) =>
       hours
-        ? multiples(most > 7 ? 3 : 6, 0, 23).map((bin) => ({ at: bin, text: describe(bin) }))
+        ? multiples(most > 9 ? 3 : 6, 0, 23).map((bin) => ({ at: bin, text: describe(bin) }))
         : multiples(1, 1, 7).map((bin) => ({ at: bin + 0.5, text: describe(bin) })),
   };
 }

@@ -24,7 +24,10 @@ export function button(
 
 /** Writing the same text again would cost a layout, and make a screen reader repeat it. */
 export function setText(node: Element, text: string): void {
-  if (node.textContent !== text) node.textContent = text;
+  if (node.textContent === text) return;
+  // Changing a text node, where there is one, spares the browser from rebuilding its layout objects.
+  if (node.firstChild instanceof Text && text !== '') node.firstChild.data = text;
+  else node.textContent = text;
 }
 
 export type Choice = readonly [value: string, text: string];

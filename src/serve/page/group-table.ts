@@ -46,9 +46,8 @@ export class GroupTable implements Panel {
     this.element.lastElementChild?.before(this.#problem, command);
   }
 
-  update(): Request {
-    const grouping = this.#grouping();
-    const { by } = grouping;
+  update(): void {
+    const { by } = this.#grouping();
     const levels = [...new Set([...this.#levels(), ...by])];
     for (const [at, menu] of this.#menus.entries()) {
       const free = levels.filter((level) => level === by[at] || !by.includes(level));
@@ -56,6 +55,10 @@ export class GroupTable implements Panel {
       setChoices(menu, at === 0 ? choices : [['', 'then by…'], ...choices], by[at] ?? '');
       menu.hidden = at > by.length || free.length === 0;
     }
+  }
+
+  request(): Request {
+    const grouping = this.#grouping();
     return {
       questions: [this.#question(grouping, ['limit', `${LISTED}`])],
       draw: ([answer]) => this.#draw(grouping, answer),

@@ -61,24 +61,27 @@ export class Histogram implements Panel {
     this.#card.body.append(this.#holder, this.#missing);
   }
 
-  update(): Request {
-    const state = this.#state;
-    const { keys, missing } = state.extents[this.#index];
-    if (!keys) {
-      const message = missing > 0 ? 'No row has a value' : noRows(0);
-      return { questions: [], draw: () => this.#card.show([], message) };
-    }
-    const { scales, usual } = scalesOf(this.#spec, keys);
-    const scale = scales.find(({ axis }) => state.all('bins').includes(axis.level)) ?? usual;
+  update(): void {
+    const { scales, scale } = this.#scales();
+    this.#menu.hidden = !scale;
+    if (!scale) return;
     setChoices(
       this.#menu,
       scales.map(({ axis }) => [axis.level, axis.caption]),
       scale.axis.level,
     );
-    this.#menu.hidden = false;
     this.#menu.disabled = scales.length === 1;
     this.#showSelection(false);
+  }
 
+  request(): Request {
+    const state = this.#state;
+    const { missing } = state.extents[this.#index];
+    const { scale } = this.#scales();
+    if (!scale) {
+      const message = missing > 0 ? 'No row has a value' : noRows(0);
+      return { questions: [], draw: () => this.#card.show([], message) };
+    }
     const { axis, first, last, gathersLow, gathersHigh } = scale;
     const where = (span: Span): [string, string][] =>
       conditionsOf(scale, span).map((text) => ['where', text]);
@@ -95,6 +98,17 @@ export class Histogram implements Panel {
 
   refuse(): void {
     this.#card.show([], 'No answer');
+  }
+
+  /** The widths on offer, and the chosen one. There are none until a row has a value. */
+  #scales(): { scales: Scale[]; scale?: Scale } {
+    const { keys } = this.#state.extents[this.#index];
+    if (!keys) return { scales: [] };
+    const { scales, usual } = scalesOf(this.#spec, keys);
+    return {
+      scales,
+      scale: scales.find(({ axis }) => this.#state.all('bins').includes(axis.level)) ?? usual,
+    };
   }
 
   #draw(

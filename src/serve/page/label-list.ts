@@ -24,8 +24,9 @@ class Line {
   /** The bars run from `low` to `high`, between which 0 lies. */
   show(key: Key, value: Amount, metric: Metric, [low, high]: readonly number[]): void {
     this.key = key;
-    this.element.title = keyText(key);
-    setText(this.#label, keyText(key));
+    const text = keyText(key);
+    if (this.element.title !== text) this.element.title = text;
+    setText(this.#label, text);
     setText(this.#value, metricText(value, metric));
     const share = (amount: number): number => amount / (high - low || 1);
     const size = Number(value);
@@ -74,12 +75,15 @@ export class LabelList implements Panel {
     this.element.addEventListener('keydown', (event) => this.#key(event));
   }
 
-  update(): Request {
-    const [state, name, search] = [this.#state, this.#name, this.#search.value.trim()];
-    const { distinct, missing } = state.extents[this.#index];
-    const { metric } = state;
-    setText(this.#card.note, counted(distinct, 'label'));
+  update(): void {
+    setText(this.#card.note, counted(this.#state.extents[this.#index].distinct, 'label'));
     this.#showChoice();
+  }
+
+  request(): Request {
+    const [state, name, search] = [this.#state, this.#name, this.#search.value.trim()];
+    const { missing } = state.extents[this.#index];
+    const { metric } = state;
     const top: [string, string][] = [
       ['by', name],
       ['order-by', columnOf(metric)],

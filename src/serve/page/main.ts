@@ -63,7 +63,6 @@ async function follow(): Promise<void> {
   if (!changed) return;
   failing = false;
   topBar.showProblem();
-  topBar.update();
   updater.reset();
 }
 
@@ -83,10 +82,8 @@ document.body.replaceChildren(
 );
 updater.onAnswers = (answers) => storage.markUsed(answers);
 updater.onError = fail;
-state.onChange = () => {
-  updater.update();
-  topBar.update();
-};
+updater.onUpdate = () => topBar.update();
+state.onChange = () => updater.update();
 storage.show(state.info);
 state.onChange();
 for (;;) {

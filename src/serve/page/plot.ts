@@ -61,6 +61,8 @@ export class Plot {
       !selection || selection.spans.some(([from, to]) => from < centre + 0.5 && to > centre - 0.5);
     const kept = values.map((value, at) => (isKept(centres[at]) ? value : null));
     const others = values.map((value, at) => (this.#isLine() || kept[at] === null ? value : null));
+    // An outline would close the gaps between narrow bars, and draw a bar of no height.
+    for (const series of this.#plot.series.slice(1)) series.width = this.#isLine() ? 1.5 : 0;
     this.#plot.setData([centres, selection ? others : others.map(() => null), kept]);
   }
 
@@ -70,12 +72,14 @@ export class Plot {
 
   #options(): Omit<uPlot.Options, 'width' | 'height'> {
     const { paths } = uPlot;
-    const [bars, line] = [paths.bars?.({ size: [0.86, 72] }), paths.linear?.()] as uPlot.Series.PathBuilder[];
+    const [bars, line] = [
+      paths.bars?.({ size: [0.9, 72], gap: 0.5 }),
+      paths.linear?.(),
+    ] as uPlot.Series.PathBuilder[];
     const series = (name: string): uPlot.Series => ({
       paths: (...range) => (this.#isLine() ? line : bars)(...range),
       stroke: () => colour(name),
       fill: () => colour(this.#isLine() ? `${name}-wash` : name),
-      width: 1.5,
       fillTo: 0,
       // A line does not show a value that has no neighbour.
       points: {

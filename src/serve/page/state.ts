@@ -10,18 +10,22 @@ export class State {
   dragging = false;
   onChange: () => void = () => {};
   #parameters = new URLSearchParams(location.search);
+  /** Each move of a brush reads them dozens of times. */
+  #conditions: readonly Condition[] | undefined;
 
   constructor(info: Info, extents: readonly Extent[]) {
     this.info = info;
     this.extents = extents;
     addEventListener('popstate', () => {
       this.#parameters = new URLSearchParams(location.search);
+      this.#conditions = undefined;
       this.onChange();
     });
   }
 
-  get conditions(): Condition[] {
-    return this.all('where').map((text) => readCondition(this.info.schema.dimensions, text));
+  get conditions(): readonly Condition[] {
+    this.#conditions ??= this.all('where').map((text) => readCondition(this.info.schema.dimensions, text));
+    return this.#conditions;
   }
 
   get metric(): Metric {
@@ -68,6 +72,7 @@ export class State {
       for (const value of values) this.#parameters.append(name, value);
     }
     this.#parameters.sort();
+    this.#conditions = undefined;
     this.dragging = dragging;
     if (!dragging && `${this.#parameters}` !== `${new URLSearchParams(location.search)}`) {
       const search = `${this.#parameters}`.replace(/%3[AD]/g, decodeURIComponent);

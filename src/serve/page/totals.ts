@@ -43,7 +43,7 @@ export class Totals implements Panel {
     );
   }
 
-  update(): Request {
+  update(): void {
     const state = this.#state;
     const { metric, info } = state;
     setChoices(
@@ -56,8 +56,14 @@ export class Totals implements Panel {
       tile.ariaPressed = String(figure === metric.figure);
       setText(title, figure === 'count' ? TITLES.count : `${TITLES[figure]} ${metric.measure}`);
     }
-    const filtered = state.conditions.length > 0;
-    return { questions: [state.question([])], draw: (answers) => this.#draw(answers, metric, filtered) };
+  }
+
+  request(): Request {
+    const { metric, conditions } = this.#state;
+    return {
+      questions: [this.#state.question([])],
+      draw: (answers) => this.#draw(answers, metric, conditions.length > 0),
+    };
   }
 
   /** The totals are asked under every condition, so a condition that is refused is named here. */
