@@ -2,8 +2,8 @@ import type { CellShape, CellVisitor } from '../cells/cells.js';
 import { greaterOf, summedOf } from '../cells/extremes.js';
 import type { Grouping, GroupRuns } from '../cells/grouping.js';
 import type { Region } from '../cells/region.js';
-import { SLOTS, SUMS, type Workspace } from './loops/workspace.js';
-import type { NodeReader } from './node.js';
+import { FIRSTS, SECONDS, SLOTS, SUMS, type Workspace } from './loops/workspace.js';
+import { DOUBLE, type NodeReader } from './node.js';
 
 /** Clearing and reading so many slots takes about as long as handing one cell to a hash table. */
 const SLOTS_PER_CELL = 8;
@@ -87,14 +87,22 @@ export class GroupSlots {
           hi[axis] - lo[axis],
           keep,
         );
-      else loops.addDigits(starts[axis], widths[axis], offset, node.rows, 8 * this.strides[at], keep);
+      else loops.addDigits(starts[axis], widths[axis], offset, node.rows, 8 * this.strides[at], keep, SLOTS);
     }
     const lastSlot = 8 * (this.#length - this.#columns);
-    for (let column = firstColumn, field = node.firstColumn + column; column < endColumn; column++, field++) {
+    // Unpacking whole columns pays once a fair share of the rows is kept.
+    const paired = this.count > 0 && 4 * count > node.rows ? Math.min(endColumn, this.summed) : 0;
+    for (let column = firstColumn; column < endColumn; column++) {
+      const field = node.firstColumn + column;
       if (column >= this.summed) this.#keepGreatest(node, count, column, lastSlot);
       else if (this.count === 0)
         sums[column] += loops.totalOf(starts[field], widths[field], bases[field], count);
-      else loops.addColumn(starts[field], widths[field], bases[field], count, SUMS + 8 * column, lastSlot);
+      else if (column + 1 < paired && widths[field] !== DOUBLE && widths[field + 1] !== DOUBLE) {
+        loops.addDigits(starts[field], widths[field], bases[field], node.rows, 1, 0, FIRSTS);
+        loops.addDigits(starts[field + 1], widths[field + 1], bases[field + 1], node.rows, 1, 0, SECONDS);
+        loops.addPairs(FIRSTS, SECONDS, count, SUMS + 8 * column, lastSlot);
+        column++;
+      } else loops.addColumn(starts[field], widths[field], bases[field], count, SUMS + 8 * column, lastSlot);
     }
   }
 

@@ -44,9 +44,9 @@ export function plainWorkspace(): Workspace {
       }
       return left;
     },
-    addDigits(start, width, offset, rows, stride, keep) {
-      for (let row = 0; row < rows; row++)
-        slots[row] = (slots[row] & keep) + Math.imul(stride, numberAt(start, width, offset, row));
+    addDigits(start, width, offset, rows, stride, keep, to) {
+      for (let row = 0, at = to >> 2; row < rows; row++, at++)
+        i32[at] = (i32[at] & keep) + Math.imul(stride, numberAt(start, width, offset, row));
     },
     addLookedUp(start, width, offset, count, table, last, keep) {
       for (let at = 0; at < count; at++) {
@@ -58,6 +58,13 @@ export function plainWorkspace(): Workspace {
     addColumn(start, width, offset, count, sums, last) {
       for (let at = 0; at < count; at++)
         f64[(sums + Math.min(last, slots[kept[at]] >>> 0)) >> 3] += valueAt(start, width, offset, kept[at]);
+    },
+    addPairs(firsts, seconds, count, sums, last) {
+      for (let at = 0; at < count; at++) {
+        const slot = (sums + Math.min(last, slots[kept[at]] >>> 0)) >> 3;
+        f64[slot] += i32[(firsts >> 2) + kept[at]];
+        f64[slot + 1] += i32[(seconds >> 2) + kept[at]];
+      }
     },
     totalOf(start, width, offset, count) {
       let total = 0;

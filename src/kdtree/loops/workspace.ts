@@ -16,8 +16,11 @@ export const MASK = 8192;
 export const KEPT = 32_768;
 /** By row, in 32 bits: how many bytes into the sums those of its group start. */
 export const SLOTS = 196_608;
+/** Likewise by row, the values of two columns that are added up together. */
+export const FIRSTS = SLOTS + 4 * ROWS;
+export const SECONDS = FIRSTS + 4 * ROWS;
 /** A copy of the node that is being read. */
-export const PAGE = SLOTS + 4 * ROWS;
+export const PAGE = SECONDS + 4 * ROWS;
 /** The running query's tables: flags for its lists, and runs for its groups. */
 export const TABLES = PAGE + MAX_PAGE_SIZE + 64;
 export const SUMS = TABLES + 2 ** 22;
@@ -48,9 +51,17 @@ export interface LeafLoops {
     flags: number,
     last: number,
   ): number;
-  /** Adds `stride` times each row's number to its slot. With `keep` 0 rather than -1, it sets the slot. */
-  addDigits(start: number, width: number, offset: number, rows: number, stride: number, keep: number): void;
-  /** Likewise, for the listed rows, adds the 32-bit entry that their number has in `table`. */
+  /** Adds `stride` times each row's number to its 32 bits in the area `to`. With `keep` 0 rather than -1, it sets them. */
+  addDigits(
+    start: number,
+    width: number,
+    offset: number,
+    rows: number,
+    stride: number,
+    keep: number,
+    to: number,
+  ): void;
+  /** Likewise, for the listed rows, adds to their slots the 32-bit entry that their number has in `table`. */
   addLookedUp(
     start: number,
     width: number,
@@ -62,6 +73,8 @@ export interface LeafLoops {
   ): void;
   /** Adds each listed row's number, or double, to the double at `sums` plus its slot. No slot counts as above `last`. */
   addColumn(start: number, width: number, offset: number, count: number, sums: number, last: number): void;
+  /** `addColumn` for two neighbouring columns at once, whose numbers `addDigits` has put into two areas. */
+  addPairs(firsts: number, seconds: number, count: number, sums: number, last: number): void;
   totalOf(start: number, width: number, offset: number, count: number): number;
 }
 
