@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
 import { importFiles } from 'deltacube/import';
 import type { Page } from 'playwright-core';
 import { launchBrowser, serve, settled } from './support/explorer.js';
@@ -19,6 +20,12 @@ const CHARTS = ['day', 'hour', 'late', 'distance'];
 const ROUNDS = 8;
 const MOVES = 12;
 const FRAME_MS = 1000 / 60;
+
+/** Where a drag starts and ends, in percent of a chart's width. */
+type Ends = (random: Random) => number[];
+const RANDOM: Ends = (random) => random.list(2, () => random.int(1, 99));
+/** For --wide. Several wide brushes are the hardest case: no view has all their axes, and they prune little. */
+const WIDE: Ends = (random) => [random.int(1, 30), random.int(70, 99)];
 
 /** Milliseconds from the pointer's event until every chart is drawn, and until the frame that shows them is made. */
 interface Timing {
@@ -59,13 +66,12 @@ function watchMoves(): void {
   }).observe(document.body, { subtree: true, attributeFilter: ['aria-busy'] });
 }
 
-/** Drags a new brush from the left part of a chart to its right part, and leaves it in place. */
-async function drag(page: Page, name: string, random: Random): Promise<Timing[]> {
+/** Drags a new brush across a chart, and leaves it in place. */
+async function drag(page: Page, name: string, [from, to]: number[], random: Random): Promise<Timing[]> {
   const box = await page.getByRole('application', { name: `Chart of ${name}.` }).boundingBox();
   assert(box);
   const moveTo = (percent: number): Promise<void> =>
     page.mouse.move(box.x + (box.width * percent) / 100, box.y + box.height / 2);
-  const [from, to] = [random.int(1, 30), random.int(70, 99)];
   const timings: Timing[] = [];
   await moveTo(from);
   await page.mouse.down();
@@ -96,25 +102,32 @@ function summarize(timings: readonly Timing[]): Record<string, number> {
   };
 }
 
+/** Each round puts a brush on every chart in turn. Every other round starts from one of the busiest airports. */
+async function timeRounds(page: Page, ends: Ends): Promise<Timing[][]> {
+  const random = new Random(14);
+  const byBrushes: Timing[][] = CHARTS.map(() => []);
+  for (let round = 0; round < ROUNDS; round++) {
+    if (round % 2 === 1) await page.locator('.line').nth(random.int(0, 7)).click();
+    await settled(page);
+    for (const [at, name] of random.shuffle(CHARTS).entries())
+      byBrushes[at].push(...(await drag(page, name, ends(random), random)));
+    await page.getByRole('button', { name: 'Clear' }).click();
+  }
+  return byBrushes;
+}
+
+const { values, positionals } = parseArgs({ options: { wide: { type: 'boolean' } }, allowPositionals: true });
+
 await withTempFolder(async (folder) => {
-  const path = process.argv[2] ?? join(folder, 'flights.cube');
-  if (!process.argv[2]) await importFiles(path, FLIGHTS, wideImport(WIDE_NAMES));
+  const path = positionals[0] ?? join(folder, 'flights.cube');
+  if (!positionals[0]) await importFiles(path, FLIGHTS, wideImport(WIDE_NAMES));
   const [server, browser] = await Promise.all([serve(path), launchBrowser()]);
   try {
     const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
     await page.goto(server.address);
     await settled(page);
     await page.evaluate(watchMoves);
-    const random = new Random(14);
-    const byBrushes: Timing[][] = CHARTS.map(() => []);
-    for (let round = 0; round < ROUNDS; round++) {
-      // Every other round also has one of the busiest airports chosen.
-      if (round % 2 === 1) await page.locator('.line').nth(random.int(0, 7)).click();
-      await settled(page);
-      for (const [at, name] of random.shuffle(CHARTS).entries())
-        byBrushes[at].push(...(await drag(page, name, random)));
-      await page.getByRole('button', { name: 'Clear' }).click();
-    }
+    const byBrushes = await timeRounds(page, values.wide ? WIDE : RANDOM);
     console.log(`${describeMachine()}, Chromium ${browser.version()}\nMilliseconds from a pointer's move:`);
     const rows = byBrushes.map((timings, at) => [`brush ${at + 1}`, summarize(timings)]);
     console.table({ ...Object.fromEntries(rows), all: summarize(byBrushes.flat()) });

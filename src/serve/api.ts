@@ -66,20 +66,18 @@ export class Api {
   }
 
   /** Answers all of a page's questions from one commit. One that is refused does not hold up the others. */
-  batch(questions: unknown): string {
-    if (!Array.isArray(questions) || questions.some((question) => typeof question !== 'string'))
-      throw new CubeError('INVALID_FILTER', 'A batch is a JSON list of query strings.');
-    if (questions.length > MOST_IN_BATCH)
-      throw new CubeError('LIMIT', `A batch holds at most ${MOST_IN_BATCH} queries. Split it.`);
+  batch(message: string): string {
+    const questions = readBatch(message);
     const schema = this.#refresh();
     let room = MOST_REPLY_LENGTH;
-    const replies = questions.map((question: string) => {
+    const replies = questions.map((question) => {
       try {
         const reply = this.#timed(schema, new URLSearchParams(question), room);
         room -= reply.length;
         return reply;
       } catch (error) {
-        return failureJson(error);
+        if (error instanceof CubeError) return failureJson(error);
+        throw error;
       }
     });
     return `[${replies}]`;
@@ -114,6 +112,20 @@ export class Api {
     connection.read().mostGroups = MOST_GROUPS;
     return connection.codec.schema;
   }
+}
+
+function readBatch(message: string): string[] {
+  let questions: unknown;
+  try {
+    questions = JSON.parse(message);
+  } catch {
+    // It is refused below, like any other message that is no list.
+  }
+  if (!Array.isArray(questions) || questions.some((question) => typeof question !== 'string'))
+    throw new CubeError('INVALID_FILTER', 'A batch is a JSON list of query strings.');
+  if (questions.length > MOST_IN_BATCH)
+    throw new CubeError('LIMIT', `A batch holds at most ${MOST_IN_BATCH} queries. Split it.`);
+  return questions;
 }
 
 function joinLines(lines: Iterable<string>, room: number): string {

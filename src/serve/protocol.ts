@@ -37,7 +37,7 @@ export interface Failure {
   error: { code: string; message: string };
 }
 
-/** `POST /api/batch` takes a list of query strings, and gives one of these or a `Failure` for each. */
+/** The WebSocket `/api/batch` takes a list of query strings, and gives one of these or a `Failure` for each. */
 export interface TimedAnswer {
   answer: { rows: AnswerRow[]; io: CubeIo; views: ViewInfo[] };
   ms: number;

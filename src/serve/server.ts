@@ -1,13 +1,13 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import type { Duplex } from 'node:stream';
 import { CubeError, show, showBytes } from '../util/errors.js';
 import type { Api } from './api.js';
-import { failureJson, Refusal } from './refusal.js';
-import { createRoutes, JSON_TYPE, type Reply, type Route } from './routes.js';
+import { acceptBatches } from './batch-socket.js';
+import { createRefuser, JSON_TYPE, Refusal, refuseOnSocket } from './refusal.js';
+import { createRoutes, type Reply, type Route } from './routes.js';
+import { ADDRESS, checkSender } from './sender.js';
 
-const ADDRESS = '127.0.0.1';
 const MOST_HEADER_BYTES = 64_000;
 
 const HEADERS = {
@@ -17,6 +17,7 @@ const HEADERS = {
   'Cross-Origin-Resource-Policy': 'same-origin',
   'X-Content-Type-Options': 'nosniff',
   'Referrer-Policy': 'no-referrer',
+  Allow: 'GET, HEAD',
   'Cache-Control': 'no-store',
 };
 
@@ -27,14 +28,17 @@ export async function startServer(
   onFault: (error: unknown) => void,
 ): Promise<string> {
   const routes = createRoutes(api);
+  const refuser = createRefuser(onFault);
   const server = createServer({ maxHeaderSize: MOST_HEADER_BYTES }, (request, response) => {
-    respond(routes, request, response).catch((error) => {
-      onFault(error);
-      const failure = new Refusal(500, 'INTERNAL', 'The server failed. Its terminal says why.');
-      send(response, failure.status, { type: JSON_TYPE, body: failureJson(failure) });
-    });
+    try {
+      send(response, 200, route(routes, request));
+    } catch (error) {
+      const { status, body } = refuser(error);
+      send(response, status, { type: JSON_TYPE, body });
+    }
   });
-  server.on('clientError', refuseUnreadable);
+  server.on('clientError', (error, socket) => refuseOnSocket(socket, refuser(unreadable(error))));
+  acceptBatches(server, api, refuser);
   try {
     await once(server.listen(port, ADDRESS), 'listening');
   } catch (cause) {
@@ -46,39 +50,14 @@ export async function startServer(
   return `http://${ADDRESS}:${(server.address() as AddressInfo).port}/`;
 }
 
-async function respond(
-  routes: Map<string, Route>,
-  request: IncomingMessage,
-  response: ServerResponse,
-): Promise<void> {
-  try {
-    const [, path, search] = /^([^?]*)(.*)$/s.exec(request.url ?? '') as RegExpExecArray;
-    checkSender(request, path);
-    const route = routes.get(path);
-    if (!route) throw new Refusal(404, 'NOT_FOUND', `There is nothing at ${show(path)}.`);
-    if ((request.method === 'HEAD' ? 'GET' : request.method) !== route.method) {
-      response.setHeader('Allow', route.method);
-      throw new Refusal(405, 'BAD_REQUEST', `${show(path)} takes only ${route.method}.`);
-    }
-    send(response, 200, await route.answer(new URLSearchParams(search), request));
-  } catch (error) {
-    send(response, error instanceof Refusal ? error.status : 400, {
-      type: JSON_TYPE,
-      body: failureJson(error),
-    });
-  }
-}
-
-/**
- * Another site can point a name of its own at this address, which shows in `Host`. It can also make a browser
- * send requests whose replies it cannot read but can time, which shows in `Sec-Fetch-Site`.
- */
-function checkSender({ headers, socket }: IncomingMessage, path: string): void {
-  const [, name, port = '80'] = /^([^:]*)(?::(\d+))?$/.exec(headers.host?.toLowerCase() ?? '') ?? [];
-  if ((name !== ADDRESS && name !== 'localhost') || Number(port) !== socket.localPort)
-    throw new Refusal(403, 'FORBIDDEN', `This server answers only as ${ADDRESS}:${socket.localPort}.`);
-  if (path.startsWith('/api/') && headers['sec-fetch-site']?.endsWith('-site'))
-    throw new Refusal(403, 'FORBIDDEN', 'This server does not answer the pages of other sites.');
+function route(routes: Map<string, Route>, request: IncomingMessage): Reply {
+  checkSender(request);
+  const [, path, search] = /^([^?]*)(.*)$/s.exec(request.url ?? '') as RegExpExecArray;
+  const answer = routes.get(path);
+  if (!answer) throw new Refusal(404, 'NOT_FOUND', `There is nothing at ${show(path)}.`);
+  if (request.method !== 'GET' && request.method !== 'HEAD')
+    throw new Refusal(405, 'BAD_REQUEST', `${show(path)} takes only GET.`);
+  return answer(new URLSearchParams(search));
 }
 
 function send(response: ServerResponse, status: number, { type, body }: Reply): void {
@@ -86,20 +65,9 @@ function send(response: ServerResponse, status: number, { type, body }: Reply): 
   response.end(body);
 }
 
-/** A request that never became one has no response object. */
-function refuseUnreadable(error: NodeJS.ErrnoException, socket: Duplex): void {
-  if (socket.writableEnded) return;
-  const body = failureJson(
-    error.code === 'HPE_HEADER_OVERFLOW'
-      ? new Refusal(
-          400,
-          'LIMIT',
-          `A request's address and headers take at most ${showBytes(MOST_HEADER_BYTES)}.`,
-        )
-      : new Refusal(400, 'BAD_REQUEST', 'The request is not whole HTTP.'),
-  );
-  const head = `HTTP/1.1 400 Bad Request\r\nContent-Type: ${JSON_TYPE}\r\nContent-Length: ${body.length}`;
-  socket.end(`${head}\r\nConnection: close\r\n\r\n${body}`);
-  // Closing while the client still sends would reset the connection, and lose the reply.
-  setTimeout(() => socket.destroy(), 1000).unref();
+function unreadable({ code }: NodeJS.ErrnoException): Refusal {
+  if (code !== 'HPE_HEADER_OVERFLOW')
+    return new Refusal(400, 'BAD_REQUEST', 'The request is not whole HTTP.');
+  const most = showBytes(MOST_HEADER_BYTES);
+  return new Refusal(400, 'LIMIT', `A request's address and headers take at most ${most}.`);
 }

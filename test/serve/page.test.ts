@@ -86,17 +86,22 @@ test('brushing and clicking filter the other charts, and the address keeps the v
 test('moves made while an answer is under way are dropped', async () => {
   const page = await open();
   const held = [];
-  await page.route('**/api/batch', (route) => void held.push(route));
+  let holding = false;
+  await page.routeWebSocket(/api\/batch/, (socket) => {
+    const real = socket.connectToServer();
+    socket.onMessage((message) => (holding ? held.push({ message, real }) : real.send(message)));
+  });
+  await page.reload();
+  await settled(page);
+  holding = true;
   await pointAt(page, 'size', 0.5 / 20);
   await page.mouse.down();
   for (let bar = 1; bar <= 10; bar++) await pointAt(page, 'size', (bar + 0.5) / 20);
   await expect.poll(() => held.length, PATIENCE).toBe(1);
-  await held[0].continue();
+  held[0].real.send(held[0].message);
   await expect.poll(() => held.length, PATIENCE).toBe(2);
-  expect(new URLSearchParams(held[1].request().postDataJSON()[0]).getAll('where')).toEqual([
-    'size>=-50',
-    'size<60',
-  ]);
+  const [totals] = JSON.parse(held[1].message);
+  expect(new URLSearchParams(totals).getAll('where')).toEqual(['size>=-50', 'size<60']);
 });
 
 test('the measure, the aggregate and the roll-up can be chosen', async () => {

@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { WebSocket } from 'ws';
 import { serve } from '../../bench/support/explorer.js';
 import { Cube } from '../../dist/index.js';
 import { deltacube, outputOf, ROOT } from '../support/command.js';
@@ -26,13 +27,21 @@ afterAll(async () => {
 });
 
 /** Unlike `fetch`, this sends the path and the headers as they are given. */
-async function send(target, { body, ...options } = {}) {
-  const sent = request({ host: '127.0.0.1', port, path: target, agent: false, ...options }).end(body);
+async function send(target, options = {}) {
+  const sent = request({ host: '127.0.0.1', port, path: target, agent: false, ...options }).end();
   const [response] = await once(sent, 'response');
   return { status: response.statusCode, headers: response.headers, body: await text(response) };
 }
 
-const batch = (questions) => send('/api/batch', { method: 'POST', body: JSON.stringify(questions) });
+/** The reply to one message, or the code with which the socket closes. */
+async function batch(message, options = {}) {
+  const socket = new WebSocket(`ws://127.0.0.1:${port}/api/batch`, options);
+  await once(socket, 'open');
+  socket.send(typeof message === 'string' ? message : JSON.stringify(message));
+  const [reply] = await Promise.race([once(socket, 'message'), once(socket, 'close')]);
+  socket.close();
+  return JSON.parse(String(reply));
+}
 
 function expectRefusal({ status, body }, expected, code, message) {
   expect([status, JSON.parse(body)]).toEqual([
@@ -65,7 +74,7 @@ test('/api/info describes the cube, which is open only to read', async () => {
 });
 
 test('a batch answers each question with its cost, and keeps every digit', async () => {
-  const [totals, refused, found] = JSON.parse((await batch(['', 'by=nothing', 'by=item&search=A..'])).body);
+  const [totals, refused, found] = await batch(['', 'by=nothing', 'by=item&search=A..']);
   expect(totals.answer.rows[0].sum.charge).toBe(cube.exactSum('charge'));
   expect(totals.answer.io).toMatchObject({
     base: { accesses: cube.trace(() => cube.groupBy([])).io.base.accesses },
@@ -93,13 +102,17 @@ test('it answers only under its own name, and not to the pages of other sites', 
   expect((await send('/api/info', { headers: { host: `localhost:${port}` } })).status).toBe(200);
   const foreign = await send('/api/info', { headers: { 'sec-fetch-site': 'cross-site' } });
   expectRefusal(foreign, 403, 'FORBIDDEN', 'other sites');
+  for (const origin of ['http://other.example', 'http://127.0.0.1', 'null'])
+    await expect(batch([''], { origin })).rejects.toThrow('403');
+  await expect(batch([''], { headers: { host: `other.example:${port}` } })).rejects.toThrow('403');
+  expect(await batch([''], { origin: `http://127.0.0.1:${port}` })).toHaveLength(1);
 });
 
 test('every reply has a strict policy and no CORS header', async () => {
   for (const [method, target] of [
     ['GET', '/'],
     ['GET', '/api/info'],
-    ['OPTIONS', '/api/batch'],
+    ['OPTIONS', '/api/query'],
   ]) {
     const { headers } = await send(target, { method, headers: { origin: 'http://other.example' } });
     expect(headers['content-security-policy']).toMatch(/^default-src 'none'; script-src 'self';/);
@@ -115,11 +128,9 @@ test.each(['/index.html', '/../server.js', '/%2e%2e/server.js', '/page/main.js',
 
 test('requests that are too long or broken are refused, and the server goes on', async () => {
   expectRefusal(await send(`/api/query?where=item=${'x'.repeat(100_000)}`), 400, 'LIMIT', '64 kB');
-  const unsent = { method: 'POST', headers: { 'content-length': 2_000_000 } };
-  expectRefusal(await send('/api/batch', unsent), 400, 'LIMIT', '1 MB');
-  expectRefusal(await send('/api/batch', { method: 'POST', body: '[' }), 400, 'BAD_REQUEST', 'JSON');
-  expectRefusal(await batch({}), 400, 'INVALID_FILTER', 'a JSON list');
-  expectRefusal(await batch(Array(1000).fill('')), 400, 'LIMIT', 'Split it');
+  expect(await batch(['x'.repeat(2_000_000)])).toBe(1009);
+  for (const message of ['[', {}, [1]]) expect((await batch(message)).error.message).toContain('a JSON list');
+  expect((await batch(Array(1000).fill(''))).error.code).toBe('LIMIT');
   expectRefusal(await send('/api/query', { method: 'DELETE' }), 405, 'BAD_REQUEST', 'only GET');
   expect(await text(connect(Number(port), '127.0.0.1').end('nonsense\r\n\r\n'))).toContain('not whole HTTP');
   expect((await send('/api/query')).status).toBe(200);

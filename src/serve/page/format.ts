@@ -14,6 +14,8 @@ export const MISSING = '(missing)';
 
 /** An average is shown with this many more decimals than its measure has. */
 const AVERAGE_DECIMALS = 2;
+/** An average is a double, which tells no more digits than these. */
+const AVERAGE_DIGITS = 15;
 
 const fixed = remembering(
   (digits: number) =>
@@ -57,7 +59,11 @@ export function sizeOf(amount: Amount): number | null {
 
 export function metricText(value: Amount, { figure, decimals }: Metric): string {
   if (value === null) return '–';
-  const digits = figure === 'count' ? 0 : decimals + (figure === 'average' ? AVERAGE_DECIMALS : 0);
+  let digits = figure === 'count' ? 0 : decimals;
+  if (figure === 'average') {
+    const told = AVERAGE_DIGITS - Math.ceil(Math.log10(1 + Math.abs(Number(value))));
+    digits = Math.max(0, Math.min(decimals + AVERAGE_DECIMALS, told));
+  }
   // Given text, Intl keeps every digit.
   return withMinus(fixed(digits).format(value as number | Intl.StringNumericLiteral));
 }

@@ -9,6 +9,8 @@ import type { Panel, Request } from './updater.js';
 
 const LISTED = 100;
 const MOST_LEVELS = 3;
+/** The table starts with the first category that has at most so many labels. */
+const FEW_LABELS = 10_000;
 
 interface Grouping {
   readonly by: readonly string[];
@@ -83,9 +85,11 @@ export class GroupTable implements Panel {
 
   #grouping(): Grouping {
     const state = this.#state;
-    const { metric, info } = state;
+    const { metric, info, extents } = state;
     const { dimensions } = info.schema;
-    const usual = dimensions.find(({ type }) => type === 'category') ?? dimensions[0];
+    const usual =
+      dimensions.find(({ type }, at) => type === 'category' && extents[at].distinct <= FEW_LABELS) ??
+      dimensions[0];
     const by = state.all('by').length > 0 ? [...new Set(state.all('by'))] : [usual.name];
     const metrics = state.figuresOf(metric.measure).map((figure) => ({ ...metric, figure }));
     const chosen = [...by, ...metrics.map(columnOf)].find((column) => column === state.all('order-by')[0]);

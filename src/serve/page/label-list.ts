@@ -28,10 +28,10 @@ class Line {
     if (this.element.title !== text) this.element.title = text;
     setText(this.#label, text);
     setText(this.#value, metricText(value, metric));
-    const share = (amount: number): number => amount / (high - low || 1);
     const size = Number(value);
-    const [start, length] = [share(Math.min(size, 0) - low), share(Math.abs(size))];
-    this.#bar.style.transform = `translateX(${100 * start}%) scaleX(${length})`;
+    const percent = (amount: number): string => `${((100 * amount) / (high - low || 1)).toFixed(1)}%`;
+    this.#bar.style.left = percent(Math.min(size, 0) - low);
+    this.#bar.style.width = percent(Math.abs(size));
     this.#bar.classList.toggle('negative', size < 0);
   }
 }

@@ -73,7 +73,7 @@ export class Plot {
   #options(): Omit<uPlot.Options, 'width' | 'height'> {
     const { paths } = uPlot;
     const [bars, line] = [
-      paths.bars?.({ size: [0.9, 72], gap: 0.5 }),
+      paths.bars?.({ size: [0.96, 72], gap: 1 }),
       paths.linear?.(),
     ] as uPlot.Series.PathBuilder[];
     const series = (name: string): uPlot.Series => ({

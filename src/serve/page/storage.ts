@@ -18,6 +18,7 @@ export class Storage {
   }));
   readonly #parts = element('div', { class: 'parts' });
   readonly #rows = element('tbody');
+  readonly #empty = element('p', { class: 'message' });
   #views: { readonly identity: string; readonly row: HTMLElement }[] = [];
   #commit: string | undefined;
 
@@ -35,7 +36,7 @@ export class Storage {
       element('header', {}, element('h2', {}, 'Storage'), this.#size),
       element('dl', {}, ...facts),
       this.#parts,
-      element('div', { class: 'content' }, element('div', { class: 'body' }, table)),
+      element('div', { class: 'content' }, element('div', { class: 'body' }, table), this.#empty),
       element(
         'footer',
         { class: 'cost' },
@@ -61,6 +62,8 @@ export class Storage {
       this.#size,
       `${showBytes(info.bytes)} in pages of ${countText(info.pageSize)} bytes, ${counted(views.length, 'view')}`,
     );
+    setText(this.#empty, views.length === 0 ? 'Views are built with the first part' : '');
+    this.element.classList.toggle('blank', views.length === 0);
     this.#parts.replaceChildren(
       ...parts.map(({ cells, bytes }) => {
         const share = shareText(cells, info.baseCells);

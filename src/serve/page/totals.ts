@@ -76,8 +76,11 @@ export class Totals implements Panel {
 
   #draw(answers: readonly TimedAnswer[], metric: Metric, filtered: boolean): void {
     const [row] = answers[0].answer.rows;
-    for (const { figure, value } of this.#tiles)
-      setText(value, metricText(metricOf(row, { ...metric, figure }), { ...metric, figure }));
+    for (const { figure, value } of this.#tiles) {
+      const text = metricText(metricOf(row, { ...metric, figure }), { ...metric, figure });
+      setText(value, text);
+      value.style.setProperty('--characters', String(text.length));
+    }
     const rows = Math.max(row.count, this.#state.info.rows);
     setText(this.#share, filtered ? `${shareText(row.count, rows)} of ${countText(rows)}` : '');
     setText(this.#problem, '');

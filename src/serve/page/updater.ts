@@ -1,5 +1,5 @@
 import type { Failure, TimedAnswer } from '../protocol.js';
-import { fetchJson } from './client.js';
+import { BatchClient } from './client.js';
 import { columnOf } from './format.js';
 import type { State } from './state.js';
 
@@ -48,6 +48,7 @@ export class Updater {
   readonly #state: State;
   readonly #panels: readonly Panel[];
   readonly #shown = new Map<Panel, { subject: string; answers: readonly TimedAnswer[] }>();
+  readonly #client = new BatchClient();
   #wanted: Wanted[] = [];
   #busy = false;
   #moving = false;
@@ -113,10 +114,7 @@ export class Updater {
     }, LATE_MS);
     let replies: (TimedAnswer | Failure)[];
     try {
-      replies = await fetchJson(
-        'batch',
-        batch.flatMap(({ questions }) => questions),
-      );
+      replies = await this.#client.ask(batch.flatMap(({ questions }) => questions));
     } catch (error) {
       this.onError(error);
       return;
