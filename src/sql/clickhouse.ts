@@ -1,9 +1,6 @@
 import type { DateUnit } from '../schema/types.js';
 import type { Dialect } from './dialect.js';
 
-/** Values are read with this many decimals, and then rounded, since reading with fewer would cut them. */
-const READ_DECIMALS = 18;
-
 /** Only `toDate` and `toDateTime` take a zone together with both a Date and a DateTime. */
 const DATE_BINS: Record<DateUnit, (day: string, time: string) => string> = {
   year: (day) => `toStartOfYear(${day})`,
@@ -28,7 +25,8 @@ export const clickhouse: Dialect = {
     `if(toTypeName(${column}) LIKE '%Float32%', toFloat32(${edge}), ${edge}) > toFloat64(${column})`,
   decimal(column, decimals) {
     const text = `nullIf(toString(${column}), 'nan')`;
-    return `toDecimal128(round(toDecimal128(${text}, ${READ_DECIMALS}), ${decimals}), ${decimals})`;
+    // Reading cuts digits off, and one more than are kept is enough to round by.
+    return `toDecimal128(round(toDecimal128(${text}, ${decimals + 1}), ${decimals}), ${decimals})`;
   },
   // CSV would have \N for a null, which is a label like any other to an import.
   label: (column) => `ifNull(toString(${column}), '')`,

@@ -1,4 +1,5 @@
-import { type ExportNote, valueCountName } from '../export/note.js';
+import { type ExportNote, extremeName, valueCountName } from '../export/note.js';
+import { EXTREMES } from '../schema/measure.js';
 import { binOf } from './bins.js';
 import { clickhouse } from './clickhouse.js';
 import { duckdb } from './duckdb.js';
@@ -40,12 +41,16 @@ export function groupBySql({ schema, count }: ExportNote, options: SqlOptions): 
   const amounts = measures.map(({ spec, column }) => ({
     name: spec.name,
     amount: dialect.decimal(quote(column), spec.decimals ?? 0),
+    extremes: spec.extremes ? EXTREMES : [],
   }));
   const outputs: Output[] = [
     ...bins.map(({ name, group, key }) => ({ name, value: group, key })),
     ...amounts.map(({ name, amount }) => ({ name, value: `sum(${amount})` })),
     { name: count, value: 'count(*)' },
     ...amounts.map(({ name, amount }) => ({ name: valueCountName(count, name), value: `count(${amount})` })),
+    ...amounts.flatMap(({ name, amount, extremes }) =>
+      extremes.map((which) => ({ name: extremeName(which, count, name), value: `${which}(${amount})` })),
+    ),
   ];
   const names = outputs.map(({ name }) => name);
   checkDistinct(dialect, names);

@@ -34,7 +34,7 @@ async function fillClickHouse(database: Database, names: string[], rows: readonl
     );
   const values = valuesOf(rows, (value, name) => {
     if (name === 'double') return `'${Buffer.from(Float64Array.of(Number(value)).buffer).toString('hex')}'`;
-    if (typeof value === 'number') return String(value);
+    if (typeof value === 'number' || name === 'long') return String(value);
     return `'${value.replace(/^(\d.*)T(.*)Z$/, '$1 $2').replace(/['\\]/g, '\\$&')}'`;
   });
   const read = names.map((name) =>

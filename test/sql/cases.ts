@@ -1,5 +1,5 @@
 import { Random } from '../../bench/support/random.js';
-import { Cube, type Schema } from '../../dist/index.js';
+import { Cube, type MeasureSpec, type Schema } from '../../dist/index.js';
 
 /** A table of awkward values, for every engine, and the cubes that it must fill as its rows would. */
 
@@ -15,6 +15,7 @@ export const COLUMNS = {
   double: { clickhouse: 'Float64', postgres: 'float8', duckdb: 'DOUBLE' },
   single: { clickhouse: 'Float32', postgres: 'real', duckdb: 'FLOAT' },
   fixed: { clickhouse: 'Decimal(12, 3)', postgres: 'numeric(12, 3)', duckdb: 'DECIMAL(12, 3)' },
+  long: { clickhouse: 'Decimal(30, 7)', postgres: 'numeric(30, 7)', duckdb: 'DECIMAL(30, 7)' },
   count: { clickhouse: 'Int64', postgres: 'bigint', duckdb: 'BIGINT' },
   c1: { clickhouse: 'String', postgres: 'text', duckdb: 'VARCHAR COLLATE NOCASE' },
   [ODD_NAME]: { clickhouse: 'String', postgres: 'text', duckdb: 'VARCHAR' },
@@ -65,6 +66,7 @@ export function tableRows(engine: Engine): TableRow[] {
       random.pick([random.int(-30, 30) * 0.1, random.int(-30, 30) / 10, random.int(-300, 300) / 200]),
     single: () => random.int(-30, 30) / 10,
     fixed: () => random.int(-600, 600) / 200,
+    long: () => `${random.int(-9e8, 9e8)}${random.int(1e9, 9e9)}.${random.int(1e6, 9e6)}`,
     count: () => random.int(-1e12, 1e12),
     c1: () => random.pick(LABELS),
     [ODD_NAME]: () => random.pick(LABELS),
@@ -122,11 +124,11 @@ export function casesFor(engine: Engine): Case[] {
       stepCase(column, 'number', [0.005, 0.1, 0.25, 0.3, 1, 2]),
     ),
     {
-      title: 'sums of every type, rounded row by row',
+      title: 'sums and extremes of every type, rounded row by row',
       schema: {
         dimensions: [{ name: 'hour', type: 'date', unit: 'hour-of-day' }],
         measures: ['double', 'single', 'fixed']
-          .map((name) => ({ name, decimals: 2 }))
+          .map((name) => ({ name, decimals: 2, extremes: true }))
           .concat({ name: 'whole', decimals: 0 }),
       },
       columns: {},
@@ -136,9 +138,21 @@ export function casesFor(engine: Engine): Case[] {
       title: 'odd names and labels, and groups without a value',
       schema: {
         dimensions: ['c1', ODD_NAME].map((name) => ({ name, type: 'category' as const })),
-        measures: [{ name: 'count' }, { name: 'select', decimals: 3 }],
+        measures: [{ name: 'count' }, { name: 'select', decimals: 3, extremes: true }],
       },
       columns: { select: 'fixed' },
+    },
+    {
+      title: 'wide sums, to the last digit',
+      schema: {
+        dimensions: [{ name: 'hour', type: 'integer' }],
+        measures: [
+          { name: 'long', decimals: 2, wide: true },
+          { name: 'units', wide: true },
+          { name: 'large', decimals: 6, wide: true },
+        ],
+      },
+      columns: { units: 'long', large: 'count' },
     },
     {
       title: "fields that have each other's columns",
@@ -165,18 +179,19 @@ export function countOf({ schema }: Case): string {
 
 /** The cells of a cube to which each row was added by the library, which runs no SQL and reads no file. */
 export async function expectedCells(path: string, { schema, columns }: Case, rows: readonly TableRow[]) {
-  const round = (value: number, decimals = 0): number =>
-    Number(value.toLocaleString('en', { maximumFractionDigits: decimals, useGrouping: false }));
+  const round = (value: string | number, { decimals = 0, wide }: MeasureSpec): string | number => {
+    const text = new Intl.NumberFormat('en', { maximumFractionDigits: decimals, useGrouping: false }).format(
+      value,
+    );
+    return wide ? text : Number(text);
+  };
   const cube = Cube.create(path, schema);
   await cube.load(
     rows.map((row) => {
       const read = (name: string) => row[columns[name] ?? name];
       return Object.fromEntries([
         ...schema.dimensions.map(({ name }) => [name, read(name)]),
-        ...schema.measures.map(({ name, decimals }) => [
-          name,
-          read(name) && round(Number(read(name)), decimals),
-        ]),
+        ...schema.measures.map((spec) => [spec.name, read(spec.name) && round(read(spec.name), spec)]),
       ]);
     }),
   );
@@ -187,7 +202,11 @@ export async function expectedCells(path: string, { schema, columns }: Case, row
 export function cellsOf(path: string) {
   const cube = Cube.open(path, { readOnly: true });
   try {
-    return cube.groupBy(cube.info().schema.dimensions.map(({ name }) => name));
+    const { dimensions, measures } = cube.info().schema;
+    const wide = measures.filter((spec) => spec.wide);
+    const cells = cube.groupBy(dimensions.map(({ name }) => name));
+    if (wide.length === 0) return cells;
+    return cells.map((cell) => ({ ...cell, exact: wide.map(({ name }) => cube.exactSum(name, cell.key)) }));
   } finally {
     cube.close();
   }

@@ -50,7 +50,7 @@ const SALES = {
     { name: 'day', type: 'date', unit: 'day' },
     { name: 'region', type: 'category' },
   ],
-  measures: [{ name: 'amount', decimals: 2 }],
+  measures: [{ name: 'amount', decimals: 2, extremes: true }],
 };
 
 test('the result has the columns of an export, and --filter picks the rows', async () => {
@@ -60,13 +60,13 @@ test('the result has the columns of an export, and --filter picks the rows', asy
   const sql = await sqlOf(path, '--from', 'sales', '--filter', "day < DATE '2025-03-02'");
   const exported = await outputOf(deltacube(['export', path, '-']));
   expect((await duck.runAndReadAll(sql)).columnNames()).toEqual(exported.split(',"deltacube')[0].split(','));
+  const figures = (amount) => ({ sum: { amount }, average: { amount }, min: { amount }, max: { amount } });
   expect(await fill(SALES, sql, 'parquet')).toEqual([
-    { key: { day: '2025-03-01', region: '' }, count: 1, sum: { amount: 2 }, average: { amount: 2 } },
+    { key: { day: '2025-03-01', region: '' }, count: 1, ...figures(2) },
     {
       key: { day: '2025-03-01', region: ' north' },
       count: 2,
-      sum: { amount: 1.5 },
-      average: { amount: 1.5 },
+      ...figures(1.5),
     },
   ]);
 });
