@@ -1,6 +1,12 @@
 import type { DateUnit } from '../schema/types.js';
 import type { Dialect } from './dialect.js';
 
+/**
+ * Values are read with so many decimals more than are kept, and then rounded, since a reading cuts digits off or
+ * fails on them. A wide measure needs 24 of a Decimal128's 38 digits for its units.
+ */
+const SPARE_DECIMALS = { usual: 18, wide: 14 };
+
 /** Only `toDate` and `toDateTime` take a zone together with both a Date and a DateTime. */
 const DATE_BINS: Record<DateUnit, (day: string, time: string) => string> = {
   year: (day) => `toStartOfYear(${day})`,
@@ -23,10 +29,10 @@ export const clickhouse: Dialect = {
   // A Float32 of 0.7 lies below the double 0.7, and older versions do not read doubles from text exactly.
   above: (edge, column) =>
     `if(toTypeName(${column}) LIKE '%Float32%', toFloat32(${edge}), ${edge}) > toFloat64(${column})`,
-  decimal(column, decimals) {
+  decimal(column, { decimals = 0, wide }) {
     const text = `nullIf(toString(${column}), 'nan')`;
-    // Reading cuts digits off, and one more than are kept is enough to round by.
-    return `toDecimal128(round(toDecimal128(${text}, ${decimals + 1}), ${decimals}), ${decimals})`;
+    const read = decimals + SPARE_DECIMALS[wide ? 'wide' : 'usual'];
+    return `toDecimal128(round(toDecimal128(${text}, ${read}), ${decimals}), ${decimals})`;
   },
   // CSV would have \N for a null, which is a label like any other to an import.
   label: (column) => `ifNull(toString(${column}), '')`,

@@ -1,5 +1,5 @@
 import type { PeriodUnit } from '../schema/calendar.js';
-import type { DateUnit } from '../schema/types.js';
+import type { DateUnit, MeasureSpec } from '../schema/types.js';
 import { CubeError } from '../util/errors.js';
 
 /**
@@ -16,7 +16,7 @@ export interface Dialect {
   /** Whether the edge of a bin, a double, lies above the column's value. */
   above(edge: string, column: string): string;
   /** The column as an exact decimal, rounded half away from zero. NaN becomes null. */
-  decimal(column: string, decimals: number): string;
+  decimal(column: string, measure: MeasureSpec): string;
   /** The column as text that is compared byte by byte. */
   label(column: string): string;
   /** The start of the period on the zone's clocks, or the number of the hour or the weekday. */

@@ -9,7 +9,7 @@ export const duckdb: Dialect = {
   fold: (name) => name.replace(/[A-Z]/g, (letter) => letter.toLowerCase()),
   double,
   above: (edge, column) => `${edge} > ${double(column)}`,
-  decimal: (column, decimals) =>
+  decimal: (column, { decimals = 0 }) =>
     `CAST(NULLIF(NULLIF(${text(column)}, 'nan'), '-nan') AS DECIMAL(38, ${decimals}))`,
   label: (column) => `${text(column)} COLLATE "binary"`,
   dateBin(column, unit, zone) {

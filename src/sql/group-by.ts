@@ -40,7 +40,7 @@ export function groupBySql({ schema, count }: ExportNote, options: SqlOptions): 
   }));
   const amounts = measures.map(({ spec, column }) => ({
     name: spec.name,
-    amount: dialect.decimal(quote(column), spec.decimals ?? 0),
+    amount: dialect.decimal(quote(column), spec),
     extremes: spec.extremes ? EXTREMES : [],
   }));
   const outputs: Output[] = [

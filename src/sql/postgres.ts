@@ -16,7 +16,7 @@ export const postgres: Dialect = {
   fold: (name) => name,
   double,
   above: (edge, column) => `${edge} > ${double(column)}`,
-  decimal: (column, decimals) =>
+  decimal: (column, { decimals = 0 }) =>
     `round(NULLIF(CAST(CAST(${column} AS text) AS numeric), 'NaN'), ${decimals})`,
   label: (column) => `CAST(${column} AS text) COLLATE "C"`,
   dateBin(column, unit, zone) {

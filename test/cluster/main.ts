@@ -73,13 +73,22 @@ async function checkCases(database: Database, folder: string): Promise<void> {
   });
 }
 
+function rowsAndPosition(path: string): unknown[] {
+  const cube = Cube.open(path, { readOnly: true });
+  try {
+    return [cube.count(), cube.position('flights')];
+  } finally {
+    cube.close();
+  }
+}
+
 /** `direct` is the export of a direct import of the flights. */
 async function checkFlights(database: Database, folder: string, direct: string): Promise<void> {
   const [cube, file, cells] = ['flights.cube', 'rows.csv', 'cells.parquet'].map((name) => join(folder, name));
   const { dimensions } = wideImport(WIDE_NAMES);
   const fields = [...dimensions.flatMap((spec) => ['--dim', spec]), '--measure', 'delay:0'];
   const header = 'date,delay,distance,origin,destination\n';
-  await outputOf(deltacube(['import', cube, '-', ...fields], { input: header }));
+  await outputOf(deltacube(['import', cube, '-', ...fields, '--extremes', 'delay'], { input: header }));
   await database.create('flights', FLIGHT_COLUMNS[database.dialect]);
   for (const [index, filter] of INCREMENTS.entries()) {
     await duck.run(`COPY (FROM ${quote(FLIGHTS)} WHERE ${filter}) TO ${quote(file)} (HEADER false)`);
@@ -89,7 +98,14 @@ async function checkFlights(database: Database, folder: string, direct: string):
     await step(`increment ${index + 1} of the flights is grouped`, async () => {
       result = await database.query(sql);
     });
-    await step('and imported', () => importCells(cube, result, '--count', 'count'));
+    const importOnce = (): Promise<string> =>
+      importCells(cube, result, '--count', 'count', '--once', `flights=${index + 1}`);
+    await step('and imported', importOnce);
+    await step('and imported again, which changes nothing', async () => {
+      const before = rowsAndPosition(cube);
+      await importOnce();
+      assert.deepEqual(rowsAndPosition(cube), [before[0], index + 1]);
+    });
   }
   const exported = await exportCube(cube, cells);
   await step(`all ${exported.cells} cells of ${exported.rows} flights equal a direct import's`, async () => {
@@ -108,7 +124,7 @@ process.on('exit', stopServers);
 
 await withTempFolder(async (root) => {
   const [directCube, direct] = [join(root, 'direct.cube'), join(root, 'direct.parquet')];
-  await importFiles(directCube, FLIGHTS, wideImport(WIDE_NAMES));
+  await importFiles(directCube, FLIGHTS, { ...wideImport(WIDE_NAMES), extremes: ['delay'] });
   await exportCube(directCube, direct);
   for (const name of chosen) {
     const folder = join(root, `${name}-work`);
