@@ -112,5 +112,6 @@ Dates must be in columns of a date or time type.
 
 Example:
   deltacube sql sales.cube --from sales --dialect postgres --dim day=sold_at \\
-    | psql --csv | deltacube import sales.cube - --count count`,
+    | psql --csv -v ON_ERROR_STOP=1 > cells.csv
+  deltacube import sales.cube cells.csv --count count --once sales=1`,
 };

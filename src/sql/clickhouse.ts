@@ -21,7 +21,7 @@ const DATE_BINS: Record<DateUnit, (day: string, time: string) => string> = {
   'day-of-week': (day) => `toDayOfWeek(${day})`,
 };
 
-/** Uses only what versions 18 to 26 all have. */
+/** Uses only what versions 18 and 26 both have. */
 export const clickhouse: Dialect = {
   identifier: (name) => `\`${name.replace(/[`\\]/g, '\\$&')}\``,
   fold: (name) => name,

@@ -43,16 +43,19 @@ beforeAll(async () => {
 
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-test.each(['README.md', 'docs/command-line.md'])('the commands of %s print what it shows', async (page) => {
-  const env = { ...process.env, PATH: join(app, 'node_modules', '.bin') + delimiter + process.env.PATH };
-  const cwd = mkdtempSync(join(app, 'shell-'));
-  cpSync(join(app, 'data'), join(cwd, 'data'), { recursive: true });
-  const commands = commandsOf(page);
-  expect(commands).not.toEqual([]);
-  for (const { command, output } of commands) {
-    expect(await run('sh', ['-c', command.replace(/^npx /, '')], { cwd, env }), command).toBe(output);
-  }
-});
+test.each(['README.md', 'docs/command-line.md', 'docs/cluster.md'])(
+  'the commands of %s print what it shows',
+  async (page) => {
+    const env = { ...process.env, PATH: join(app, 'node_modules', '.bin') + delimiter + process.env.PATH };
+    const cwd = mkdtempSync(join(app, 'shell-'));
+    cpSync(join(app, 'data'), join(cwd, 'data'), { recursive: true });
+    const commands = commandsOf(page);
+    expect(commands).not.toEqual([]);
+    for (const { command, output } of commands) {
+      expect(await run('sh', ['-c', command.replace(/^npx /, '')], { cwd, env }), command).toBe(output);
+    }
+  },
+);
 
 test.each(['README.md', 'docs/library.md', 'docs/queries.md', 'docs/recipes.md'])(
   'the program of %s gives the values that it shows',

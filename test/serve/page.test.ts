@@ -221,6 +221,24 @@ test('it follows a writer from an empty cube on, and outlives its server', async
   expect(await page.locator('.status').textContent()).toBe('Live');
 });
 
+test('it follows a deletion and a change of the schema', async () => {
+  const changing = tempPath();
+  const writer = await createShop(changing);
+  const own = await serve(changing);
+  onTestFinished(async () => {
+    await own.stop();
+    writer.close();
+  });
+  const page = await open('', { address: own.address });
+  await writer.delete({ region: 'north' });
+  await expect.poll(async () => (await totalsOf(page))[0], PATIENCE).toBe(fixed(writer.count()));
+  await writer.alter({ add: { dimensions: [{ name: 'channel', type: 'category' }] }, drop: ['size'] });
+  await card(page, 'channel').waitFor();
+  await settled(page);
+  expect(await listOf(page, 'channel')).toEqual([['(missing)', fixed(writer.count())]]);
+  expect(await card(page, 'size').count()).toBe(0);
+});
+
 test('outliers are gathered in end bars, which lose no row', async () => {
   const spread = tempPath();
   const writer = Cube.create(spread, {
