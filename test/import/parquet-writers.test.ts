@@ -104,6 +104,13 @@ describe('Parquet columns', () => {
 });
 
 describe('Parquet pages', () => {
+  it('are refused as damaged if they start before the file', async () => {
+    const file = written([AMOUNT]);
+    // The footer gives the first page's offset of 4 as the bytes 26 08. An odd number there is negative.
+    file[file.lastIndexOf(Buffer.of(0x26, 0x08)) + 1] = 0x09;
+    expect(await refusalOf(file, {}, NAME)).toMatch(/^INVALID_ROW: .*outside the file/);
+  });
+
   it.each([5000, 100_000])('may have a header of %i bytes', async (size) => {
     const file = written([{ name: 'k', data: ['a', 'b'] }, AMOUNT]);
     const { row_groups } = parquetMetadata(new Uint8Array(file).buffer);

@@ -127,6 +127,7 @@ function readFullPage(page: Uint8Array, defined: number, dictionarySize: number,
 }
 
 export function readBytes(file: FileHandle, position: number, length: number): Uint8Array<ArrayBuffer> {
+  if (!(position >= 0 && position <= file.size())) throw new Error('an offset lies outside the file');
   const bytes = new Uint8Array(Math.max(0, Math.min(length, file.size() - position)));
   readUpTo(file, bytes, bytes.length, position);
   return bytes;
