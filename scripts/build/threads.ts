@@ -1,4 +1,5 @@
 import { build, type Plugin } from 'esbuild';
+import { escapeCharacter } from '../../src/util/errors.js';
 import { BUNDLE, writeOutput } from './output.js';
 
 /**
@@ -40,7 +41,8 @@ export async function buildThreads(): Promise<string[]> {
     });
     inputs.push(...Object.keys(metafile.inputs));
     const source = `(function(module){${outputFiles[0].text};return module.exports})({})`;
-    return `export default ${JSON.stringify(source)};\n`;
+    // One character beyond ASCII would make V8 decode the whole file slowly, and hold it at twice the size.
+    return `export default ${JSON.stringify(source).replace(/[^ -~]/g, escapeCharacter)};\n`;
   }
 
   function moduleOf(name: string): Promise<string> {

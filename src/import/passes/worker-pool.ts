@@ -91,7 +91,7 @@ class PoolWorker {
 
   dismiss(): void {
     this.#port.close();
-    void this.#worker.terminate();
+    this.#worker.unref();
   }
 
   #fail(error: unknown): void {

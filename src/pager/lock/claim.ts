@@ -84,7 +84,10 @@ export function newClaim(claimant: Claimant, path: string, fd: number): Claim {
   const local = LOCAL_TYPES.has(fs.statfsSync(path).type >>> 0);
   return {
     ...claimant,
-    token: parts.map((part) => part.toString(36)).join(''),
+    token: parts
+      .map((part) => part.toString(36))
+      .join('')
+      .padStart(12, '0'),
     fd,
     file: fileIdOf(fs.fstatSync(fd, { bigint: true })),
     local,
