@@ -45,7 +45,8 @@ function copyDeclarations(module: string, copied: Set<string>): void {
   if (copied.has(module)) return;
   copied.add(module);
   const text = readFileSync(join(DIST, `${module}.d.ts`), 'utf8');
-  writeOutput(`cjs/${module}.d.ts`, text);
+  // With `module: commonjs`, TypeScript 5 aims at ES5 unless told otherwise, and then refuses `#private`.
+  writeOutput(`cjs/${module}.d.ts`, text.replace(/^ *#private;\n/gm, ''));
   for (const [, path] of text.matchAll(/(?:from |import\()['"](\.[^'"]*)\.js['"]/g))
     copyDeclarations(posix.join(posix.dirname(module), path), copied);
 }

@@ -118,10 +118,10 @@ const CHECKS: Record<string, () => Promise<string>> = {
   next: () => checkNext(),
   'next-webpack': () => checkNext('--webpack'),
   async typescript() {
-    const cwd = install(tarball, 'typescript@5');
+    const cwd = install(tarball, 'typescript@5', '@types/node@20');
     cpSync(new URL('../entry-points.ts', import.meta.url), join(cwd, 'typed.ts'));
-    for (const module of ['commonjs', 'node16', 'nodenext', 'preserve'])
-      run(cwd, bin(cwd, 'tsc'), '--strict', '--noEmit', '--target', 'es2022', '--module', module, 'typed.ts');
+    for (const module of ['commonjs', 'node16', 'nodenext', 'preserve --target es2022'])
+      run(cwd, bin(cwd, 'tsc'), '--strict', '--noEmit', '--module', ...module.split(' '), 'typed.ts');
     return versionOf(cwd, 'typescript');
   },
   async 'first-release'() {
