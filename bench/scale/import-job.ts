@@ -2,6 +2,7 @@ import { Cube } from 'deltacube';
 import { importFiles } from 'deltacube/import';
 import { peakResidentMiB, serveParent } from '../support/child.js';
 
+/** One import for import.ts, which runs this file in a process of its own to measure its peak memory. */
 export interface Job {
   readonly cube: string;
   readonly file: string;

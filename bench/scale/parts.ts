@@ -28,7 +28,7 @@ async function settled(cube: Cube<typeof SPARSE>): Promise<void> {
   while (cube.info().compacting) await setTimeout(5);
 }
 
-/** By all the threads of this process, to any file. Only Linux tells. */
+/** The bytes that all threads of this process have written to any file. It is NaN except on Linux. */
 function bytesWritten(): number {
   const counters = process.platform === 'linux' ? readFileSync('/proc/self/io', 'utf8') : '';
   return Number(/wchar: (\d+)/.exec(counters)?.[1]);

@@ -10,7 +10,7 @@ interface Case {
   readonly dimensions: number;
   readonly measures: number;
   readonly rowsPerCommit: number;
-  /** The log's length, in bounds. Commits take it past one only while a compaction is still running. */
+  /** The log's length, as a multiple of the size that starts a flush. It passes 1 only while a flush is running. */
   readonly bounds: number;
 }
 

@@ -2,6 +2,7 @@ import { Cube } from '../../dist/index.js';
 import { peakResidentMiB, serveParent } from '../support/child.js';
 import { SPARSE, SparseRows } from './sparse-rows.js';
 
+/** The loads for steps.ts, which runs this file in a process of its own to measure its peak memory. */
 export interface Job {
   readonly path: string;
   readonly steps: number;

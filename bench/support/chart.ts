@@ -8,7 +8,7 @@ const KEY_WIDTH = 28;
 export interface ChartLayout {
   /** Of the whole picture: 880 unless given, or 640 for a single chart. */
   readonly width?: number;
-  /** Charts in a row, 2 unless given, or all of 3. */
+  /** How many charts stand in a row. Unless given it is 2, or 3 if there are exactly three. */
   readonly columns?: number;
 }
 

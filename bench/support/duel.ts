@@ -4,7 +4,7 @@ import type { Duck } from './duck.js';
 
 /** One question, put to both sides. */
 export interface Question {
-  /** Tells which of the questions are timed together. */
+  /** Questions of one kind are averaged into one outcome. */
   readonly kind: string;
   readonly sql: string;
   readonly parameters: readonly (string | number)[];
@@ -44,8 +44,8 @@ export async function warmUp(duck: Duck, questions: readonly Question[]): Promis
 }
 
 /**
- * Times each question once on the cube, and once on DuckDB with each number of threads, and checks every
- * answer. For each kind, DuckDB counts with the number that was better in all. Statements are prepared untimed.
+ * Times each question once on the cube, and on DuckDB both with one thread and with all, and checks every answer.
+ * For each kind of question, DuckDB's faster setting counts. Preparing its statements is not timed.
  */
 export async function duel(duck: Duck, questions: readonly Question[]): Promise<Map<string, Outcome>> {
   const statements = new Map<string, DuckDBPreparedStatement>();

@@ -17,10 +17,13 @@ export type BlockVisitor = (block: CellBlock) => void;
  */
 export type BlockSource = (visit: BlockVisitor) => void;
 
-/** Takes the pieces of a scan. A scan that has many at hand gives them to `takeBlock`, if there is one. */
+/**
+ * Takes a scan's results. Each is a piece: a cell, or the totals of several cells of one group. A scan that has
+ * many pieces at hand gives them to `takeBlock` together, if there is one.
+ */
 export type PieceVisitor = CellVisitor & { readonly takeBlock?: BlockVisitor };
 
-/** Few enough to stay in the processor's cache. */
+/** The cells in a block: few enough to stay in the processor's cache. */
 export const BLOCK_CELLS = 2048;
 
 export function newBlock({ dimensions, columns }: CellShape, capacity = BLOCK_CELLS): CellBlock {
@@ -28,7 +31,7 @@ export function newBlock({ dimensions, columns }: CellShape, capacity = BLOCK_CE
   return { dimensions, columns, size: 0, points, values: new Float64Array(capacity * columns) };
 }
 
-/** A block with room for `size` cells, and of that size: the given one, or else a larger one. Its cells are stale. */
+/** Returns a block of `size` cells for the caller to fill: the given one if it has room, or else a new one. */
 export function resized(block: CellBlock, size: number): CellBlock {
   const roomy = size * block.dimensions <= block.points.length && size * block.columns <= block.values.length;
   const result = roomy ? block : newBlock(block, 2 * size);
@@ -98,7 +101,10 @@ export function reshaped(source: BlockSource, { axes, columns }: Reshape): Block
   };
 }
 
-/** Another block's values under points of its own, in memory that is kept from one block to the next. */
+/**
+ * A block that shares another's values but has its own points, so that coordinates can be translated without
+ * copying the values. Its memory is reused from one block to the next.
+ */
 export class Repointed implements CellBlock {
   readonly dimensions: number;
   columns = 0;

@@ -78,7 +78,7 @@ export function checkCount(what: string, count: unknown, most: number): number {
   );
 }
 
-/** `Math.min` for coordinates, without the branch that random ones would have the processor guess wrong. */
+/** `Math.min` for coordinates. It has no branch, which the processor would mispredict on random data. */
 export function lesser(a: number, b: number): number {
   return a ^ ((a ^ b) & (0 - +(b < a)));
 }

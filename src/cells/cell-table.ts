@@ -4,6 +4,7 @@ import type { CellShape } from './cells.js';
 import { greaterOf, summedOf } from './extremes.js';
 import { HASH_FACTOR, type TableKernel, tableKernel } from './table-kernel.js';
 
+/** Working memory for the kernel of `addAll`. A call runs to its end, so all tables can share it. */
 const HASHES = new Int32Array(2 * BLOCK_CELLS);
 
 /** A hash table that sums values into cells. Cells are numbered in the order of their arrival. */
@@ -16,7 +17,7 @@ export class CellTable implements CellBlock {
   values: Float64Array;
   /** Open addressing, at most half full. A slot is two numbers: a cell's number plus one, and its hash. */
   #slots: Int32Array;
-  /** By the number of a block's columns. */
+  /** The kernels of `addAll`, indexed by how many columns the added block has. */
   readonly #kernels: TableKernel[] = [];
 
   /** It has room for `expected` cells before it first grows. */
@@ -62,7 +63,7 @@ export class CellTable implements CellBlock {
     this.size = 0;
   }
 
-  /** A new cell holds zeros. */
+  /** Returns the number of the cell at `point`. If there is none, it adds one that holds zeros. */
   #find(point: Int32Array): number {
     const { dimensions, points } = this;
     const slots = this.#slots;

@@ -1,6 +1,6 @@
 /**
- * A shape's columns from `summed` on are not added up. Each keeps the greatest of its numbers other than 0, which
- * stands for none. So a new cell is all zeros here too, and a leaf packs these columns as tightly as sums.
+ * How many of a shape's leading columns are sums. The later ones are extremes: each keeps the greatest number
+ * that it is given, and 0 means that it has none yet. So an empty cell is all zeros in both kinds of column.
  */
 export function summedOf({
   summed,
@@ -12,6 +12,7 @@ export function summedOf({
   return summed === undefined || summed > columns ? columns : summed;
 }
 
+/** The greater of two stored extremes, where 0 means none. */
 export function greaterOf(a: number, b: number): number {
   return a === 0 || (b !== 0 && b > a) ? b : a;
 }
@@ -30,7 +31,7 @@ export function mergeInto(values: Float64Array, at: number, added: Float64Array,
   }
 }
 
-/** A whole number as such a column holds it. The order is kept, and 0 is left free. */
+/** Encodes a whole number for an extreme's column. Those from 0 up move up by one, since 0 means none. */
 export function toExtreme(units: number): number {
   return units < 0 ? units : units + 1;
 }

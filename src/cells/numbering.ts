@@ -4,7 +4,7 @@ const FIRST_CAPACITY = 1024;
 /** Numbers coordinates from 0 in the order of their arrival. A hash table of one axis, for the loops of a build. */
 export class Numbering {
   size = 0;
-  /** By number. It may be longer than `size`. */
+  /** The coordinate that has each number. Only the first `size` are in use. */
   coordinates = new Int32Array(0);
   readonly #most: number;
   /** Open addressing, at most an eighth full, so that few look-ups take a second step. A slot holds a number plus one. */
@@ -16,7 +16,7 @@ export class Numbering {
     this.#resize(Math.min(most, FIRST_CAPACITY));
   }
 
-  /** -1 for a new coordinate when it is full. */
+  /** A coordinate's number. A new coordinate gets the next one, or -1 if the table has reached its limit. */
   numberOf(coordinate: number): number {
     const { coordinates } = this;
     const slots = this.#slots;

@@ -12,7 +12,10 @@ export class Region {
   readonly #counts: Int32Array;
   /** How many boxes make up the region. 0 means that it is empty. */
   boxes = 1;
-  /** By axis, while a scan groups by them: wider bins, within which it need not tell coordinates apart. */
+  /**
+   * For each axis that a scan rolls up, such as days to months, the wider bins. The scan may then add up the
+   * coordinates of one bin itself.
+   */
   readonly widerBins: (WiderBins | undefined)[];
 
   constructor(dimensions: number) {

@@ -19,8 +19,9 @@ export type TableKernel = (
 export function tableKernel(dimensions: number, columns: number, summed: number): TableKernel {
   const axes = (part: (axis: number) => string, separator?: string): string =>
     unroll(dimensions, part, separator);
-  // The first loop has no branch, so the processor fetches many slots at once. The second finds them at hand.
-  // A new cell's sums are zero already, but fresh memory that is read first costs two page faults rather than one.
+  // The first loop hashes the cells and loads their slots only to bring them into the cache: it has no branch, so
+  // the processor fetches many at once. The second loop writes zeros to a new cell although it holds zeros, because
+  // fresh memory that is read before it is written costs two page faults rather than one.
   return kernel(
     ANY_MEMORY,
     'table',

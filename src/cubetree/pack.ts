@@ -51,7 +51,10 @@ export function pack(file: PageFile, plan: TreePlan, points: CellCursor, tick: (
   };
 }
 
-/** Holds one unfinished node for each level. */
+/**
+ * Builds a tree from the leaves up. It holds one unfinished node for each level, and writes a node when it is
+ * full.
+ */
 class Packer {
   readonly #layout: NodeLayout;
   readonly #writer: PageWriter;

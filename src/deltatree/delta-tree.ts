@@ -24,7 +24,7 @@ export type DeltaShape = ({ readonly sides: ArrayLike<number> } | { readonly dim
 };
 
 const EMPTY: TreeRoot = { root: -1, height: 0, size: 0 };
-/** Packing a cell is about so many times faster than inserting one. */
+/** Packing a cell is about so many times faster than inserting one, which tells `absorb` when to rebuild the tree. */
 const PACKING_GAIN = 4;
 const FEWEST_PACKED = 256;
 
@@ -137,7 +137,10 @@ export class DeltaTree {
     }
   }
 
-  /** @internal Adds a table's cells, and may add more to the table. Where they are many, it packs the tree anew. */
+  /**
+   * @internal Adds a table's cells. If they are many, it adds the tree's own cells to the table and packs a new
+   * tree from it, so the caller must not use the table's contents afterwards.
+   */
   absorb(cells: CellTable): void {
     if (cells.size < Math.max(FEWEST_PACKED, this.size / PACKING_GAIN)) {
       const { lo, values } = this.#cell;

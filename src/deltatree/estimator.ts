@@ -41,13 +41,13 @@ interface Tree {
 export class Estimator {
   readonly #entry: Entry;
   readonly #frontier = new Frontier();
-  /** The exact part of the sum, and the shares that `#measure` found. */
+  /** The sum of the entries that lie wholly in the region, and the shares that `#measure` last found. */
   readonly #exact = new Float64Array(1);
   readonly #shares = new Float64Array(3);
   #column = 0;
   /** Which of the shares makes the estimate. */
   #method = RESIZED;
-  /** Nodes on this level and above are read for certain. -1 under a page budget. */
+  /** Nodes on this level and above are always read. It is -1 when `maxPages` sets the limit instead. */
   #stopLevel = 0;
 
   constructor(layout: NodeLayout) {

@@ -2,10 +2,16 @@ import { kernel, unroll } from '../kernel/compile.js';
 import type { PageMemory } from '../pager/page.js';
 import { COUNT_AT, LEVEL_AT, type NodeLayout } from '../rtree/node-layout.js';
 
-/** The slot of a node's smallest entry that holds `lo` to `hi` already, or -1. In a leaf, that is the same cell. */
+/**
+ * Returns the slot of a node's smallest entry whose box already holds `lo` to `hi`, or -1. In a leaf, that is the
+ * entry at the same point.
+ */
 export type HolderKernel = (node: number, lo: Int32Array, hi: Int32Array) => number;
 
-/** ChooseSubtree where no box has to grow, as on most levels of most insertions. */
+/**
+ * A shortcut for ChooseSubtree. On most levels of most insertions some box holds the new entry already, so no
+ * growth or overlap has to be worked out.
+ */
 export function holderKernel(memory: PageMemory, layout: NodeLayout): HolderKernel {
   const { dimensions, perWord } = layout;
   const axes = (part: (axis: number) => string, separator?: string): string =>

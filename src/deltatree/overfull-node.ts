@@ -11,7 +11,10 @@ export function reinsertedEntries(capacity: number): number {
   return Math.max(1, Math.floor(0.3 * capacity));
 }
 
-/** A full node's entries and one more, to be put in the order in which they part. */
+/**
+ * The entries of a full node plus the one that did not fit. The R*-tree either splits them or reinserts some, and
+ * this class sorts them so that the entries that stay come first.
+ */
 export class OverfullNode {
   count = 0;
   readonly #dimensions: number;

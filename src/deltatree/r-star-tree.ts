@@ -42,7 +42,7 @@ export class RStarTree implements TreeRoot {
     this.#sibling = new Entry(layout);
   }
 
-  /** Leaves the boxes right, and the totals and means above the changed nodes for `settle`. */
+  /** Adds a cell and updates the boxes above it. Their totals and means are out of date until `settle`. */
   insert(cell: Entry): void {
     this.#reinserted = 0;
     if (this.height === 0) {
@@ -61,7 +61,7 @@ export class RStarTree implements TreeRoot {
     mergeInto(this.#file.memory.f64, at, values, this.#layout.summed);
   }
 
-  /** Sums up each changed node into its entry, once however many insertions have passed through it. */
+  /** Recomputes the directory entry of each changed node. Putting this off does it once for many insertions. */
   settle(page = this.root, level = this.height - 1): void {
     if (level < 0) return;
     const file = this.#file;

@@ -5,7 +5,10 @@ import type { Region } from '../cells/region.js';
 import { FIRSTS, SECONDS, SLOTS, SUMS, type Workspace } from './loops/workspace.js';
 import { DOUBLE, type NodeReader } from './node.js';
 
-/** Clearing and reading so many slots takes about as long as handing one cell to a hash table. */
+/**
+ * Clearing and reading so many slots takes about as long as adding one cell to a hash table. An array with more
+ * slots than this for each cell would be slower than having none.
+ */
 const SLOTS_PER_CELL = 8;
 
 /**
@@ -143,7 +146,10 @@ export class GroupSlots {
     }
   }
 
-  /** Runs cover at most 65,536 coordinates, so the tables of all axes fit an empty workspace. */
+  /**
+   * Writes a table from each coordinate of a grouped axis to its offset in the sums. Runs cover at most 65,536
+   * coordinates, so the tables of all axes fit an empty workspace.
+   */
   #writeTable(at: number, lo: number, hi: number): void {
     const { i32 } = this.#workspace;
     this.#tables[at] = this.#workspace.newTable(4 * (hi - lo + 1));

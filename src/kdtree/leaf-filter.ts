@@ -2,7 +2,10 @@ import type { Region } from '../cells/region.js';
 import type { Workspace } from './loops/workspace.js';
 import type { NodeReader } from './node.js';
 
-/** A list gets a flag for each coordinate of its range, unless that would be more than so many for each span. */
+/**
+ * A list of values is tested by a table with a flag for each coordinate of its range. If that would take more
+ * than so many flags for each span, its spans are searched instead.
+ */
 const FLAGS_PER_SPAN = 4096;
 
 /** Finds the rows of a leaf that lie in a region. */
@@ -74,7 +77,10 @@ export class LeafFilter {
     return left;
   }
 
-  /** One more flag, which is 0, stands for every coordinate outside the range. */
+  /**
+   * Writes an axis's table of flags, and returns where it starts, or 0 if it would be too large. A last flag,
+   * which is 0, stands for every coordinate outside the range.
+   */
   #writeFlags(region: Region, axis: number): number {
     const { u8 } = this.#workspace;
     const length = region.hi[axis] - region.lo[axis] + 2;

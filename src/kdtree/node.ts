@@ -33,7 +33,7 @@ export function maskOfWidth(width: number): number {
   return width >= INTEGER ? -1 : (1 << width) - 1;
 }
 
-/** The bits of a field that is no double, in the row that starts `bit` bits after byte `start`. */
+/** Reads the integer that starts `bit` bits after byte `start`. `mask` comes from `maskOfWidth`. */
 export function bitsAt(bytes: DataView, start: number, bit: number, mask: number): number {
   return (bytes.getInt32((start + (bit >> 3)) | 0, true) >> (bit & 7)) & mask;
 }
@@ -236,7 +236,10 @@ function widthOf(least: number, greatest: number): number {
   return width <= MOST_PACKED ? width : INTEGER;
 }
 
-/** Its last store may put zeros into the three bytes after the field, which are written later. */
+/**
+ * Bit-packs the first `rows` numbers of `FIELD`. It stores 32 bits at a time, so it may zero three bytes past the
+ * field's end. That does no harm, because those bytes are written later.
+ */
 function pack(rows: number, base: number, width: number, bytes: DataView, start: number): void {
   let at = start;
   let word = 0;

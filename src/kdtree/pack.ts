@@ -55,6 +55,7 @@ export function packTree(
   return writer.finish();
 }
 
+/** Packs cells in memory if they fit. Otherwise it spreads them over buckets on disk, and packs each in turn. */
 class BucketPacker {
   readonly #writer: TreeWriter;
   readonly #options: PackOptions;

@@ -2,7 +2,7 @@ import type { CellBlock } from '../cells/blocks.js';
 import { ALL } from '../cells/box.js';
 import { Splitter } from './splitter.js';
 
-/** Each bucket holds a page of its scratch file in memory. */
+/** This limits the buckets, because each holds a page of the scratch file in memory. */
 const MOST_LEVELS = 8;
 
 /**
@@ -29,7 +29,7 @@ export class Router {
     this.#cut(splitter, 1, 0, sample.size, shares.slice());
   }
 
-  /** The shares with which the cuts within a bucket go on. */
+  /** The `Splitter.shares` that the cuts above a bucket leave, from which the cuts within it continue. */
   sharesOf(bucket: number): Float64Array {
     return this.#shares[bucket];
   }
@@ -38,7 +38,7 @@ export class Router {
   route({ points, dimensions, size }: CellBlock): Int32Array {
     if (this.#nodes.length < size) this.#nodes = new Int32Array(size);
     const [nodes, axes, pivots] = [this.#nodes.fill(1), this.#axes, this.#pivots];
-    // One level at a time, so that the processor need not wait for a cell's last step before the next.
+    // All cells go down one level at a time. Their steps are then independent, so the processor overlaps them.
     for (let level = 0; level < this.#levels; level++) {
       for (let cell = 0; cell < size; cell++) {
         const node = nodes[cell];

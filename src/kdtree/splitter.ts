@@ -90,7 +90,8 @@ export class Splitter {
     const dimensions = this.shares.length;
     let cut = from;
     for (let at = from; at < to; at++) {
-      // The outcome is a coin toss, so each cell is written to both sides, and one of them moves on.
+      // A branch here would be mispredicted half of the time. So each cell is written to both sides, and only the
+      // side that it belongs to advances.
       const cell = order[at];
       order[cut] = cell;
       spare[at - cut] = cell;

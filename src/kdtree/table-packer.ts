@@ -3,9 +3,12 @@ import { MAX_ROWS } from './node.js';
 import { Splitter } from './splitter.js';
 import type { TreeWriter } from './tree-writer.js';
 
-/** A range of at most so many leaves is shared out exactly, to fill them. */
+/**
+ * Once a range would fill at most so many leaves, it is cut at exact counts rather than near the median, so that
+ * the leaves come out full.
+ */
 const EXACT_LEAVES = 12;
-/** The bits that a cell is expected to lose at each halving. It is one for evenly spread cells. */
+/** Halving a range narrows its coordinates, which saves about so many bits a cell. Evenly spread cells save 1. */
 const BITS_PER_CUT = 0.8;
 const CELLS_PER_TICK = 65_536;
 

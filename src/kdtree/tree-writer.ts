@@ -52,7 +52,8 @@ export class TreeWriter {
   join(first: number, second: number): void {
     const end = this.top;
     if (end === first || this.#directories.measure(this.#stack, this.#order, first, end)) return;
-    // A side of one entry needs no node, and the first side's entry never overwrites the second's rows.
+    // The entries no longer fit one page, so each side becomes a node, unless it is a single entry. The first
+    // side's new entry lands before `second`, so it does not overwrite the second side's.
     this.#stack.size = first;
     this.#close(first, second);
     this.#close(second, end);
@@ -82,7 +83,10 @@ export class TreeWriter {
     this.#push(node, this.#dimensions, page);
   }
 
-  /** The node's highest coordinates are in its fields from `upper` on. */
+  /**
+   * Pushes the entry for a node that was just measured. Its highest coordinates are in its fields from `upper`
+   * on.
+   */
   #push({ least, greatest, totals }: NodeWriter, upper: number, page: number): void {
     if (this.top === this.#order.length) this.#grow();
     const dimensions = this.#dimensions;

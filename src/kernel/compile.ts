@@ -4,14 +4,14 @@ import { PageMemory } from '../pager/page.js';
 const VIEWS = ['f64', 'i32', 'i16', 'u16'] as const;
 const compiled = new WeakMap<PageMemory, Map<string, unknown>>();
 
-/** For a kernel that takes its memory as an argument, and so serves every slab. */
+/** The `memory` to give for a kernel that gets its arrays as arguments, so that all buffer pools share one copy. */
 export const ANY_MEMORY = new PageMemory(0);
 
 /**
- * A kernel is a hot loop written out for one shape of cube and one slab, whose views it sees as `f64`,
- * `i32`, `i16` and `u16`. V8 does not unroll a loop over a few axes, and it checks an array's type and
- * place at every turn unless the array is a constant. Only whole numbers go into `source`, never a
- * user's text.
+ * Compiles a kernel, or returns the one that was compiled before. A kernel is a hot loop whose source is written
+ * out for one shape of cube, because V8 does not unroll a loop over a few axes. It sees the views of `memory` as
+ * the constants `f64`, `i32`, `i16` and `u16`, which spares V8 checking an array's type and address at every
+ * turn. Only whole numbers go into `source`, never a user's text.
  */
 export function kernel<Kernel>(
   memory: PageMemory,

@@ -4,9 +4,10 @@ import { PageBatch, PageMemory } from './page.js';
 import { createPolicy } from './policies.js';
 import type { PolicyOption, ReplacementPolicy } from './policy.js';
 
+/** The most bytes that one read of neighbouring pages brings in. */
 const RUN_BYTES = 32_768;
 
-/** The file side of a frame. */
+/** What the pool needs of the file whose page is in a frame. */
 export interface FrameOwner {
   readonly path: string;
   /** Forgets a page, first writing it back if it is dirty. If that throws, the page stays. */
@@ -14,8 +15,10 @@ export interface FrameOwner {
 }
 
 /**
- * Allocating a large slab sets off a full garbage collection, so a pool with no files left passes its own on.
- * A weak reference holds its target until the event loop turns, so slabs take turns in one holder.
+ * The slab of the last pool that closed all of its files, for the next pool to reuse, because allocating a large
+ * one sets off a full garbage collection. A `WeakRef` keeps its target alive until the event loop turns, so it
+ * points at one holder rather than at each slab: otherwise a loop that opens and closes cubes could keep them
+ * all.
  */
 let spare: WeakRef<{ memory?: PageMemory }> | undefined;
 

@@ -3,7 +3,7 @@ import { CubeError, show } from '../util/errors.js';
 import type { FileHandle, FileSystem, OpenMode } from './file-system.js';
 import { MemoryFile } from './memory-file.js';
 
-/** An array holds no more than this, and so no file here does. */
+/** What `freeBytes` reports. Each file is one array, which cannot be much larger than this. */
 const FREE_BYTES = 2 ** 31;
 
 /** Files in memory, for one cube and one writer. A folder exists as far as files have its name in their paths. */

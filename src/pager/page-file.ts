@@ -207,7 +207,7 @@ export class PageFile {
     const frames = this.#frames;
     const held = this.#findAndTouch(page);
     if (held > 0) return held;
-    // A pool that all files fit has no frame to spare for a page that is in none of them.
+    // Check before claiming a frame: a pool that just fits its files has none free for a page that does not exist.
     this.#checkHas(page, 1);
     // The frame comes first, because an eviction passes through `transit` too.
     const frame = frames.claim(this, page);

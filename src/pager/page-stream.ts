@@ -2,8 +2,8 @@ import { PageBatch } from './page.js';
 import type { PageFile } from './page-file.js';
 
 /**
- * Builds and scans move through a file in order, in batches that bypass the pool: they would only
- * flush it. Their pages are counted like any others.
+ * Builds and scans move through a file in order, in batches that bypass the pool, where they would only evict the
+ * pages that queries need. Their pages are counted like any others.
  */
 const BATCH_BYTES = 256 * 1024;
 

@@ -83,7 +83,7 @@ export class PageBatch extends PageMemory {
     }
   }
 
-  /** The seed makes a sound page fail in another place or another file. */
+  /** The checksum is seeded with the file and the page's number, so an intact page in the wrong place fails it. */
   #checksum(slot: number, fileId: number, page: number): number {
     return crc32(this.#bodies[slot], (fileId ^ page) >>> 0) | 0;
   }

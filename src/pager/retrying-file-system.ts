@@ -4,7 +4,10 @@ import type { FileSystem } from './file-system.js';
 /** How Windows refuses a name that another program has open: a reader of the cube, a virus scanner, an indexer. */
 const IN_USE = ['EPERM', 'EBUSY', 'EACCES'];
 
-/** A failed rename stops a cube's writes, so it gets the most patience. What is not removed now is removed later. */
+/**
+ * How long each call is retried. A failed rename stops a cube's writes, so it gets the longest. A file that
+ * cannot be removed now is removed later.
+ */
 const PATIENCE_MS = { rename: 5000, open: 500, remove: 100 };
 const LONGEST_PAUSE_MS = 50;
 
@@ -30,7 +33,10 @@ export function withRetries(fs: FileSystem, pause: (ms: number) => void = block)
   };
 }
 
-/** Whether Windows may have meant that the file is removed, while its name stays until the last reader closes it. */
+/**
+ * Whether an error may mean that the file is gone. Windows keeps the name of a removed file until its last reader
+ * closes it, and answers `EPERM` meanwhile.
+ */
 export function mayBeRemoved(error: unknown): boolean {
   return causeOf(error) === 'EPERM';
 }

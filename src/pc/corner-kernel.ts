@@ -4,17 +4,19 @@ import { HEADER_WORDS } from '../pager/page.js';
 import type { PageFile } from '../pager/page-file.js';
 import type { PagedArray } from './paged-array.js';
 
+/** The fast path of a range sum on a dense array, for when all of its corners are in the pool. */
 export interface QuickSum {
   /**
-   * The sum of a caller's box, unchecked so far. NaN means "ask the long way": the box is malformed, a
-   * page is not in the pool, or the pool must hear of each access. Then nothing has been counted.
+   * The sum of a box that has not been validated. It returns NaN, and counts no access, if the caller must take
+   * the general path: the box is malformed, a page is not in the pool, or the pool's policy must hear of each
+   * access.
    */
   sum(lo: Point, hi: Point, column: number): number;
 }
 
 export const noQuickSum: QuickSum = { sum: () => Number.NaN };
 
-/** The kernel has a term for each of the 2^d corners. */
+/** The kernel's source has a term for each of the 2^d corners, so it is made only for so many dimensions. */
 const MOST_DIMENSIONS = 6;
 
 /** `geometry` has each axis's first coordinate, its last, and its stride. */
@@ -24,9 +26,10 @@ interface Corners extends QuickSum {
 }
 
 /**
- * Checks, clamps and sums a box in one stretch without a store, so that the processor fetches all
- * corners at once. The first `lengths` cells of each axis stand for the coordinates from `origins` on.
- * Each kind of caller has a kernel of its own `name`, since V8 optimizes one for the arrays that it meets.
+ * Makes a `QuickSum` that checks, clamps and sums a box without writing to memory in between, so that the
+ * processor fetches all corners at once. The first `lengths` cells of each axis stand for the coordinates from
+ * `origins` on. Each kind of caller gives its own `name` and so gets its own copy, because V8 optimizes a
+ * function for the kinds of array that it has been given.
  */
 export function cornerKernel(
   name: string,

@@ -92,7 +92,7 @@ export abstract class DenseCube {
     }
   }
 
-  /** @internal A shorter way to sums, where the first `lengths` cells of each axis are the coordinates from `origins` on. */
+  /** @internal The fast path for sums, if this kind of cube has one. See `cornerKernel` for the arguments. */
   quickSum(_name: string, _origins: Point, _lengths: Point): QuickSum {
     return noQuickSum;
   }

@@ -44,7 +44,7 @@ type Kernel = (
 
 const accumulate: Kernel = (block, from, to, carry, start, ring) => {
   if (ring <= SHORT_RING) {
-    // A total that comes round so soon is kept in a register, rather than waited for in memory.
+    // In so short a ring, each addition would wait for the last one's store. A local variable avoids that.
     for (let lane = 0; lane < ring; lane++) {
       let total = carry[(start + lane) % ring];
       for (let next = from + lane; next < to; next += ring) block[next] = total += block[next];
@@ -54,7 +54,7 @@ const accumulate: Kernel = (block, from, to, carry, start, ring) => {
   }
   for (let next = from, at = start; next < to; at = 0) {
     const end = Math.min(to, next + ring - at);
-    // Four at a time share V8's checks of the two arrays.
+    // Unrolled by four, so that V8 checks the two arrays once for four additions.
     for (; next + 3 < end; next = (next + 4) | 0, at = (at + 4) | 0) {
       carry[at] = block[next] += carry[at];
       carry[at + 1] = block[next + 1] += carry[at + 1];

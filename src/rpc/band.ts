@@ -43,7 +43,7 @@ export class Band {
     return this.length > 0;
   }
 
-  /** Cells to RP values: prefix sums that start again in every box. */
+  /** Turns cells into RP values, which are prefix sums that start again in every box. */
   accumulate(values: Float64Array): void {
     this.#eachPlane((at, plane, offset) => {
       for (let next = at; offset > 0 && next < at + plane; next++) values[next] += values[next - plane];
@@ -58,8 +58,9 @@ export class Band {
   }
 
   /**
-   * What prefix sums hold beyond their RP values, to overlay values. A query adds up the overlay over
-   * every choice of anchor or own coordinate, so taking the anchor off, axis by axis, inverts that.
+   * Turns the differences between prefix sums and RP values into overlay values. A query adds up the overlay at
+   * every point that has, on each axis, either the anchor's coordinate or its own. Subtracting the anchor's
+   * value, axis by axis, is the inverse of that.
    */
   subtractAnchors(values: Float64Array): void {
     this.#eachPlane((at, plane, offset) => {

@@ -47,7 +47,7 @@ export class BoxGrid {
     return this.#rank(point, this.paddedCells);
   }
 
-  /** For a point that is at its box's anchor on at least one axis. */
+  /** A point's index in the overlay. The point must have its anchor's coordinate on at least one axis. */
   overlayCell(point: Int32Array): number {
     let before = 0;
     let within = 0;

@@ -8,9 +8,9 @@ import { GATHERED, scanKernel, sumKernel, type Walker, type WalkKernel } from '.
 export const MAX_HEIGHT = 32;
 
 /**
- * The walk that both trees answer boxes with: a disjoint entry is skipped, a contained one gives its
- * totals, and only one that the box cuts is entered. A node is finished before the next is accessed,
- * so the walk works in a pool of one page.
+ * Answers a box from a Δ-tree or a Cubetree: a disjoint entry is skipped, a contained one gives its totals, and
+ * only one that the box cuts is entered. A node is finished before the next is accessed, so the walk works in a
+ * pool of one page.
  */
 export class BoxWalk implements Walker {
   readonly file: PageFile;

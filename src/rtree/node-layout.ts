@@ -10,7 +10,7 @@ export interface NodeShape extends CellShape {
   readonly narrow: boolean;
 }
 
-/** Where a node's header has them, in 16-bit units. */
+/** The offsets of a node's level and of its number of entries, in 16-bit units. */
 export const [LEVEL_AT, COUNT_AT] = [2, 3];
 export const MIN_DIRECTORY_ENTRIES = 4;
 /** A mean position is stored as a fraction of its entry's extent, in this many parts. */
@@ -36,7 +36,7 @@ export class NodeLayout implements NodeShape {
   readonly directoryCapacity: number;
   /** Coordinates in a word. */
   readonly perWord: number;
-  /** Tells this layout from every other. */
+  /** The numbers that determine this layout, under which its kernels are cached. */
   readonly key: readonly number[];
   readonly #points: number;
   readonly #magnitudes: number;

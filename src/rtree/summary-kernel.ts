@@ -16,7 +16,7 @@ export interface Summary {
 
 export type SummaryKernel = (memory: PageMemory, node: number, into: Summary) => void;
 
-/** Sums up a node in one pass. */
+/** Makes the function that computes a node's box, totals and means in one pass over its entries. */
 export function summaryKernel(layout: NodeLayout): SummaryKernel {
   return kernel(
     ANY_MEMORY,
@@ -41,7 +41,7 @@ function source(layout: NodeLayout, leaf: boolean): string {
     leaf ? `Math.abs(f64[value + ${c}])` : `f64[node + ${layout.magnitudes(0) + c} + slot * ${weighed}]`;
   const part = (a: number, m: number): string =>
     `u16[4 * node + ${layout.means(0) + m} + slot * ${weighed * dimensions}] * ${1 / MEAN_PARTS} * (to${a} - from${a})`;
-  // The bounds are kept by masks, since Math.min would branch at random.
+  // The bounds are updated with bit masks, since the branch in Math.min would be mispredicted on random data.
   return `
     let at = node * ${layout.perWord} + ${leaf ? layout.points(0) : layout.bounds(0)};
     ${axes((a) => `const origin${a} = ${layout.coordinate(a)}; let lo${a} = origin${a}, hi${a} = origin${a};`)}

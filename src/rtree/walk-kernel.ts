@@ -17,7 +17,10 @@ export interface Walker {
 /** A scan hands on its entries once it has gathered so many. */
 export const GATHERED = 256;
 
-/** The box must not be empty. `selected` is a column for a sum, and a bit set of axes for a scan. NaN if the pages form no tree. */
+/**
+ * Walks a tree for a box that is not empty. `selected` is a column for a sum, and a bit set of axes for a scan.
+ * It returns NaN if the pages are damaged and form no tree.
+ */
 export type WalkKernel = (
   walker: Walker,
   root: number,
@@ -26,13 +29,20 @@ export type WalkKernel = (
   selected: number,
 ) => number;
 
-/** The box cuts the nodes that a walk reads, so a branch on any one entry would often be guessed wrong. There is none. */
+/**
+ * Makes the walk that sums a column. It reads only nodes that the box cuts, where a branch on whether an entry is
+ * inside would often be mispredicted. So it multiplies each value by that outcome instead.
+ */
 export function sumKernel(memory: PageMemory, layout: NodeLayout): WalkKernel {
   const add = 'total += inside * f64[(value + selected) | 0];';
   return kernel(memory, 'sum', layout.key, () => source(layout, { onPoint: add, onEntry: add }));
 }
 
-/** Each entry is copied, and kept by counting it. A contained one is kept only if it has one coordinate on each selected axis. */
+/**
+ * Makes the walk that gathers entries into a block. To avoid a branch, it copies every entry, and advances past
+ * only those that it keeps. It keeps a directory entry that the box contains and that has a single coordinate on
+ * each selected axis.
+ */
 export function scanKernel(memory: PageMemory, layout: NodeLayout): WalkKernel {
   return kernel(memory, 'scan', layout.key, () => {
     const { dimensions, columns } = layout;

@@ -4,6 +4,7 @@ import type { FileHandle } from '../pager/file-system.js';
 import { CellSort, TableCursor } from './radix-sort.js';
 import { RunFile, type Runs } from './run-file.js';
 
+/** The memory for one sorted run, unless the caller gives another size. */
 export const RUN_BYTES = 32 * 2 ** 20;
 
 /** The most cells that a table and its sort hold in `bytes`. A power of two, as tables grow by doubling. */

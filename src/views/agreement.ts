@@ -6,7 +6,10 @@ import type { Scratch } from '../pager/scratch.js';
 import { corrupt } from '../util/errors.js';
 import type { View } from './view.js';
 
-/** Checks that each view has the same histogram of its first `columns` as the finest on each of its dimensions, by a checksum. */
+/**
+ * Checks each view against the finest, which comes first. On each of its dimensions, the two must have the same
+ * histogram of the first `columns` columns. Checksums stand in for the histograms, to keep memory flat.
+ */
 export function checkViewsAgree(
   views: readonly View[],
   columns: number,
@@ -51,7 +54,10 @@ export function checkExtremesAgree(
   if (new Set(found).size > 1) throw corrupt(path, 'its views have different extremes');
 }
 
-/** Each value counts an odd number of times that its coordinate decides, modulo 2^32, so grouping changes nothing. */
+/**
+ * Adds each value times an odd weight that depends only on its coordinate, modulo 2^32. That is linear in the
+ * values, so a view gets the same checksum however its cells are grouped.
+ */
 function addChecksums(
   { points, values, size, dimensions, columns: stride }: CellBlock,
   columns: number,

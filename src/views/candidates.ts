@@ -50,7 +50,10 @@ export function candidatesFor(axes: readonly number[], facts: PartFacts, sizes: 
   ];
 }
 
-/** As many as the finest view takes, less what the view's denser points save, plus what its larger sums add. */
+/**
+ * Estimates the bits that a tree takes for each point. It starts from the finest view's, takes off what denser
+ * coordinates save, and adds what larger sums cost.
+ */
 function bitsPerPoint(
   axes: readonly number[],
   points: number,

@@ -74,7 +74,7 @@ export class DenseView extends PlacedView {
   }
 }
 
-/** Cells on their way into or out of an array. */
+/** A cursor that translates another's coordinates, as between an array's indexes and a cube's coordinates. */
 export class MovedCells implements CellCursor {
   readonly point: Int32Array;
   readonly values: Float64Array;

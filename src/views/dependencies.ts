@@ -9,8 +9,9 @@ export const MAX_PLACES = 65_536;
 const FEWEST_CELLS = 4096;
 /** A dimension is looked up only if each of its values has about so few runs of places, which a filter can prune by. */
 const RUNS_PER_VALUE = 4;
-/** A table that only closes gaps or reorders needs so many cells for each entry. Gaps must be this share of the range. */
+/** A lookup that only closes gaps or reorders values pays for itself if there are so many cells for each entry. */
 const CELLS_PER_PLACE = 8;
+/** Gaps are closed only if they take more than this share of an axis's range. */
 const GAP_SHARE = 0.1;
 
 /** The values of one dimension, and the other dimensions that have so far followed from it. */
@@ -24,7 +25,10 @@ interface Candidate {
   followers: number[];
 }
 
-/** Finds, in one pass and exactly, each dimension's values and which dimensions follow from which. */
+/**
+ * Finds, in one pass and exactly, each dimension's values and its functional dependencies. A nation follows from
+ * a city, for example, if no city occurs with two nations.
+ */
 export class DependencyFinder {
   readonly #dimensions: number;
   #candidates: Candidate[];
@@ -49,7 +53,10 @@ export class DependencyFinder {
     );
   }
 
-  /** Filters on a date are mostly ranges, so its places stay in order. Those on a category seldom are. */
+  /**
+   * The lookups that are worth storing. A date's places stay in order, because filters on it are mostly ranges.
+   * Those of other dimensions may be reordered.
+   */
   lookups(types: readonly ('date' | 'category' | 'integer' | 'number')[]): Lookup[] {
     if (this.#cells < FEWEST_CELLS) return [];
     const sizes = Array.from({ length: this.#dimensions }, () => Number.POSITIVE_INFINITY);
@@ -126,7 +133,7 @@ function countValues({ axis, values, counts }: Candidate, { points, dimensions, 
   return true;
 }
 
-/** `countValues`, which also drops the dimensions that do not follow. */
+/** Does what `countValues` does, and drops each follower that has two values for one value of the candidate. */
 function observe(candidate: Candidate, { points, dimensions, size }: CellBlock): boolean {
   const { axis, values, counts } = candidate;
   let { followers, firstPoints } = candidate;

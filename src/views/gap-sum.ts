@@ -35,7 +35,10 @@ export class GapSum implements QuickSum {
   }
 }
 
-/** `countBelow`, with a guess first: apart from the strays, the coordinates tend to follow one another. */
+/**
+ * `countBelow`, which first tries to avoid the search: apart from a few strays, the coordinates tend to be
+ * consecutive, so a place can be guessed from the middle one.
+ */
 function placeOf(coordinates: Int32Array, coordinate: number): number {
   const middle = coordinates.length >> 1;
   const guess = middle + coordinate - coordinates[middle];

@@ -14,9 +14,12 @@ export interface Mapping {
   coordinateOf(place: number): number;
   /** Adds the places whose coordinates are from `lo` to `hi`, as spans that do not overlap. */
   addPlaces(lo: number, hi: number, into: SpanList): void;
-  /** Rewrites one axis of a block. */
+  /** Replaces the places on one axis of a block by their coordinates. */
   toCoordinates(block: CellBlock, axis: number): void;
-  /** The other way, for an axis's own dimension. */
+  /**
+   * The inverse of `toCoordinates`. It works only for an axis's own dimension, where no two places share a
+   * coordinate.
+   */
   toPlaces(block: CellBlock, axis: number): void;
 }
 

@@ -6,6 +6,7 @@ import type { Places } from './places.js';
 import { TreeView } from './tree-view.js';
 import type { ViewRecord } from './view.js';
 
+/** Opens a stored view as its kind. `signed` says that cells may cancel, which a `DenseView` needs to know. */
 export function openView(
   file: PageFile,
   record: ViewRecord,

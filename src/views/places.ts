@@ -10,7 +10,8 @@ export interface Lookup {
 }
 
 /**
- * How the views of one part number each dimension's values. Views hold places, not coordinates.
+ * How the views of one part number each dimension's values. A view stores a value's place rather than its
+ * coordinate, so that gaps can be closed and related values can lie together.
  *
  * 1. A dimension with a lookup onto itself has the places of that table. Any other has those of its extent.
  * 2. A dimension that has a lookup from another follows from it, as a nation does from its city. A view that

@@ -5,7 +5,7 @@ import { denseCost, treeCost } from './view.js';
 
 /** Each view costs a pass over its parent when the part is written, and a line in the manifest. */
 export const MOST_VIEWS = 64;
-/** By the number of its filters, how likely a question is. With more than these, the finest view prunes well enough. */
+/** How likely a question is to have 0, 1, 2, 3 or 4 filters. Under more, the finest view prunes well enough. */
 const LIKELIHOODS = [0.1, 0.3, 0.35, 0.15, 0.1];
 /** What any question costs, whatever serves it: for the call, and for each group of its result. */
 const CALL_COST = 1000;
@@ -60,7 +60,8 @@ export function chooseViews(
   };
   const queue = allCandidates(facts, sizes, questions).map((view) => ({ view, gain: gainOf(view) }));
   const chosen: Candidate[] = [];
-  // Gains only fall as views are taken, so one that is still the best when worked out again is the best.
+  // Taking a view can only lower the gains of the others. So only the leader's gain is recomputed, and if it has
+  // not fallen, that view is still the best.
   for (let left = budget; queue.length > 0 && chosen.length < MOST_VIEWS; ) {
     const best = queue.sort((a, b) => a.gain - b.gain)[queue.length - 1];
     if (best.gain < LEAST_GAIN) break;
@@ -108,7 +109,7 @@ function costOf(
   return CALL_COST + GROUP_COST * groups + reading;
 }
 
-/** Each choice of so many dimensions is as likely as any other. */
+/** The workload that views are chosen for. All sets of dimensions of one size are taken to be equally likely. */
 function questionsOf({ places, finest }: PartFacts): Question[] {
   const count = places.extents.length;
   const widest = Math.min(count, LIKELIHOODS.length);

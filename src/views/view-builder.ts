@@ -17,7 +17,10 @@ export class ViewBuilder {
   readonly #facts: PartFacts;
   readonly #shape: CellShape;
   readonly #dense: boolean;
-  /** Undefined before the first block, and for a view that is too large. That is read again, on its own. */
+  /**
+   * Undefined before the first block, and for a view that is too large for memory. `write` reads the parent again
+   * for such a view.
+   */
   #table: DenseTable | CellTable | undefined;
   #tooLarge: boolean;
 

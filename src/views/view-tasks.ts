@@ -25,7 +25,7 @@ export interface BuildContext {
   readonly file: PageFile;
   readonly id: number;
   readonly scratch: Scratch;
-  /** Whether someone waits for the part, so that it may take a second processor. */
+  /** Whether a caller is waiting for the part, in which case the build may use a second thread. */
   readonly urgent: boolean;
   /** Throws to stop the build. */
   readonly onProgress: (progress: Progress) => void;
@@ -83,7 +83,7 @@ export function writeViews(
     .sort((a, b) => a.firstPage - b.firstPage);
 }
 
-/** The work of a helper thread. */
+/** Writes a task's views to its scratch file. A helper thread runs this, and `appendViews` copies the result. */
 export function writeViewsAside(
   fs: FileSystem,
   { part, facts, plan, output }: ViewTask,
@@ -119,7 +119,7 @@ function appendViews(
   return records.map((record) => ({ ...record, firstPage: record.firstPage + shift }));
 }
 
-/** Two plans of about equal work. A view stays with the one that it will be made from. */
+/** Splits a plan into two of about equal work, one for each thread. A view goes with its smallest parent. */
 function halve({ kept, chosen, budget }: ViewPlan, cells: number): ViewPlan[] {
   const halves = [0, 1].map(() => ({ views: [] as Candidate[], work: 0 }));
   for (const view of [...kept, ...chosen].sort((a, b) => b.points - a.points)) {

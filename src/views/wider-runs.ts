@@ -1,7 +1,7 @@
 import type { GroupRuns, WiderBins } from '../cells/grouping.js';
 import { type Mapping, TableMapping } from './mappings.js';
 
-/** A tree's scan has room for the runs of so many places. */
+/** A tree's scan keeps a table with an entry for each place, and its workspace has room for so many on each axis. */
 const MOST_PLACES = 65_536;
 
 const known = new WeakMap<Mapping, WeakMap<WiderBins, GroupRuns | undefined>>();

@@ -13,7 +13,7 @@ const SIDE = 512;
 const [PAGE_BYTES, CELLS_PER_PAGE] = [600, 74];
 const POOL_BYTES = 16 * 2 ** 20;
 const AXES = ['x', 'y', 'z'];
-/** Their corners take many times the pool, so nearly every access is a read. */
+/** The pages of these boxes' corners would fill the pool many times over, so nearly every access is a read. */
 const BOXES = randomBoxes({ lo: [0, 0, 0], hi: [SIDE - 1, SIDE - 1, SIDE - 1] }, 30_000);
 
 /** Chun and Lee's 512³ cube of 1.1 GB: building it, and querying it through a 16 MiB pool. */

@@ -8,7 +8,7 @@ import { runDuck, runImport } from '../processes.js';
 import { compare, compareBytes, type Result } from '../results.js';
 import { generateSql, PARTS_CUBE, SALES_CUBE, starQuestions, tableSql } from '../star-schema.js';
 
-/** Shape 3.1 has only 50 different questions. */
+/** The timed rounds are few because no question is asked twice, and shape 3.1 has only 50 different ones. */
 const [WARM_UP, ROUNDS] = [200, 30];
 
 /** The Star Schema Benchmark's queries on two cubes, beside DuckDB's flat table. */

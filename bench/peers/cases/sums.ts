@@ -128,7 +128,7 @@ async function checkedPeers(
   };
 }
 
-/** The floor: prefix sums with a border of zeros in one array, and no pages, checks, counters or clamping. */
+/** The least that a range sum can cost: prefix sums in one array, with no pages, checks, counters or clamping. */
 function barePrefixSums(extent: Box, cells: readonly number[][]): (lo: number[], hi: number[]) => number {
   const [days, hours, bins] = extent.hi.map((last, axis) => last - extent.lo[axis] + 2);
   const [day0, hour0, bin0] = extent.lo;

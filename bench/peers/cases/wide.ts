@@ -10,7 +10,7 @@ import { runDuck, runImport, type Usage } from '../processes.js';
 import { median } from '../race.js';
 import { compare, compareBytes, type Result } from '../results.js';
 
-/** By the number of filters, less one. */
+/** How many filters a histogram has. */
 const FILTERS = [1, 2, 3, 4];
 const QUESTIONS = 500;
 

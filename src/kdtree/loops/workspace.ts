@@ -31,7 +31,10 @@ export const END = SUMS + 2 ** 23;
  * modulo 2^32. `rows` is how many the leaf has, and `count` how many of them `KEPT` lists.
  */
 export interface LeafLoops {
-  /** Sets the mask's bit for each row whose number is from 0 to `range`, or with `first` 0 clears it for each other. Returns 0 if none is left. */
+  /**
+   * Tests whether each row's number is from 0 to `range`. With `first` 1 the outcomes become the mask, and with 0
+   * they narrow it. Returns 0 if no row is left.
+   */
   keepBetween(
     start: number,
     width: number,
@@ -42,7 +45,10 @@ export interface LeafLoops {
   ): number;
   /** Lists the rows of the mask, or with `all` 1 every row, and returns how many. */
   listKept(rows: number, all: number): number;
-  /** Narrows the list to the rows whose number has a 1 in the bytes at `flags`. Numbers from `last` up have the last. */
+  /**
+   * Keeps the listed rows whose number indexes a 1 in the bytes at `flags`. A number above `last` counts as
+   * `last`.
+   */
   keepFlagged(
     start: number,
     width: number,
@@ -71,13 +77,18 @@ export interface LeafLoops {
     last: number,
     keep: number,
   ): void;
-  /** Adds each listed row's number, or double, to the double at `sums` plus its slot. No slot counts as above `last`. */
+  /**
+   * Adds each listed row's value to the double at `sums` plus its slot. A slot above `last` counts as `last`, so
+   * that a damaged page cannot cause a write outside the sums.
+   */
   addColumn(start: number, width: number, offset: number, count: number, sums: number, last: number): void;
   /** `addColumn` for two neighbouring columns at once, whose numbers `addDigits` has put into two areas. */
   addPairs(firsts: number, seconds: number, count: number, sums: number, last: number): void;
+  /** The sum of the listed rows' values. */
   totalOf(start: number, width: number, offset: number, count: number): number;
 }
 
+/** The buffer, typed views of its areas, and the loops that work in it, either SIMD or plain. */
 export class Workspace {
   readonly loops: LeafLoops;
   readonly bytes: DataView;
