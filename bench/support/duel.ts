@@ -16,8 +16,7 @@ export interface Question {
 export interface Outcome {
   readonly ours: number;
   readonly theirs: number;
-  readonly asked: number;
-  /** How many of them DuckDB answered sooner. */
+  /** How many of the questions DuckDB answered sooner. */
   readonly lost: number;
 }
 
@@ -77,11 +76,11 @@ export async function duel(duck: Duck, questions: readonly Question[]): Promise<
     const ofKind = (times: number[]): number[] => times.filter((_, at) => questions[at].kind === kind);
     const [best] = theirs.map(ofKind).sort((a, b) => mean(a) - mean(b));
     const lost = ofKind(ours).filter((time, at) => time > best[at]).length;
-    outcomes.set(kind, { ours: mean(ofKind(ours)), theirs: mean(best), asked: best.length, lost });
+    outcomes.set(kind, { ours: mean(ofKind(ours)), theirs: mean(best), lost });
   }
   return outcomes;
 }
 
-function mean(values: readonly number[]): number {
+export function mean(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + value, 0) / values.length;
 }

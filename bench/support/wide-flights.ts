@@ -21,7 +21,7 @@ export const WIDE_DIMENSIONS = {
   destination: { spec: 'destination', sql: 'destination::airport' },
 } satisfies Record<string, FlightDimension>;
 
-export type WideName = keyof typeof WIDE_DIMENSIONS;
+type WideName = keyof typeof WIDE_DIMENSIONS;
 export const WIDE_NAMES = Object.keys(WIDE_DIMENSIONS) as WideName[];
 
 export function wideImport(names: readonly WideName[]): { dimensions: string[]; measures: string[] } {

@@ -27,7 +27,7 @@ export function axesOf(mask: number): number[] {
 }
 
 /** The most points that a group-by can have: the product of its sides. */
-export function cardinality(groupBy: GroupBy, sides: ArrayLike<number>): number {
+function cardinality(groupBy: GroupBy, sides: ArrayLike<number>): number {
   return groupBy.reduce((points, axis) => points * sides[axis], 1);
 }
 

@@ -2,6 +2,7 @@ import { ALL, MISSING } from '../cells/box.js';
 import { type CellCursor, type CellShape, comparePoints, MergedCells } from '../cells/cells.js';
 import type { PageFile } from '../pager/page-file.js';
 import { withScratch } from '../pager/scratch.js';
+import { EMPTY_TREE } from '../rtree/check-tree.js';
 import { RUN_BYTES } from '../sort/cell-sorter.js';
 import { RunFile } from '../sort/run-file.js';
 import { CubeError } from '../util/errors.js';
@@ -33,7 +34,7 @@ export interface MergePackTimes {
 }
 
 export function emptyState(plan: readonly TreePlan[], { dimensions, columns }: CellShape): CubetreesState {
-  const empty = { firstPage: 0, root: -1, height: 0, size: 0 };
+  const empty = { firstPage: 0, ...EMPTY_TREE };
   const trees = plan.map((tree) => ({ ...tree, ...empty, sizes: tree.groupBys.map(() => 0) }));
   return { dimensions, columns, trees, lo: Array(dimensions).fill(MISSING), hi: Array(dimensions).fill(ALL) };
 }

@@ -4,7 +4,7 @@ import { type CellVisitor, checkColumn, readValues } from '../cells/cells.js';
 import { Region } from '../cells/region.js';
 import type { PageFile } from '../pager/page-file.js';
 import { BoxWalk } from '../rtree/box-walk.js';
-import { checkTree, type TreeRoot } from '../rtree/check-tree.js';
+import { checkTree, EMPTY_TREE, type TreeRoot } from '../rtree/check-tree.js';
 import { Entry } from '../rtree/entry.js';
 import { NodeLayout } from '../rtree/node-layout.js';
 import { corrupt } from '../util/errors.js';
@@ -23,7 +23,6 @@ export type DeltaShape = ({ readonly sides: ArrayLike<number> } | { readonly dim
   readonly summed?: number;
 };
 
-const EMPTY: TreeRoot = { root: -1, height: 0, size: 0 };
 /** Packing a cell is about so many times faster than inserting one, which tells `absorb` when to rebuild the tree. */
 const PACKING_GAIN = 4;
 const FEWEST_PACKED = 256;
@@ -51,7 +50,7 @@ export class DeltaTree {
   #estimator: Estimator | undefined;
 
   /** Starts a tree in an empty file, or opens one from its `state`. Sides up to 32,768 get 16-bit coordinates. */
-  constructor(file: PageFile, shape: DeltaShape, state: TreeRoot = EMPTY) {
+  constructor(file: PageFile, shape: DeltaShape, state: TreeRoot = EMPTY_TREE) {
     this.#sides = 'sides' in shape ? checkSides(shape.sides) : undefined;
     const dimensions =
       'sides' in shape ? shape.sides.length : checkCount('dimensions', shape.dimensions, MAX_DIMENSIONS);

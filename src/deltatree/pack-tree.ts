@@ -1,6 +1,6 @@
 import type { CellTable } from '../cells/cell-table.js';
 import type { PageFile } from '../pager/page-file.js';
-import type { TreeRoot } from '../rtree/check-tree.js';
+import { EMPTY_TREE, type TreeRoot } from '../rtree/check-tree.js';
 import { Entry } from '../rtree/entry.js';
 import { type NodeLayout, setHeader } from '../rtree/node-layout.js';
 
@@ -13,7 +13,7 @@ const SAMPLE = 32;
  * children. Equal groups are at least half full, which is more than an R*-tree asks.
  */
 export function packTree(file: PageFile, layout: NodeLayout, table: CellTable): TreeRoot {
-  if (table.size === 0) return { root: -1, height: 0, size: 0 };
+  if (table.size === 0) return EMPTY_TREE;
   const packer = new TreePacker(file, layout, table);
   let level = 0;
   while (packer.room(level) < table.size) level++;

@@ -1,3 +1,4 @@
+import { BLOCK_CELLS } from '../cells/blocks.js';
 import { type Point, product, stepPoint } from '../cells/box.js';
 import type { CellCursor } from '../cells/cells.js';
 import type { PageFile } from '../pager/page-file.js';
@@ -15,9 +16,6 @@ interface Placement {
   /** @internal Whether the sums are kept in 32 bits, which they must fit. */
   readonly narrow?: boolean;
 }
-
-/** Cells in a block of a build or a scan: few enough to stay in the processor's cache. */
-const BLOCK_CELLS = 2048;
 
 /**
  * The prefix-sum cube (PC) of Ho et al.: each cell holds the sum of all cells at or below it on every

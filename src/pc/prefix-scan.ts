@@ -33,7 +33,7 @@ export class PrefixScan {
 }
 
 /** Combines `block[from..to)` with the previous hyperplane, a ring of `ring` doubles entered at `at`. */
-type Kernel = (
+type ScanStep = (
   block: Float64Array,
   from: number,
   to: number,
@@ -42,7 +42,7 @@ type Kernel = (
   ring: number,
 ) => void;
 
-const accumulate: Kernel = (block, from, to, carry, start, ring) => {
+const accumulate: ScanStep = (block, from, to, carry, start, ring) => {
   if (ring <= SHORT_RING) {
     // In so short a ring, each addition would wait for the last one's store. A local variable avoids that.
     for (let lane = 0; lane < ring; lane++) {
@@ -65,7 +65,7 @@ const accumulate: Kernel = (block, from, to, carry, start, ring) => {
   }
 };
 
-const difference: Kernel = (block, from, to, carry, start, ring) => {
+const difference: ScanStep = (block, from, to, carry, start, ring) => {
   for (let next = from, at = start; next < to; next++) {
     const total = block[next];
     block[next] = total - carry[at];
@@ -91,7 +91,7 @@ class AxisScan {
     this.#spill = plane > window ? scratch.create() : undefined;
   }
 
-  run(block: Float64Array, length: number, kernel: Kernel): void {
+  run(block: Float64Array, length: number, step: ScanStep): void {
     const carry = this.#carry;
     for (let from = 0; from < length; ) {
       const inPlane = this.#position % this.#plane;
@@ -103,7 +103,7 @@ class AxisScan {
       } else if (this.#position === 0) {
         for (let offset = 0; offset < carry.length; offset++) carry[offset] = 0;
       }
-      kernel(block, from, (from + count) | 0, carry, at | 0, carry.length);
+      step(block, from, (from + count) | 0, carry, at | 0, carry.length);
       from = (from + count) | 0;
       this.#position = (this.#position + count) % this.#period;
     }

@@ -2,7 +2,7 @@ import { product, stepPoint } from '../cells/box.js';
 import { CubeError, showBytes } from '../util/errors.js';
 import type { BoxGrid } from './box-grid.js';
 
-export const MAX_BAND_BYTES = 2 ** 29;
+const MAX_BAND_BYTES = 2 ** 29;
 
 /** A run of cells along the last axis within one box, as offsets of doubles in the band. */
 export type RunVisitor = (start: number, length: number, onBorder: boolean) => void;

@@ -11,6 +11,8 @@ export interface TreeRoot {
   readonly size: number;
 }
 
+export const EMPTY_TREE: TreeRoot = { root: -1, height: 0, size: 0 };
+
 /**
  * Checks a tree's invariants, and returns how many pages it has.
  *

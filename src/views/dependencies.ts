@@ -4,7 +4,7 @@ import { Numbering } from '../cells/numbering.js';
 import type { Lookup } from './places.js';
 
 /** Lookups are read whole when a part is opened, so a dimension with more values than this has none. */
-export const MAX_PLACES = 65_536;
+const MAX_PLACES = 65_536;
 /** In fewer cells than this, one dimension follows from another by chance, and nothing is gained. */
 const FEWEST_CELLS = 4096;
 /** A dimension is looked up only if each of its values has about so few runs of places, which a filter can prune by. */

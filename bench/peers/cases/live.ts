@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Cube } from 'deltacube';
 import { importFiles } from 'deltacube/import';
 import { ask, openDuck, quote } from '../../support/duck.js';
-import { duel, freshQuestions, warmUp } from '../../support/duel.js';
+import { duel, freshQuestions, mean, warmUp } from '../../support/duel.js';
 import { FLIGHTS, isoDay } from '../../support/flights.js';
 import { Random } from '../../support/random.js';
 import {
@@ -85,10 +85,10 @@ export async function run(folder: string): Promise<Result[]> {
     ]);
     strictEqual(answers[at], JSON.stringify(await result.getRowsJS()));
   }
-  const mean = times.reduce((sum, time) => sum + time, 0) / times.length;
+  const average = mean(times);
   const slow = times.sort((a, b) => a - b)[Math.floor(0.99 * times.length)];
   return [
-    compare('six dimensions: a histogram under 1 filter while rows arrive', mean, { DuckDB }),
+    compare('six dimensions: a histogram under 1 filter while rows arrive', average, { DuckDB }),
     compare("the 99th percentile of those, beside the peer's mean", slow, { DuckDB }),
   ];
 }

@@ -22,7 +22,7 @@ export const SECONDS = FIRSTS + 4 * ROWS;
 /** A copy of the node that is being read. */
 export const PAGE = SECONDS + 4 * ROWS;
 /** The running query's tables: flags for its lists, and runs for its groups. */
-export const TABLES = PAGE + MAX_PAGE_SIZE + 64;
+const TABLES = PAGE + MAX_PAGE_SIZE + 64;
 export const SUMS = TABLES + 2 ** 22;
 export const END = SUMS + 2 ** 23;
 
