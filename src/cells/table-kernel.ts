@@ -15,7 +15,10 @@ export type TableKernel = (
   hashes: Int32Array,
 ) => number;
 
-/** `CellTable.add`, written out for one shape. It takes half the time of loops over the axes and the columns. */
+/**
+ * The loop of `CellTable.addAll`, written out for one shape. On two to five axes, it takes 30 to 40% less time
+ * than the same code with loops over the axes and the columns.
+ */
 export function tableKernel(dimensions: number, columns: number, summed: number): TableKernel {
   const axes = (part: (axis: number) => string, separator?: string): string =>
     unroll(dimensions, part, separator);

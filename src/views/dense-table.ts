@@ -76,7 +76,10 @@ export class DenseTable {
 
 type AddKernel = (table: DenseTable, block: CellBlock, axes: readonly number[]) => void;
 
-/** Written out for one shape, it takes half the time of a loop for each axis and each column. */
+/**
+ * The loop of `addAll`, written out for one shape. On two to five axes, it takes 15 to 50% less time than plain
+ * loops over one axis or column at a time, and the least is gained on arrays that outgrow the processor's cache.
+ */
 function addKernel(dimensions: number, columns: number, narrow: boolean): AddKernel {
   return kernel(
     ANY_MEMORY,
