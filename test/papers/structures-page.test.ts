@@ -1,14 +1,13 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { blocksOf, programOf } from '../package/examples.js';
 
-test('the examples in docs/structures.md print what the page says', () => {
-  const page = readFileSync('docs/structures.md', 'utf8');
-  const examples = [...page.matchAll(/```js\n(.*?)```\s*```text\n(.*?)```/gs)];
-  expect(examples).toHaveLength(page.match(/```js/g).length);
-  for (const [, code, printed] of examples) {
-    const args = ['--input-type=module', '--eval', code];
-    expect(execFileSync(process.execPath, args, { encoding: 'utf8' })).toBe(printed);
-  }
-  expect(new Set(page.match(/total \d+/g)).size).toBe(1);
+const PAGE = 'docs/structures.md';
+
+test('the examples in docs/structures.md return and print what the page says', () => {
+  const { source, checks } = programOf(PAGE);
+  const printed = blocksOf(PAGE, 'text').join('');
+  const output = execFileSync(process.execPath, ['--input-type=module'], { input: source, encoding: 'utf8' });
+  expect(output).toBe(`${printed}${checks}\n`);
+  expect(new Set(printed.match(/total \d+/g)).size).toBe(1);
 });
