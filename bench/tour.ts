@@ -121,11 +121,11 @@ async function askHistograms(cube: Cube): Promise<void> {
   const { bytes, baseCells, views } = cube.info();
   console.log(`  ${showBytes(bytes)}: ${counted(baseCells, 'cell')}, in ${counted(views.length, 'view')}`);
   printTable(
-    ['a histogram under', 'µs', 'µs in DuckDB', 'times as fast'],
+    ['a histogram under', 'µs in deltacube', 'µs in DuckDB', 'times as fast'],
     [...outcomes].map(([kind, { ours, theirs }]) => [
       kind,
-      ours.toFixed(0),
-      theirs.toFixed(0),
+      Math.round(ours).toLocaleString('en-US'),
+      Math.round(theirs).toLocaleString('en-US'),
       (theirs / ours).toFixed(1),
     ]),
   );
@@ -133,6 +133,9 @@ async function askHistograms(cube: Cube): Promise<void> {
 
 console.log('Flights of 2001 from the U.S. Bureau of Transportation Statistics, by way of vega-datasets.');
 console.log(describeMachine());
+console.log(
+  'A sum accesses pages of the base, which holds the totals, and of the Δ-tree of pending changes.',
+);
 
 await withTempFolder(async (folder) => {
   const path = join(folder, 'flights.cube');
