@@ -68,3 +68,22 @@ test.each([
 ])('the options %o are refused', (options, message) => {
   expect(refusal(() => Cube.memory(SCHEMA).transaction(fail, options))).toMatch(message);
 });
+
+test('a load is not left out for a position that an open transaction then undoes', async () => {
+  using cube = Cube.memory(SCHEMA);
+  const file = `${tempPath()}.csv`;
+  writeFileSync(file, 'day,customer,v\n2025-01-01,c,4\n');
+  for (const [position, load] of [
+    (options) => cube.load([rowOf(1, 'a', 1)], options),
+    (options) => importFiles(cube, file, options),
+  ].entries()) {
+    let loaded: Promise<unknown> | undefined;
+    const work = () => {
+      loaded = load(at(position));
+      throw new Error('undone');
+    };
+    expect(() => cube.transaction(work, at(position))).toThrow('undone');
+    await loaded;
+  }
+  expect([cube.sum('v'), cube.position('orders')]).toEqual([5, 1]);
+});

@@ -99,7 +99,7 @@ export class Transactions {
   /** One inside another undoes only its own part, and commits with the outermost. */
   transaction<T>(work: () => T, once?: Once): T | undefined {
     if (typeof work !== 'function' || types.isAsyncFunction(work)) throw notSynchronous();
-    if (!this.isDue(once)) return undefined;
+    if (once && !this.#isBeyond(once, this.position(once.source))) return undefined;
     const [size, positions, labels, magnitudes] = [
       this.#batch.size,
       this.#batch.positions.length,
@@ -133,10 +133,15 @@ export class Transactions {
     );
   }
 
-  /** Whether a write is to be applied: it has no position, or one beyond the stored one. */
+  /**
+   * Whether a load is to be applied: it has no position, or one beyond the stored one. A load is no part of an open
+   * transaction, whose own positions may yet be undone.
+   */
   isDue(once: Once | undefined): boolean {
-    if (!once) return true;
-    const stored = this.position(once.source);
+    return !once || this.#isBeyond(once, this.#snapshot.position(once.source));
+  }
+
+  #isBeyond(once: Once, stored: number | undefined): boolean {
     if (stored !== undefined) return stored < once.position;
     if (joinPositions(this.#snapshot.positions(), this.#batch.positions).length < MAX_SOURCES) return true;
     throw new CubeError(
