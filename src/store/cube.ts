@@ -5,6 +5,7 @@ import type {
   ExtremesName,
   Filter,
   FoundGroup,
+  Given,
   GivenRow,
   GroupOptions,
   Key,
@@ -71,7 +72,7 @@ export class Cube<S extends Schema = Schema> {
   static create<const S extends Schema>(
     path: string,
     schema: S,
-    options?: CreateOptions<S> | Omit<CreateOptions, 'views'>,
+    options?: CreateOptions<Given<S>> | Omit<CreateOptions, 'views'>,
   ): Cube<S> {
     return new Cube(Connection.create(path, schema, options));
   }
@@ -79,7 +80,7 @@ export class Cube<S extends Schema = Schema> {
   /** Makes a cube that has no files and takes no lock. It is gone once it is closed, unless `backup` has saved it. */
   static memory<const S extends Schema>(
     schema: S,
-    options?: CreateOptions<S> | Omit<CreateOptions, 'views'>,
+    options?: CreateOptions<Given<S>> | Omit<CreateOptions, 'views'>,
   ): Cube<S> {
     return new Cube(Connection.create('/(memory)', schema, options, memoryHost()));
   }
