@@ -69,27 +69,31 @@ export class LabelBlock {
     return this.#decoded[index];
   }
 
-  /** A copy in which the labels that are marked with 1 are erased. */
+  /** A copy in which the labels that are marked with 1 are erased. Queries wait for it, so it copies whole runs. */
   erase(marks: Uint8Array): LabelBlock {
     const { count, order } = this;
-    const lengthOf = (index: number): number =>
-      marks[index] === 1 ? 1 : this.#ends[index] - this.#start(index);
-    const textBytes = order.reduce((sum, index) => sum + lengthOf(index), 0);
-    const copy = new LabelBlock(Buffer.alloc(8 * count + 4 * Math.ceil(textBytes / 4)), count);
-    for (let index = 0, end = 0; index < count; index++) {
-      if (marks[index] === 1) copy.#text[end] = ERASED_BYTE;
-      else this.#text.copy(copy.#text, end, this.#start(index), this.#ends[index]);
-      end += lengthOf(index);
-      copy.#ends[index] = end;
-    }
-    const kept = order.filter((index) => marks[index] !== 1);
-    const before = 1 + kept.findLastIndex((index) => compareLabels(this.#decode(index), ERASED) < 0);
-    copy.order.set(kept.subarray(0, before));
-    copy.order.set(
-      order.filter((index) => marks[index] === 1),
-      before,
+    const erased: number[] = [];
+    for (let index = marks.indexOf(1); index >= 0 && index < count; index = marks.indexOf(1, index + 1))
+      erased.push(index);
+    const textBytes = erased.reduce(
+      (sum, index) => sum + 1 - (this.#ends[index] - this.#start(index)),
+      this.#textBytes,
     );
-    copy.order.set(kept.subarray(before), before + count - kept.length);
+    const copy = new LabelBlock(Buffer.alloc(8 * count + 4 * Math.ceil(textBytes / 4)), count);
+    let first = 0;
+    for (const index of erased) {
+      this.#copyRun(first, index, copy);
+      copy.#text[copy.#start(index)] = ERASED_BYTE;
+      copy.#ends[index] = copy.#start(index) + 1;
+      first = index + 1;
+    }
+    this.#copyRun(first, count, copy);
+    let kept = 0;
+    for (let rank = 0; rank < count; rank++) if (marks[order[rank]] !== 1) copy.order[kept++] = order[rank];
+    let before = kept;
+    while (before > 0 && compareLabels(this.#decode(copy.order[before - 1]), ERASED) >= 0) before--;
+    copy.order.copyWithin(before + erased.length, before, kept);
+    copy.order.set(erased, before);
     return copy;
   }
 
@@ -134,6 +138,14 @@ export class LabelBlock {
 
   #start(index: number): number {
     return index === 0 ? 0 : this.#ends[index - 1];
+  }
+
+  /** Copies the labels from `first` up to `end` into a block that has all the earlier ones. */
+  #copyRun(first: number, end: number, to: LabelBlock): void {
+    if (first === end) return;
+    const shift = to.#start(first) - this.#start(first);
+    this.#text.copy(to.#text, to.#start(first), this.#start(first), this.#ends[end - 1]);
+    for (let index = first; index < end; index++) to.#ends[index] = this.#ends[index] + shift;
   }
 
   #decode(index: number): string {

@@ -35,7 +35,7 @@ function listOf<T>(
   return Object.freeze(Array.from(list, (item) => Object.freeze(normalize(item))));
 }
 
-function normalizeDimension(spec: unknown): DimensionSpec {
+export function normalizeDimension(spec: unknown): DimensionSpec {
   checkFields(spec, ['name', 'type', 'step', 'unit', 'timeZone'], 'a dimension');
   const name = checkName(spec.name, 'dimension');
   const what = `dimension ${show(name)}`;
@@ -64,7 +64,7 @@ function normalizeDimension(spec: unknown): DimensionSpec {
   return { name, type, step };
 }
 
-function normalizeMeasure(spec: unknown): MeasureSpec {
+export function normalizeMeasure(spec: unknown): MeasureSpec {
   checkFields(spec, ['name', 'decimals', 'extremes', 'wide'], 'a measure');
   const name = checkName(spec.name, 'measure');
   const { decimals = 0 } = spec;

@@ -88,3 +88,21 @@ test.each([
   expect(await rejection(cube.alter(change))).toMatch(message);
   expect(cube.info().schema).toBe(schema);
 });
+
+test('an alter that waits for its turn makes the change that it was called with', async () => {
+  using cube = Cube.memory(SCHEMA);
+  const measure = { name: '' };
+  const change = { add: { measures: [measure] } };
+  await Promise.all(['x', 'y', 'z'].map((name) => Object.assign(measure, { name }) && cube.alter(change)));
+  expect(cube.info().schema.measures.map(({ name }) => name)).toEqual(['v', 'x', 'y', 'z']);
+});
+
+test('an alter that cannot remove the old files tells onError', async () => {
+  const host = new SimulatedHost();
+  const heard = [];
+  const cube = host.create(SCHEMA, { onError: ({ message }) => heard.push(message) });
+  cube.add(rowOf(1, 'a'));
+  host.fs.before = ({ kind, path }) => (kind === 'remove' && path.includes('log') ? 'fail' : undefined);
+  await host.finish(cube.alter({ drop: ['customer'] }));
+  expect(heard).toEqual([expect.stringMatching(/old files still hold what it removed/)]);
+});

@@ -1,4 +1,5 @@
 import { cpSync } from 'node:fs';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Cube } from '../../src/index.js';
 import { SimulatedHost } from '../durability/support/simulated-host.js';
@@ -140,7 +141,9 @@ test('a delete that cannot remove the old files says so', async () => {
   const cube = host.create(SCHEMA);
   cube.add(rowOf(1, 'a'));
   host.fs.before = ({ kind, path }) => (kind === 'remove' && path.includes('log') ? 'fail' : undefined);
-  expect(await rejection(host.finish(cube.delete({ customer: 'a' })))).toMatch(/old files still hold them/);
+  expect(await rejection(host.finish(cube.delete({ customer: 'a' })))).toMatch(
+    /old files still hold what it removed/,
+  );
   expect(cube.count()).toBe(0);
 });
 
@@ -153,4 +156,41 @@ test.each(LAYOUTS)('a %s cube of format 1 takes a delete and an alter', async (l
   await cube.alter({ drop: ['price'] });
   cube.verify();
   expect(cube.groupBy(['région'])).toEqual(rest);
+});
+
+class AllButB {
+  gte = 'a';
+  get not() {
+    return 'b';
+  }
+}
+const inheriting = (inherited, own) => Object.assign(Object.create(inherited), own);
+
+test.each([
+  ['condition', inheriting({ customer: 'a' }, { day: '2025' })],
+  ['bound', { customer: inheriting({ lt: 'b' }, { gte: 'a' }) }],
+  ['getter', { customer: new AllButB() }],
+])('a delete removes the rows that a query counts, by a filter with an inherited %s', async (_, where) => {
+  using cube = Cube.memory(SCHEMA);
+  cube.add(rowOf(1, 'a', 1));
+  cube.add(rowOf(1, 'b', 2));
+  expect([cube.count(where), await cube.delete(where), totalsOf(cube)]).toEqual([1, 1, { b: 2 }]);
+});
+
+test('erasing labels at random, again and again, leaves the others in their order', async () => {
+  const label = fc.string({ unit: fc.constantFrom('a', 'b', 'é', '\ufffd', '😀'), maxLength: 3 });
+  const rounds = fc.array(fc.tuple(fc.array(label), fc.array(label, { minLength: 1 })), { maxLength: 4 });
+  const erases = fc.asyncProperty(rounds, async (history) => {
+    using cube = Cube.memory(SCHEMA);
+    let left = [];
+    for (const [added, erased] of history) {
+      for (const customer of added) cube.add(rowOf(1, customer));
+      await cube.delete({ customer: erased });
+      left = [...new Set([...left, ...added])].filter((customer) => !erased.includes(customer));
+      left.sort((a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b)));
+      cube.verify();
+      expect(cube.groupBy(['customer']).map(({ key }) => key.customer)).toEqual(left);
+    }
+  });
+  await fc.assert(erases, { seed: 1, numRuns: 25 });
 });

@@ -2,7 +2,7 @@ import { ABSENT, type Reshape } from '../../cells/blocks.js';
 import { checkFields } from '../../schema/check.js';
 import { columnsOf } from '../../schema/columns.js';
 import { suggest } from '../../schema/names.js';
-import { normalizeSchema } from '../../schema/normalize.js';
+import { normalizeDimension, normalizeMeasure, normalizeSchema } from '../../schema/normalize.js';
 import type { Schema } from '../../schema/types.js';
 import { CubeError, show } from '../../util/errors.js';
 import { pageSizeFor } from '../options.js';
@@ -19,23 +19,33 @@ export function sameShape({ schema, pageSize, views }: Manifest): NewShape {
   return { definition: { schema, pageSize, views }, reshape: reshapeOf(schema, schema, []) };
 }
 
-/** Checks the argument of `alter`, and works out its effect. Added fields come after those that stay. */
-export function alteredShape(manifest: Manifest, change: unknown): NewShape {
+/** The argument of `alter`, as it was at the call. */
+export interface Change extends Schema {
+  readonly dropped: readonly string[];
+}
+
+/** Checks what needs no schema. Returns a copy, so that the caller may reuse its objects while the job waits. */
+export function readChange(change: unknown): Change {
   checkFields(change, ['add', 'drop'], 'the change');
   const { add = {}, drop = [] } = change;
   checkFields(add, ['dimensions', 'measures'], 'add');
   const dropped = listOf(drop, 'drop') as string[];
-  const [dimensions, measures] = [listOf(add.dimensions, 'dimensions'), listOf(add.measures, 'measures')];
+  const dimensions = listOf(add.dimensions, 'dimensions').map(normalizeDimension);
+  const measures = listOf(add.measures, 'measures').map(normalizeMeasure);
   if (dropped.length + dimensions.length + measures.length === 0)
     throw invalid('There is nothing to alter. Name a field to add or to drop.');
+  return { dropped, dimensions, measures };
+}
+
+/** Checks a change against a cube's schema, and works out its effect. Added fields come after those that stay. */
+export function alteredShape(manifest: Manifest, { dropped, dimensions, measures }: Change): NewShape {
   const old = manifest.schema;
   const names = [...old.dimensions, ...old.measures].map(({ name }) => name);
   for (const name of dropped) {
     if (!names.includes(name))
       throw invalid(`The cube has no ${show(name)} to drop. ${suggest(name, names)}`);
   }
-  for (const field of [...dimensions, ...measures]) {
-    const name = (field as { name?: string } | null)?.name as string;
+  for (const { name } of [...dimensions, ...measures]) {
     if (names.includes(name) && !dropped.includes(name))
       throw invalid(`The cube has a field ${show(name)} already. Choose another name, or drop that one too.`);
   }

@@ -10,7 +10,7 @@ export class Deletion {
 
   /** Refuses a filter that is wrong, or that looks as if a part of it had been forgotten. */
   constructor(where: unknown, queries: Queries) {
-    if (where === undefined || (isRecord(where) && Object.keys(where).length === 0)) {
+    if (where === undefined || (isRecord(where) && fieldsOf(where).length === 0)) {
       throw new CubeError(
         'INVALID_FILTER',
         'delete needs a filter, such as { day: { lt: "2025" } }. To start afresh, create a new cube.',
@@ -18,7 +18,10 @@ export class Deletion {
     }
     queries.filters.resolve(where, new Region(queries.codec.shape.dimensions));
     this.#where = Object.fromEntries(
-      Object.entries(where as object).map(([name, condition]) => [name, copyCondition(name, condition)]),
+      fieldsOf(where as Record<string, unknown>).map(([name, condition]) => [
+        name,
+        copyCondition(name, condition),
+      ]),
     );
   }
 
@@ -52,11 +55,22 @@ export class Deletion {
   }
 }
 
+/** The fields that a query reads, inherited ones too. A copy without those would delete more than it counts. */
+function fieldsOf(record: Record<string, unknown>): [name: string, value: unknown][] {
+  const fields: [string, unknown][] = [];
+  for (const name in record) fields.push([name, record[name]]);
+  // A query reads these by name, so it also finds them as getters of a class.
+  for (const name of ['not', 'snap'])
+    if (record[name] !== undefined && !fields.some(([own]) => own === name))
+      fields.push([name, record[name]]);
+  return fields;
+}
+
 /** A query ignores a condition or a bound that is undefined. Here that would delete too much. */
 function copyCondition(name: string, condition: unknown): unknown {
   if (Array.isArray(condition)) return Array.from(condition, (item) => copyCondition(name, item));
   if (condition instanceof Date) return new Date(condition);
-  const fields = isRecord(condition) ? Object.entries(condition) : undefined;
+  const fields = isRecord(condition) ? fieldsOf(condition) : undefined;
   if (condition === undefined || fields?.every(([field]) => field === 'snap')) {
     throw new CubeError(
       'INVALID_FILTER',

@@ -203,7 +203,8 @@ export class Committer {
       resources.folder.removeAllBut(filesOf(resources.folder, manifest));
       return undefined;
     } catch (cause) {
-      const outcome = 'The rows are deleted, but old files still hold them. The next open removes those.';
+      const outcome =
+        'The change is stored, but old files still hold what it removed. The next open removes those.';
       return new CubeError('IO', `${(cause as Error).message} ${outcome}`, { cause });
     }
   }

@@ -5,7 +5,7 @@ import type { Rewrite } from '../compaction/job.js';
 import type { Lock } from '../files/folder.js';
 import type { Host } from '../host.js';
 import type { Settings } from '../options.js';
-import { alteredShape, type NewShape, sameShape } from '../rewrite/alteration.js';
+import { alteredShape, type NewShape, readChange, sameShape } from '../rewrite/alteration.js';
 import { Deletion } from '../rewrite/deletion.js';
 import type { Snapshot } from '../state/snapshot.js';
 import type { Cutoff } from './committer.js';
@@ -62,8 +62,9 @@ export class WriteCoordinator {
     });
   }
 
-  async alter(change: unknown, options: JobOptions): Promise<void> {
+  async alter(given: unknown, options: JobOptions): Promise<void> {
     this.#checkOutsideTransaction('alter');
+    const change = readChange(given);
     const { manifest } = this.writer.snapshot;
     // Behind another rewrite, the change can be judged only by the schema that it will meet.
     const shape = this.#cutoffs.size === 0 ? alteredShape(manifest, change) : undefined;
@@ -120,6 +121,7 @@ export class WriteCoordinator {
     });
     await compactor.finish(run, options);
     if (leftOver && rewrite.sieve) throw leftOver;
+    if (leftOver) committer.report(leftOver);
     return removed;
   }
 
