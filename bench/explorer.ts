@@ -68,7 +68,10 @@ function watchMoves(): void {
 
 /** Drags a new brush across a chart, and leaves it in place. */
 async function drag(page: Page, name: string, [from, to]: number[], random: Random): Promise<Timing[]> {
-  const box = await page.getByRole('application', { name: `Chart of ${name}.` }).boundingBox();
+  const chart = page.getByRole('application', { name: `Chart of ${name}.` });
+  // Where the other brushes leave no rows, there is nothing to drag across.
+  if (!(await chart.isVisible())) return [];
+  const box = await chart.boundingBox();
   assert(box);
   const moveTo = (percent: number): Promise<void> =>
     page.mouse.move(box.x + (box.width * percent) / 100, box.y + box.height / 2);

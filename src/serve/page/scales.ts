@@ -25,7 +25,21 @@ const STRETCH = 2;
 const FEWEST_GATHERED = 64;
 
 /** The widths that a dimension can be drawn in, and the one to start with. */
-export function scalesOf(spec: BinnedSpec, keys: Keys): { scales: Scale[]; usual: Scale } {
+interface Offer {
+  readonly scales: Scale[];
+  readonly usual: Scale;
+}
+
+/** Each move of a brush needs them, and they change only with a dimension's keys. */
+const offers = new WeakMap<Keys, Offer>();
+
+export function scalesOf(spec: BinnedSpec, keys: Keys): Offer {
+  const offer = offers.get(keys) ?? createOffer(spec, keys);
+  offers.set(keys, offer);
+  return offer;
+}
+
+function createOffer(spec: BinnedSpec, keys: Keys): Offer {
   const scales = spec.type === 'date' ? dateScales(spec.name, spec.unit, keys) : numberScales(spec, keys);
   const ordered = scales.filter(({ axis }) => axis.field === spec.name);
   const limits = ordered[0].axis.isTime ? BINS.time : BINS.number;
