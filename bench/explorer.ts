@@ -27,10 +27,10 @@ const RANDOM: Ends = (random) => random.list(2, () => random.int(1, 99));
 /** For --wide. Several wide brushes are the hardest case: no view has all their axes, and they prune little. */
 const WIDE: Ends = (random) => [random.int(1, 30), random.int(70, 99)];
 
-/** Milliseconds from the pointer's event until every chart is drawn, and until the frame that shows them is made. */
+/** Milliseconds from the pointer's event until every chart is drawn, and until the frame that shows them is painted. */
 interface Timing {
   readonly drawn: number;
-  readonly framed: number;
+  readonly painted: number;
 }
 
 declare const window: Window & { timing?: Promise<Timing> };
@@ -59,7 +59,7 @@ function watchMoves(): void {
       // A task that is posted from a frame's callback runs once that frame has been laid out and painted.
       requestAnimationFrame(() => {
         const { port1, port2 } = new MessageChannel();
-        port1.onmessage = () => resolve({ drawn, framed: performance.now() - start });
+        port1.onmessage = () => resolve({ drawn, painted: performance.now() - start });
         port2.postMessage(null);
       });
     }
@@ -100,8 +100,8 @@ function summarize(timings: readonly Timing[]): Record<string, number> {
     moves: timings.length,
     'drawn, median': at('drawn', 0.5),
     'drawn, 95%': at('drawn', 0.95),
-    'framed, median': at('framed', 0.5),
-    'framed, 95%': at('framed', 0.95),
+    'painted, median': at('painted', 0.5),
+    'painted, 95%': at('painted', 0.95),
   };
 }
 

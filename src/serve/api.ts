@@ -1,15 +1,14 @@
-import { CategoryDimension } from '../schema/category-dimension.js';
 import type { Schema, Where } from '../schema/types.js';
 import { type Cube, connectionOf } from '../store/cube.js';
 import { CubeError, showBytes } from '../util/errors.js';
 import { extentOf } from './extents.js';
 import type { Extent, Info } from './protocol.js';
 import { failureJson } from './refusal.js';
+import { searchFilter } from './search.js';
 
 const MOST_GROUPS = 100_000;
 const MOST_REPLY_LENGTH = 32_000_000;
 const MOST_IN_BATCH = 64;
-const MOST_SEARCH_LENGTH = 1000;
 
 /** A query whose parameters have been read. */
 export interface Plan {
@@ -89,21 +88,11 @@ export class Api {
     parameters.delete('format');
     parameters.set('io', '');
     const { where, command, run } = this.#planner(schema, parameters);
+    const searched = connectionOf(this.#cube).codec.findDimension(parameters.get('by') ?? '');
     const start = performance.now();
-    const lines = run(search ? { ...where, ...this.#search(parameters.get('by'), search) } : where, true);
+    const lines = run(search ? { ...where, ...searchFilter(searched, search) } : where, true);
     const ms = (performance.now() - start).toFixed(3);
     return `{"ms":${ms},"command":${JSON.stringify(command)},"answer":${joinLines(lines, room)}}`;
-  }
-
-  /** A condition that keeps the labels which hold some text, in either case. */
-  #search(name: string | null, text: string): Where {
-    const dimension = connectionOf(this.#cube).codec.dimensions.find((each) => each.name === name);
-    if (!(dimension instanceof CategoryDimension))
-      throw new CubeError('INVALID_FILTER', 'A search needs a category as its first "by".');
-    if (text.length > MOST_SEARCH_LENGTH)
-      throw new CubeError('LIMIT', `A search takes at most ${MOST_SEARCH_LENGTH} characters.`);
-    const pattern = new RegExp(text.normalize().replace(/[$()*+./?[\\\]^{|}]/g, '\\$&'), 'iu');
-    return { [dimension.name]: dimension.labels.slice().filter((label) => pattern.test(label)) };
   }
 
   #refresh(): Schema {

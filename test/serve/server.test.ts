@@ -83,6 +83,17 @@ test('a batch answers each question with its cost, and keeps every digit', async
   expect(found.answer.rows.map(({ key }) => key.item)).toEqual(['a..b']);
 });
 
+test.each(['item 1', '5', 'A', 'nothing'])(
+  'a search for %j finds the labels that hold it',
+  async (search) => {
+    const [{ answer }] = await batch([`${new URLSearchParams({ by: 'item', search })}`]);
+    const holding = cube.groupBy(['item']).filter(({ key }) => key.item.includes(search.toLowerCase()));
+    expect(answer.rows.map(({ key, count }) => [key, count])).toEqual(
+      holding.map(({ key, count }) => [key, count]),
+    );
+  },
+);
+
 test.each([
   ['where=regoin=north', 'Did you mean "region"?'],
   ['where=size>=15', '10'],

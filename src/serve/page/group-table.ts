@@ -70,7 +70,7 @@ export class GroupTable implements Panel {
   refuse(message: string): void {
     this.#card.show([], message);
     setText(this.#card.note, '');
-    setText(this.#command, '');
+    this.#command.replaceChildren();
   }
 
   /** Each dimension, and the roll-ups that its chart offers. */
@@ -133,7 +133,9 @@ export class GroupTable implements Panel {
     });
     this.#rows.replaceChildren(...lines);
     setText(this.#card.note, rows.length === LISTED ? `the first ${LISTED}` : counted(rows.length, 'group'));
-    setText(this.#command, timed.command);
+    // A flag is a piece of its own, so that no line breaks at its hyphens.
+    const pieces = timed.command.split(/(?<= )(--[a-z-]+)/);
+    this.#command.replaceChildren(...pieces.map((text, at) => (at % 2 ? element('span', {}, text) : text)));
     setText(this.#problem, '');
     this.#card.show([timed], rows.length === 0 ? noRows(this.#state.info.rows) : '');
   }

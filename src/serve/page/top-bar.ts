@@ -40,7 +40,7 @@ export class TopBar {
     });
     const hint =
       info.rows === 0
-        ? 'This cube is empty. Rows appear here as soon as they are written.'
+        ? 'This cube is empty. New rows appear at once.'
         : 'Drag across a chart or click a label to filter.';
     const last =
       chips.length > 0 ? button({ class: 'quiet' }, () => this.#state.set({ where: [] }), 'Clear') : hint;

@@ -29,7 +29,7 @@ interface Wanted extends Request {
 /** A drag rests once the pointer has been still for so long. */
 const REST_MS = 150;
 /** A panel whose answers took longer, as a list of a million labels may, also waits for the drag to rest. */
-const SLOW_MS = 60;
+const SLOW_MS = 100;
 /** A frame that is being made holds up the answers, so a drag's selection waits so long to share their frame. */
 const SELECTION_MS = 20;
 /** A panel fades once an answer is so late. */
