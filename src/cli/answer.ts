@@ -32,6 +32,7 @@ export interface Answer {
 
 /** A table rounds an average to this many more decimals than its measure has. */
 const AVERAGE_DECIMALS = 2;
+const DOUBLE_DIGITS = 15;
 
 function figuresOf({ estimated }: Answer, measure?: MeasureSpec): Figure[] {
   if (estimated) return ['sum', 'low', 'high'];
@@ -45,7 +46,9 @@ function figureText(row: AnswerRow, figure: Figure, measure: MeasureSpec, round 
   if (value === null) return undefined;
   if (typeof value === 'string') return value;
   if (figure !== 'average') return fixedNumber(value, decimals);
-  return round ? fixedNumber(value, decimals + AVERAGE_DECIMALS) : plainNumber(value);
+  const places = decimals + AVERAGE_DECIMALS;
+  // Padding a large average with zeros would show digits that a double does not hold.
+  return round && Math.abs(value) < 10 ** (DOUBLE_DIGITS - places) ? fixedNumber(value, places) : plainNumber(value);
 }
 
 function keyText(key: Key, text: (label: string) => string, missing: string): string {
