@@ -48,7 +48,9 @@ function figureText(row: AnswerRow, figure: Figure, measure: MeasureSpec, round 
   if (figure !== 'average') return fixedNumber(value, decimals);
   const places = decimals + AVERAGE_DECIMALS;
   // Padding a large average with zeros would show digits that a double does not hold.
-  return round && Math.abs(value) < 10 ** (DOUBLE_DIGITS - places) ? fixedNumber(value, places) : plainNumber(value);
+  return round && Math.abs(value) < 10 ** (DOUBLE_DIGITS - places)
+    ? fixedNumber(value, places)
+    : plainNumber(value);
 }
 
 function keyText(key: Key, text: (label: string) => string, missing: string): string {

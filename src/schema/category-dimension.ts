@@ -4,7 +4,7 @@ import { Dimension } from './dimension.js';
 import { ERASED } from './label-block.js';
 import { LabelList } from './label-list.js';
 
-export const MAX_CATEGORIES = 4_000_000;
+const MAX_CATEGORIES = 4_000_000;
 export const MAX_LABEL_LENGTH = 10_000;
 
 /** Labels get coordinates in the order of their arrival, so a new one never moves stored cells. */

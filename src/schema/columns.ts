@@ -1,7 +1,7 @@
 import type { MeasureSpec } from './types.js';
 
 /** A wide measure's sum is kept in so many columns, its limbs. */
-export const LIMBS = 3;
+const LIMBS = 3;
 
 /** Where one measure stands in a cell. */
 export interface MeasureColumns {

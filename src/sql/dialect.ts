@@ -45,6 +45,6 @@ export function standardDateBin(wallTime: string, unit: DateUnit): string {
   return hasClock(unit) ? start : `CAST(${start} AS date)`;
 }
 
-export function hasClock(unit: DateUnit): boolean {
+function hasClock(unit: DateUnit): boolean {
   return unit === 'hour' || unit === 'minute';
 }

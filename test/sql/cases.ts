@@ -3,7 +3,7 @@ import { Cube, type MeasureSpec, type Schema } from '../../dist/index.js';
 
 /** A table of awkward values, for every engine, and the cubes that it must fill as its rows would. */
 
-export const ODD_NAME = 'it\'s a "na`me"\\; -- é.x';
+const ODD_NAME = 'it\'s a "na`me"\\; -- é.x';
 
 /** Each column's type in ClickHouse, PostgreSQL and DuckDB. ClickHouse has no time without a zone. */
 export const COLUMNS = {

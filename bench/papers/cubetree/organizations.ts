@@ -5,7 +5,7 @@ import { barsOf, mean, one, where } from '../rows.js';
 import { type Batch, queryGroupBys } from './batches.js';
 import { bytesOf, grow, type Relation, rowsAt, sidesAt } from './relations.js';
 
-export const QUERIES = 100;
+const QUERIES = 100;
 export const ORGANIZATIONS = ['dataless', 'reduced'] as const;
 type Organization = (typeof ORGANIZATIONS)[number];
 

@@ -65,7 +65,7 @@ export function manifestOf(disk) {
 }
 
 /** A copy of a disk whose manifest `change` has edited, with a valid checksum. */
-export function withForgedManifest(disk, change: (manifest) => unknown) {
+function withForgedManifest(disk, change: (manifest) => unknown) {
   return damaged(disk, 'manifest', (old) => {
     const manifest = manifestOf(disk);
     change(manifest);

@@ -153,7 +153,10 @@ export class Workload {
     };
     job.work();
     this.#meanwhile = undefined;
-    if (failure) throw failure;
+    if (!failure) return;
+    // The history knows nothing of the job yet, so no later call may take up its result.
+    job.outcome = { code: 'IO', message: 'The workload has stopped.' };
+    throw failure;
   }
 
   /** Flushes until a merge starts, and once more beside it. Then they end in either order. */
