@@ -1,7 +1,8 @@
 import { cpSync } from 'node:fs';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Cube } from '../../src/index.js';
+import { connectionOf } from '../../src/store/cube.js';
 import { SimulatedHost } from '../durability/support/simulated-host.js';
 import { LAYOUTS, refusal, tempCube } from '../support/cubes.js';
 import { tempPath } from '../support/temp.js';
@@ -193,4 +194,19 @@ test('erasing labels at random, again and again, leaves the others in their orde
     }
   });
   await fc.assert(erases, { seed: 1, numRuns: 25 });
+});
+
+test('a cube that fits its buffer pool still fits the same one after many deletes', async () => {
+  const policy = vi.fn(() => ({ add() {}, touch() {}, remove() {}, evict: () => 0 }));
+  const rows = Array.from({ length: 3000 }, (_, at) => rowOf(1 + (at % 9), `customer ${at}`));
+  using sized = Cube.memory(SCHEMA);
+  await sized.load(rows);
+  using cube = Cube.memory(SCHEMA, { cacheBytes: 1.5 * sized.info().bytes, policy });
+  await cube.load(rows);
+  const { pool } = connectionOf(cube).snapshot.resources;
+  for (const customer of ['customer 1', 'customer 2', 'customer 3']) await cube.delete({ customer });
+  policy.mockClear();
+  expect(cube.groupBy(['customer'])).toHaveLength(2997);
+  expect(policy).not.toHaveBeenCalled();
+  expect(connectionOf(cube).snapshot.resources.pool).toBe(pool);
 });

@@ -1,6 +1,5 @@
 import { type BlockSource, forEachCell, reshaped } from '../../cells/blocks.js';
-import { withFile } from '../../pager/file-system.js';
-import type { Codec } from '../../schema/codec.js';
+import { Codec } from '../../schema/codec.js';
 import type { LabelBlock } from '../../schema/label-block.js';
 import { appendLabels } from '../base/part-labels.js';
 import type { PartRecord } from '../base/part-record.js';
@@ -35,14 +34,18 @@ export function openSuccessor(
   settings: Settings,
   newFile: () => FileRef,
 ): Snapshot {
-  const { folder, codec, io } = old.resources;
+  const { folder, codec, pool, io } = old.resources;
   const later = old.segments.map(({ ref, end }, at): BlockSource => {
     const previous = old.segments[at - 1]?.end.sequence ?? old.manifest.folded;
     return loggedCells(old.resources, [{ ...ref, end }], previous);
   });
   later.splice(0, folded);
   if (orphans) for (const cells of later) spareLabels(orphans, cells);
-  const resources = createResources(folder, definition, settings, io);
+  // A second pool would double the memory until the first is collected.
+  const resources =
+    definition.pageSize === pool.pageSize
+      ? { ...old.resources, codec: new Codec(definition.schema) }
+      : createResources(folder, definition, settings, io);
   const part = withLabels(resources, record, labelBlocks(codec, reshape.axes, orphans));
   const next = new Snapshot(resources, {
     ...old.manifest,
@@ -85,12 +88,16 @@ function withLabels(
   record: PartRecord,
   blocks: readonly (LabelBlock | undefined)[],
 ): PartRecord {
-  return withFile(folder.fs, folder.dataFile('base', record.generation), 'update', (handle) => {
-    const file = pool.attach(handle, record.id, record.pages);
+  const handle = folder.fs.open(folder.dataFile('base', record.generation), 'update');
+  const file = pool.attach(handle, record.id, record.pages);
+  try {
     const labels = appendLabels(file, blocks);
     file.sync();
     return { ...record, pages: file.pages, ...labels };
-  });
+  } finally {
+    // Closing only the handle would leave the pool to count the part's pages twice.
+    file.discard();
+  }
 }
 
 function copyCells(cells: BlockSource, segment: LogSegment, { shape }: Codec): void {
