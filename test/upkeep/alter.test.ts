@@ -104,5 +104,5 @@ test('an alter that cannot remove the old files tells onError', async () => {
   cube.add(rowOf(1, 'a'));
   host.fs.before = ({ kind, path }) => (kind === 'remove' && path.includes('log') ? 'fail' : undefined);
   await host.finish(cube.alter({ drop: ['customer'] }));
-  expect(heard).toEqual([expect.stringMatching(/old files still hold what it removed/)]);
+  expect(heard).toEqual([expect.stringMatching(/altered, but its old files are left/)]);
 });

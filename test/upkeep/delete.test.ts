@@ -142,9 +142,7 @@ test('a delete that cannot remove the old files says so', async () => {
   const cube = host.create(SCHEMA);
   cube.add(rowOf(1, 'a'));
   host.fs.before = ({ kind, path }) => (kind === 'remove' && path.includes('log') ? 'fail' : undefined);
-  expect(await rejection(host.finish(cube.delete({ customer: 'a' })))).toMatch(
-    /old files still hold what it removed/,
-  );
+  expect(await rejection(host.finish(cube.delete({ customer: 'a' })))).toMatch(/old files still hold them/);
   expect(cube.count()).toBe(0);
 });
 

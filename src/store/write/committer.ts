@@ -197,15 +197,18 @@ export class Committer {
   }
 
   /** After a rewrite, before any job starts. Returns an error if an old file may be left, with erased labels in it. */
-  removeOldFiles(): CubeError | undefined {
+  removeOldFiles(deletes: boolean): CubeError | undefined {
     const { manifest, resources } = this.#snapshot;
     try {
       resources.folder.removeAllBut(filesOf(resources.folder, manifest));
       return undefined;
     } catch (cause) {
-      const outcome =
-        'The change is stored, but old files still hold what it removed. The next open removes those.';
-      return new CubeError('IO', `${(cause as Error).message} ${outcome}`, { cause });
+      const outcome = deletes
+        ? 'The rows are deleted, but old files still hold them.'
+        : 'The cube is altered, but its old files are left.';
+      return new CubeError('IO', `${(cause as Error).message} ${outcome} The next open removes those.`, {
+        cause,
+      });
     }
   }
 

@@ -117,7 +117,7 @@ export class WriteCoordinator {
       removed = rows - next.rows(0);
       this.writer = this.#createWriter(next);
       this.onRewrite(this.writer);
-      leftOver = this.writer.committer.removeOldFiles();
+      leftOver = this.writer.committer.removeOldFiles(rewrite.sieve !== undefined);
     });
     await compactor.finish(run, options);
     if (leftOver && rewrite.sieve) throw leftOver;
