@@ -27,6 +27,8 @@ export interface BuildContext {
   readonly scratch: Scratch;
   /** Whether a caller is waiting for the part, in which case the build may use a second thread. */
   readonly urgent: boolean;
+  /** Whether no part comes before this one. */
+  readonly oldest: boolean;
   /** Throws to stop the build. */
   readonly onProgress: (progress: Progress) => void;
 }
@@ -41,7 +43,7 @@ export interface ViewTask {
 
 /**
  * Appends a part's coarser views: those of the `declared` bit sets of dimensions, and beside a finest tree the
- * most useful others that fit as many bytes again.
+ * most useful others that fit its budget.
  */
 export function writeViews(
   context: BuildContext,
@@ -49,12 +51,13 @@ export function writeViews(
   sizes: SizeEstimator,
   declared: readonly number[],
 ): ViewRecord[] {
-  const { file, id, scratch, urgent, onProgress } = context;
+  const { file, id, scratch, urgent, oldest, onProgress } = context;
   const { places, finest, pageSize } = facts;
   const kept = [...new Set(declared.map((set) => places.served(places.axesFor(set))))]
     .filter((set) => set !== places.served(finest.axes))
     .map((set) => declaredView(set, facts, sizes));
-  const budget = finest.kind === 'tree' && finest.points >= FEWEST_CELLS ? finest.pages * pageSize : 0;
+  const budget =
+    finest.kind === 'tree' && finest.points >= FEWEST_CELLS ? budgetFor(finest.pages * pageSize, oldest) : 0;
   const plan = { kept, chosen: budget > 0 ? chooseViews(facts, sizes, kept, budget) : [], budget };
   const helped =
     urgent && finest.points >= CELLS_FOR_HELPER && file.fs === nodeFileSystem && availableParallelism() > 1;
@@ -81,6 +84,14 @@ export function writeViews(
       writtenHere.has(tasks[at]) ? records : appendViews(file, scratch, tasks[at].output, records),
     )
     .sort((a, b) => a.firstPage - b.firstPage);
+}
+
+/**
+ * Views may take as many bytes as the finest tree. A small newer part gets more: every query visits it too, and
+ * its views shrink far less than its cells do. It adds little to the cube's size, and is soon merged away.
+ */
+function budgetFor(finestBytes: number, oldest: boolean): number {
+  return oldest ? finestBytes : Math.max(finestBytes, Math.min(4 * finestBytes, 2 ** 20));
 }
 
 /** Writes a task's views to its scratch file. A helper thread runs this, and `appendViews` copies the result. */

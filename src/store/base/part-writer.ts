@@ -49,6 +49,8 @@ export interface PartInput {
   readonly scratch: Scratch;
   /** Whether someone waits for the part, so that it may take a second processor. */
   readonly urgent: boolean;
+  /** Whether no part will come before it. */
+  readonly oldest: boolean;
   /** Sees the part's cells once they have been added up. */
   readonly onCells?: BlockVisitor;
   /** Throws to stop the build. */
@@ -268,7 +270,7 @@ class PartWriter {
 
   /** Appends all that follows the finest view. */
   #finish(file: PageFile, { view, places, columns, statistics, sample }: Finest): PartRecord {
-    const { target, declared, scratch, urgent, onProgress } = this.#input;
+    const { target, declared, scratch, urgent, oldest, onProgress } = this.#input;
     const views: ViewRecord[] = view ? [view] : [];
     const { codec } = this.#resources;
     if (view && view.kind !== 'tree' && codec.keepsExtremes) views.push(this.#writeTree(file, places));
@@ -284,7 +286,7 @@ class PartWriter {
       };
       views.push(
         ...writeViews(
-          { file, id: target.id, scratch, urgent, onProgress },
+          { file, id: target.id, scratch, urgent, oldest, onProgress },
           facts,
           sizes,
           declared.map(maskOf),

@@ -64,6 +64,7 @@ export function runJob(fs: FileSystem, job: Job, onProgress: (progress: Progress
       return writePart(output, {
         ...(changed ? { parts: [], increment: sieve?.sift(changed) ?? changed } : { parts, increment }),
         target,
+        oldest,
         labels,
         layout: oldest || manifest.layout === 'cubetree' ? manifest.layout : 'smaller',
         declared,

@@ -2,8 +2,8 @@ import type { Part } from '../base/part.js';
 import type { Limits } from './limits.js';
 
 /** What a job costs, in the time of walking one Δ-tree page: to start, and for each cell that it writes. */
-const START_COST = 30_000;
-const CELL_COST = 4;
+const START_COST = 15_000;
+const CELL_COST = 2;
 
 export function costOfWriting(weight: number): number {
   return START_COST + CELL_COST * weight;
