@@ -46,6 +46,10 @@ export async function runAlter(path: string, flags: AlterFlags): Promise<void> {
     withCube(path, 'write', async (cube) => {
       const timeZone = flags.timeZone ?? zoneOf(cube.info().schema);
       const dimensions = dim.map((text) => readDimension(text, timeZone));
+      if (flags.timeZone !== undefined && !dimensions.some(({ type }) => type === 'date'))
+        throw new UsageError(
+          '--time-zone is for an added date dimension. Those that the cube has keep their zones.',
+        );
       await cube.alter({ add: { dimensions, measures }, drop }, options);
       return [...dimensions, ...measures].map(({ name }) => name);
     }),

@@ -51,13 +51,15 @@ export async function importOn<S extends Schema>(
     // This also refuses a closed or read-only handle.
     if (typeof target !== 'string' && !connectionOf(target).write().isDue(options.once))
       return repeatedImport();
+    // The files are read by the schema at the call, though an `alter` may end meanwhile.
+    const stored = typeof target === 'string' ? undefined : connectionOf(target).codec.schema;
     for (const source of list) await inputs.add(source, options.signal);
     const bytes = inputs.files.reduce(
       (sum, file) => sum + file.size * (isCompressed(file) ? USUAL_COMPRESSION : 1),
       0,
     );
     workers = new WorkerPool(bytes > PARALLEL_BYTES);
-    const result = await new ImportJob(target, inputs, options, workers, host).run();
+    const result = await new ImportJob(target, stored, inputs, options, workers, host).run();
     return { ...result, warnings: [...inputs.warnings, ...result.warnings] };
   } finally {
     workers?.dismiss();

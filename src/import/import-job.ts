@@ -37,6 +37,7 @@ export class ImportJob {
 
   constructor(
     target: Cube | string,
+    stored: Schema | undefined,
     inputs: Inputs,
     options: ImportOptions,
     workers: WorkerPool,
@@ -44,7 +45,7 @@ export class ImportJob {
   ) {
     this.#host = host;
     this.#target = target;
-    this.#stored = typeof target === 'string' ? undefined : connectionOf(target).codec.schema;
+    this.#stored = stored;
     if (this.#stored && options.views) checkViews(options.views, this.#stored);
     this.#reading = {
       inputs: inputs.files,

@@ -1,7 +1,7 @@
 import { checkChoice, checkFields } from '../schema/check.js';
 import { isTimeZone } from '../schema/time-zone.js';
+import { checkOnce } from '../store/files/positions.js';
 import type { LoadOptions } from '../store/options.js';
-import { checkOnce } from '../store/state/positions.js';
 import { CubeError, show } from '../util/errors.js';
 import { compilePattern, type DatePattern, isDatePattern } from './values/date-pattern.js';
 

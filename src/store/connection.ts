@@ -9,6 +9,7 @@ import type { View } from '../views/view.js';
 import { backUp } from './backup.js';
 import { layoutOf } from './base/part-record.js';
 import { Folder } from './files/folder.js';
+import { checkSource } from './files/positions.js';
 import { type Host, nodeHost } from './host.js';
 import { createCube, type Opened, openCube } from './opening.js';
 import {
@@ -23,7 +24,6 @@ import {
 import { Queries } from './query/queries.js';
 import type { CubeInfo, Trace, ViewInfo } from './results.js';
 import { encodeManifest, withManifest, writeManifest } from './state/manifest.js';
-import { checkSource } from './state/positions.js';
 import { refreshed } from './state/refresh.js';
 import type { Snapshot } from './state/snapshot.js';
 import { BulkLoad, type Filler } from './write/bulk-load.js';

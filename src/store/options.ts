@@ -11,7 +11,7 @@ import type { DimensionName, Given, Schema } from '../schema/types.js';
 import { CubeError, show } from '../util/errors.js';
 import type { JobOptions } from '../util/progress.js';
 import { MOST_VIEWS } from '../views/selection.js';
-import { checkOnce, type Once } from './state/positions.js';
+import { checkOnce, type Once } from './files/positions.js';
 
 export const LAYOUTS = ['prefix', 'relative', 'cubetree'] as const;
 

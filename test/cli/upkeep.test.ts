@@ -45,6 +45,7 @@ test.each([
   ['alter --dim plan', /"plan:category"/],
   ['alter --dim plan:categroy', /Did you mean "category"/],
   ['alter --measure tax --extremes v', /not a measure that is being added/],
+  ['alter --drop day --time-zone UTC', /added date dimension/],
   ['import x.csv --once orders', /such as orders=1042/],
 ])('%s is wrong usage', async (line, message) => {
   const [command, ...args] = line.split(' ');

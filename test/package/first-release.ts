@@ -1,5 +1,6 @@
 // Uses only what the first release had, in the ways that a change of its types would break. Compiled, and never run.
 import {
+  type CreateOptions,
   Cube,
   type Group,
   type MeasureSpec,
@@ -59,3 +60,5 @@ export const names: (string | number | null)[] = untyped
   .groupBy(['region'] as string[], filter)
   .map(({ key }) => key.region);
 export const values: (string | number | Date | null | undefined)[] = Object.values({} as Row);
+export const make = <T extends Schema>(given: T, options: CreateOptions): Cube<T> =>
+  Cube.create('p', given, options);

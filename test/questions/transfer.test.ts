@@ -131,3 +131,15 @@ test('the command imports, adds and prints every digit', async () => {
     stderr: expect.stringContaining('Use delete'),
   });
 });
+
+test.each(['csv', 'parquet'])('an empty cube with extremes comes back from %s', async (format) => {
+  const [file, copy] = [`${tempPath()}.${format}`, tempPath()];
+  using cube = Cube.memory({
+    dimensions: [{ name: 'x', type: 'integer' }],
+    measures: [{ name: 'v', extremes: true }],
+  });
+  await exportCube(cube, file);
+  await importFiles(copy, file, { count: 'count' });
+  using back = Cube.open(copy);
+  expect([back.info().schema, back.max('v')]).toEqual([cube.info().schema, null]);
+});

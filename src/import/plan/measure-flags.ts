@@ -66,7 +66,12 @@ export function findExtremes(
 
 /** `findExtremes` for a measure that needs them. */
 export function requireExtremes(field: Field, count: ColumnProfile, findings: Findings): ColumnProfile[] {
-  const found = findExtremes(field, count, findings).filter((profile) => profile !== undefined);
+  // A file without rows tells no columns, and has any that is asked for.
+  const blank = (which: Extreme): ColumnProfile | undefined =>
+    findings.find(extremeName(which, count.name, field.name));
+  const found = (findings.isBlank ? EXTREMES.map(blank) : findExtremes(field, count, findings)).filter(
+    (profile) => profile !== undefined,
+  );
   if (found.length === EXTREMES.length) return found;
   const names = EXTREMES.map((which) => show(extremeName(which, count.name, field.name))).join(' and ');
   throw wrongFlag(

@@ -6,10 +6,10 @@ import type { LoadOptions } from '../options.js';
 import type { LogSegment } from '../state/log-segment.js';
 import type { Snapshot } from '../state/snapshot.js';
 import type { Committer } from '../write/committer.js';
-import type { LoadedCells } from '../write/load-buffer.js';
 import type { Transactions } from '../write/transactions.js';
 import type { Job, JobResult, Rewrite } from './job.js';
 import type { JobStarter, RunningJob } from './job-thread.js';
+import type { LoadedCells } from './loaded-cells.js';
 
 /** One job, from its start until its part is in place or given up. */
 export interface Run {

@@ -12,7 +12,7 @@ import { loggedCells } from '../log/replay.js';
 import type { NewShape } from '../rewrite/alteration.js';
 import { type Orphans, Sieve, type SieveOrder } from '../rewrite/sieve.js';
 import type { Manifest } from '../state/manifest.js';
-import { blocksOfLoad, type LoadedCells, renumber } from '../write/load-buffer.js';
+import { blocksOfLoad, type LoadedCells, renumber } from './loaded-cells.js';
 
 /** The making of one part, as plain data for another thread. */
 export interface Job {

@@ -2,7 +2,7 @@ import type { CellShape, CellVisitor } from '../../cells/cells.js';
 import { CubeError, showBytes } from '../../util/errors.js';
 import { decode, encode, ensure } from '../files/encoding.js';
 import type { LabelRun } from '../files/labels.js';
-import { arePositions, type Positions } from '../state/positions.js';
+import { arePositions, type Positions } from '../files/positions.js';
 
 const MAX_COMMIT_BYTES = 2 ** 29;
 const INITIAL_CELLS = 64;

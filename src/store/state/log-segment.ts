@@ -10,6 +10,7 @@ import { corrupt } from '../../util/errors.js';
 import { Magnitudes } from '../base/magnitudes.js';
 import { bestEffort, type FileRef } from '../files/folder.js';
 import { type LabelRun, learnLabels } from '../files/labels.js';
+import { advance } from '../files/positions.js';
 import type { Resources } from '../files/resources.js';
 import type { LogPosition } from '../log/log-format.js';
 import { holdsRecord, LogReader, type RecordMark } from '../log/log-reader.js';
@@ -18,7 +19,6 @@ import { commitsOf } from '../log/replay.js';
 import type { WriteBatch } from '../log/write-batch.js';
 import { DeltaIndex } from './delta-index.js';
 import type { SegmentRecord } from './manifest.js';
-import { advance } from './positions.js';
 import { readSavedTree, saveTree, treeShape } from './saved-tree.js';
 
 export function createTree(resources: Resources, file: FileHandle, id: number): DeltaTree {

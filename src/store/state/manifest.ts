@@ -11,10 +11,10 @@ import { CubeError, corrupt, hasCode, show } from '../../util/errors.js';
 import { checkPartRecord, type PartRecord } from '../base/part-record.js';
 import { areCounts, ensure, orDamaged } from '../files/encoding.js';
 import { type FileRef, type Folder, MANIFEST, NEXT_MANIFEST } from '../files/folder.js';
+import { arePositions, type Positions } from '../files/positions.js';
 import type { LogPosition } from '../log/log-format.js';
 import { checkViews, LAYOUTS, type Layout, leastPageSize } from '../options.js';
 import { type Format1Base, partOfFormat1 } from './format-1.js';
-import { arePositions, type Positions } from './positions.js';
 import type { SavedTree } from './saved-tree.js';
 
 export const FORMAT_VERSION = 2;

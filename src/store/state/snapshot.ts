@@ -11,10 +11,10 @@ import { Part } from '../base/part.js';
 import { teachLabels } from '../base/part-labels.js';
 import { boundsOf, sortCells } from '../base/sorted-cells.js';
 import { bestEffort, type FileRef, newFileId } from '../files/folder.js';
+import { joinPositions, type Once, type Positions } from '../files/positions.js';
 import type { Resources } from '../files/resources.js';
 import { LogSegment } from './log-segment.js';
 import { type Manifest, readManifest } from './manifest.js';
-import { joinPositions, type Once, type Positions } from './positions.js';
 
 /** For sorting more cells than fit in memory. It is outside the folder, which may be read-only. */
 function scratchPrefix(): string {

@@ -1,10 +1,11 @@
 import { forEachCell } from '../../cells/blocks.js';
 import { Scratch } from '../../pager/scratch.js';
 import type { Schema } from '../../schema/types.js';
+import { renumber } from '../compaction/loaded-cells.js';
 import { bestEffort, newFileId } from '../files/folder.js';
 import type { LoadOptions } from '../options.js';
 import { Preempted } from './committer.js';
-import { LoadBuffer, renumber } from './load-buffer.js';
+import { LoadBuffer } from './load-buffer.js';
 import type { WriteCoordinator } from './write-coordinator.js';
 
 /** A load of at most so many cells, and at most this share of the base's, is an ordinary commit. */

@@ -4,6 +4,7 @@ import { checkPartRecord, type PartRecord } from '../base/part-record.js';
 import { orDamaged } from '../files/encoding.js';
 import { bestEffort, type FileRef, newFileId } from '../files/folder.js';
 import type { LabelRun } from '../files/labels.js';
+import { joinPositions, type Once } from '../files/positions.js';
 import type { LogWriter } from '../log/log-writer.js';
 import type { WriteBatch } from '../log/write-batch.js';
 import type { Settings } from '../options.js';
@@ -17,7 +18,6 @@ import {
   publishManifest,
   writeManifest,
 } from '../state/manifest.js';
-import { joinPositions, type Once } from '../state/positions.js';
 import type { Snapshot } from '../state/snapshot.js';
 
 /** Up to so many changes after a read, each commit goes into the Δ-tree at once, so that the next read need not wait. */

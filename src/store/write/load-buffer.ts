@@ -1,51 +1,17 @@
-import {
-  type BlockSource,
-  type CellBlock,
-  forEachCell,
-  project,
-  type Reshape,
-  reshaped,
-} from '../../cells/blocks.js';
-import { MISSING } from '../../cells/box.js';
+import { type CellBlock, forEachCell, type Reshape, reshaped } from '../../cells/blocks.js';
 import { CellTable } from '../../cells/cell-table.js';
-import type { CellShape } from '../../cells/cells.js';
 import type { Scratch } from '../../pager/scratch.js';
 import { Codec } from '../../schema/codec.js';
 import type { Schema } from '../../schema/types.js';
 import { runCapacity } from '../../sort/cell-sorter.js';
 import { RunFile, type Runs } from '../../sort/run-file.js';
 import { Magnitudes } from '../base/magnitudes.js';
+import { blocksOfLoad, type LoadedCells, type Renumbering } from '../compaction/loaded-cells.js';
 
 /** Once cells are found to be scattered, so many tables' worth of them go straight to the file. */
 const UNSUMMED_TABLES = 16;
 /** Up to so many cells are copied to the thread that packs them, and never touch a scratch file. */
 const COPIED_CELLS = 2 ** 17;
-
-/** By axis, for categories: the cube's coordinate for each of a load buffer's. */
-export type Renumbering = readonly (Int32Array | undefined)[];
-
-/** Cells in a scratch file or in memory, in a load buffer's own coordinates. */
-export interface LoadedCells {
-  readonly cells: Runs | CellBlock;
-  readonly renumbering: Renumbering;
-}
-
-/** A visitor may overwrite what it is given, so cells in memory are handed out as copies. */
-export function blocksOfLoad(cells: LoadedCells['cells'], shape: CellShape, scratch: Scratch): BlockSource {
-  if ('points' in cells) {
-    const axes = Array.from({ length: shape.dimensions }, (_, axis) => axis);
-    return project((visit) => visit(cells), axes, shape.columns);
-  }
-  const runs = RunFile.open(scratch, cells);
-  return (visit) => runs.blocks(visit);
-}
-
-export function renumber({ points, dimensions, size }: CellBlock, renumbering: Renumbering): void {
-  for (const [axis, coordinates] of renumbering.entries()) {
-    for (let at = axis; coordinates && at < size * dimensions; at += dimensions)
-      if (points[at] !== MISSING) points[at] = coordinates[points[at]];
-  }
-}
 
 /**
  * Where a bulk load gathers before any of it reaches the cube. Rows are summed into cells at once, and

@@ -7,10 +7,10 @@ import type { Codec } from '../../schema/codec.js';
 import { CubeError, show } from '../../util/errors.js';
 import { Magnitudes, type Totals } from '../base/magnitudes.js';
 import { countLabels, forgetLabelsSince, labelsSince } from '../files/labels.js';
+import { joinPositions, MAX_SOURCES, type Once } from '../files/positions.js';
 import { WriteBatch } from '../log/write-batch.js';
 import type { Queries } from '../query/queries.js';
 import { createTree } from '../state/log-segment.js';
-import { joinPositions, MAX_SOURCES, type Once } from '../state/positions.js';
 import type { Snapshot } from '../state/snapshot.js';
 import type { Committer } from './committer.js';
 

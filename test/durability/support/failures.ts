@@ -25,9 +25,9 @@ async function failOperation(plan: Plan, failing: number, forGood: boolean) {
   const workload = new Workload(plan);
   const { host, history } = workload;
   const disk = host.fs;
-  const operations: Operation[] = [];
+  const operations: (Operation & { phase: string })[] = [];
   workload.before = (operation) => {
-    const index = operations.push(operation) - 1;
+    const index = operations.push({ ...operation, phase: workload.phase }) - 1;
     return index === failing || (forGood && index > failing) ? 'fail' : undefined;
   };
   const finished = await workload.run().then(
@@ -40,8 +40,10 @@ async function failOperation(plan: Plan, failing: number, forGood: boolean) {
   );
   if (operations.length <= failing) return false;
 
-  const { kind, path } = operations[failing];
-  const logFailed = path.startsWith(`${PATH}/log-`) && (kind === 'write' || kind === 'sync');
+  const { kind, path, phase } = operations[failing];
+  // No manifest names the logs that a rewrite is copying, so their failure is only the job's.
+  const logFailed =
+    phase !== 'rewrite' && path.startsWith(`${PATH}/log-`) && (kind === 'write' || kind === 'sync');
   assert.ok(!(finished && logFailed), 'a failed write to the log went unreported');
   const { cube } = workload;
   if (cube && !finished) {

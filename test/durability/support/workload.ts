@@ -232,7 +232,7 @@ export class Workload {
     const job = await this.host.started(done);
     if (job) this.#workBesideCommits(job);
     const acknowledge = this.history.attempt(change(this.history.rows));
-    job?.poll();
+    this.#during('rewrite', () => job?.poll());
     const result = await done.catch((error) => {
       if (/The rows are deleted/.test(error.message)) acknowledge(true);
       throw error;
