@@ -1,4 +1,4 @@
-/** `npm run soak [-- SEED [CRASH_POINTS]]`: the durability tests at length. It stops at the first fault. */
+/** `npm run soak [-- SEED [CRASH_POINTS [crashes]]]`: the durability tests at length. It stops at the first fault. */
 import { randomInt } from 'node:crypto';
 import { join } from 'node:path';
 import { withTempFolder } from '../../bench/support/temp-folder.js';
@@ -16,7 +16,7 @@ const KILLS = 10;
 const firstSeed = Number(process.argv[2] ?? randomInt(1_000_000));
 const crashPoints = Number(process.argv[3] ?? 100_000);
 if (![firstSeed, crashPoints].every((number) => Number.isSafeInteger(number) && number >= 0)) {
-  console.error('Usage: npm run soak [-- SEED [CRASH_POINTS]]');
+  console.error('Usage: npm run soak [-- SEED [CRASH_POINTS [crashes]]]');
   process.exit(2);
 }
 console.log(`Seed ${firstSeed}. Repeat this run with: npm run soak -- ${firstSeed} ${crashPoints}`);
@@ -76,20 +76,23 @@ async function stress() {
   }
 }
 
-const samples = await Promise.all(LAYOUTS.map((layout) => sample(layout)));
-await fuzzDecoders(samples);
-for (const kind of ['pages', 'manifest']) {
-  const { opened } = await fuzzViews(kind, await viewSample(), firstSeed * FORGERIES, 3 * FORGERIES);
-  report(3 * FORGERIES, `forgeries of the ${kind} of a cube with views, of which ${opened} opened`);
+async function damage() {
+  const samples = await Promise.all(LAYOUTS.map((layout) => sample(layout)));
+  await fuzzDecoders(samples);
+  for (const kind of ['pages', 'manifest']) {
+    const { opened } = await fuzzViews(kind, await viewSample(), firstSeed * FORGERIES, 3 * FORGERIES);
+    report(3 * FORGERIES, `forgeries of the ${kind} of a cube with views, of which ${opened} opened`);
+  }
+  for (const kind of ['manifest', 'log', 'base', 'delta']) {
+    const stride = kind === 'delta' ? 7 : 1;
+    report(
+      sum(samples.map((cube) => damageEachByte(kind, cube, stride))),
+      `flipped bits and cuts in the ${kind}`,
+    );
+  }
 }
-for (const kind of ['manifest', 'log', 'base', 'delta']) {
-  const stride = kind === 'delta' ? 7 : 1;
-  report(
-    sum(samples.map((cube) => damageEachByte(kind, cube, stride))),
-    `flipped bits and cuts in the ${kind}`,
-  );
-}
-await failOperations();
-await stress();
+
+// The crashes alone can be spread over several processes, each with its own seed.
+if (process.argv[4] !== 'crashes') for (const stage of [damage, failOperations, stress]) await stage();
 await crash();
 console.log('Nothing was lost, and no answer was wrong.');

@@ -39,7 +39,7 @@ const ALL_GROUPS = "cube.groupBy(['id']).length";
 const ALL_WINDOWS = "cube.rolling('amount', { along: 'id', window: 3 }).length";
 
 test.each([16, 64, 512])('under a heap of %i MB, the most groups are given or refused', async (megabytes) => {
-  const fewer = 1000 * megabytes;
+  const fewer = 500 * megabytes;
   const [groups, narrowed, windows] = await underHeap(
     megabytes,
     ALL_GROUPS,

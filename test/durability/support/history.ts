@@ -23,7 +23,7 @@ export function randomRow(random: Random, tags = 6): Row {
 }
 
 /** Each write with `once` brings this row, so their count is the position. */
-export const ONCE_ROW = { x: 200, tag: 'once', v: 1 };
+export const ONCE_ROW = { x: 9, tag: 'once', v: 1 };
 export const SOURCE = 'stream';
 /** Among a history's rows, it stands for the fields that `alter` has added. */
 export const ALTERED_ROW = { x: 300, tag: 'altered', v: 1 };
