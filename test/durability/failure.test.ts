@@ -18,7 +18,7 @@ describe.each(LAYOUTS)('%s', (layout) => {
   const seed = 1 + LAYOUTS.indexOf(layout);
 
   test.each([false, true])('a share of the operations may fail (from then on: %s)', async (forGood) => {
-    expect(await failEachOperation({ seed, layout, sync: forGood }, forGood, 11)).toBeGreaterThan(20);
+    expect(await failEachOperation({ seed, layout, sync: forGood }, forGood, 23)).toBeGreaterThan(20);
   });
 
   test('reads and writes may stop short', async () => {

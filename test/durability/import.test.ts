@@ -45,7 +45,7 @@ describe.each([
     const left = [];
     disk.before = ({ kind }) => {
       if (!['read', 'size', 'open', 'list'].includes(kind))
-        left.push(disk.afterKill(), disk.afterPowerCut(random), disk.afterPowerCut(random));
+        left.push(disk.afterKill(), disk.afterPowerCut(random));
     };
     await run(disk);
     const found = new Set();

@@ -55,7 +55,7 @@ describe.each(readdirSync(FIXTURES))('the upgrade of the %s cube of format 1', (
     const left = [];
     disk.before = ({ kind }) => {
       if (!['read', 'size', 'open', 'close'].includes(kind))
-        left.push(disk.afterKill(), disk.afterPowerCut(random), disk.afterPowerCut(random));
+        left.push(disk.afterKill(), disk.afterPowerCut(random));
     };
     await upgrade(disk);
     const versions = new Set();

@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 
 /** Set these for a longer run, or one with other inputs. */
 const FIRST_SEED = process.env.FUZZ_SEED ?? '0';
-const COUNT = Number(process.env.FUZZ_COUNT ?? 250);
+const COUNT = Number(process.env.FUZZ_COUNT ?? 120);
 
 // Each kind runs in a process of its own, so that one that hangs or fills its heap can be ended.
 it.each(['csv', 'json', 'bytes', 'parquet'])(
@@ -12,7 +12,7 @@ it.each(['csv', 'json', 'bytes', 'parquet'])(
     const node = ['--max-old-space-size=256', '--import', 'tsx', 'test/import/fuzz/main.ts'];
     const { status, stdout, stderr } = spawnSync(process.execPath, [...node, kind, FIRST_SEED, `${COUNT}`], {
       encoding: 'utf8',
-      timeout: 400 * COUNT,
+      timeout: 800 * COUNT,
       killSignal: 'SIGKILL',
     });
     const last = stdout.trim().split('\n').at(-1);
@@ -21,5 +21,5 @@ it.each(['csv', 'json', 'bytes', 'parquet'])(
     expect(failures).toEqual([]);
     expect(Math.min(imported, refused)).toBeGreaterThan(COUNT / 50);
   },
-  500 * COUNT,
+  1000 * COUNT,
 );

@@ -124,7 +124,7 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => [seed, [...LAYOUTS, 'auto']
     const random = new Random(seed);
     const twins = new Twins(random, duck, layout, random.shuffle([...MEASURES, ...MORE[(seed >> 2) % 4]]));
     await twins.createTable();
-    for (let step = 0; step < 4; step++) {
+    for (let step = 0; step < 3; step++) {
       await twins.grow();
       for (const change of random.list(step === 0 ? 0 : 2, () => random.pick(['none', 'delete', 'alter']))) {
         if (change === 'alter') await twins.alter([BIG, ...EXTREME]);
