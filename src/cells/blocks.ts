@@ -133,8 +133,11 @@ export class Repointed implements CellBlock {
 function copyAxis(from: CellBlock, first: number, axis: number, to: CellBlock, toAxis: number): void {
   const { points, dimensions } = from;
   const { points: copy, dimensions: stride, size } = to;
-  for (let cell = 0; cell < size; cell++)
-    copy[cell * stride + toAxis] = axis === ABSENT ? MISSING : points[(first + cell) * dimensions + axis];
+  const end = size * stride;
+  if (axis === ABSENT) for (let at = toAxis; at < end; at += stride) copy[at] = MISSING;
+  else
+    for (let at = toAxis, source = first * dimensions + axis; at < end; at += stride, source += dimensions)
+      copy[at] = points[source];
 }
 
 function copyColumn(from: CellBlock, first: number, column: number, to: CellBlock, toColumn: number): void {

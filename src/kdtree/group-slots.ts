@@ -1,4 +1,5 @@
-import type { CellShape, CellVisitor } from '../cells/cells.js';
+import { type CellBlock, newBlock, type PieceVisitor } from '../cells/blocks.js';
+import type { CellShape } from '../cells/cells.js';
 import { greaterOf, summedOf } from '../cells/extremes.js';
 import type { Grouping, GroupRuns } from '../cells/grouping.js';
 import type { Region } from '../cells/region.js';
@@ -10,6 +11,7 @@ import { DOUBLE, type NodeReader } from './node.js';
  * slots than this for each cell would be slower than having none.
  */
 const SLOTS_PER_CELL = 8;
+const FLUSHED_CELLS = 128;
 
 /**
  * The sums of a scan's groups, in an array that is indexed by their coordinates within the scan's box. Where
@@ -31,6 +33,10 @@ export class GroupSlots {
   readonly #workspace: Workspace;
   /** For each grouped axis with runs, where the workspace has the slot of each coordinate of the region. */
   readonly #tables: Int32Array;
+  /** Where groups are gathered on their way out, and its first cell. */
+  readonly #block: CellBlock;
+  readonly #point: Int32Array;
+  readonly #values: Float64Array;
   #length = 0;
 
   constructor(workspace: Workspace, shape: CellShape) {
@@ -44,6 +50,9 @@ export class GroupSlots {
     this.#columns = columns;
     this.#workspace = workspace;
     this.#tables = new Int32Array(dimensions);
+    this.#block = newBlock(shape, FLUSHED_CELLS);
+    this.#point = this.#block.points.subarray(0, dimensions);
+    this.#values = this.#block.values.subarray(0, columns);
   }
 
   /** Starts a scan of about `cells` cells. The region must lie within the coordinates that the runs cover. */
@@ -116,25 +125,37 @@ export class GroupSlots {
   }
 
   /** Visits the groups that hold anything, in row-major order. A run's first coordinate stands for it. */
-  flush(point: Int32Array, values: Float64Array, visit: CellVisitor): void {
-    const { sums, count } = this;
+  flush(visit: PieceVisitor): void {
+    const { sums, count, axes, firsts } = this;
     if (sums === undefined) return;
-    const columns = this.#columns;
+    const block = this.#block;
+    const { points, values, dimensions, columns } = block;
     const digits = this.#digits.fill(0);
+    let size = 0;
     for (let slot = 0; slot < this.#length; slot += columns) {
       let column = columns - 1;
       while (column >= 0 && sums[slot + column] === 0) column--;
       if (column >= 0) {
-        for (column = 0; column < columns; column++) values[column] = sums[slot + column];
+        for (column = 0; column < columns; column++) values[size * columns + column] = sums[slot + column];
         for (let at = 0; at < count; at++) {
-          const digit = this.firsts[at] + digits[at];
+          const digit = firsts[at] + digits[at];
           const runs = this.runs[at];
-          point[this.axes[at]] = runs === undefined ? digit : runs.origin + runs.starts[digit];
+          points[size * dimensions + axes[at]] =
+            runs === undefined ? digit : runs.origin + runs.starts[digit];
         }
-        visit(point, values);
+        if (++size === FLUSHED_CELLS || !visit.takeBlock) size = this.#emit(size, visit);
       }
       for (let at = count - 1; at >= 0 && ++digits[at] === this.#sides[at]; at--) digits[at] = 0;
     }
+    if (size > 0) this.#emit(size, visit);
+  }
+
+  /** Hands on the first cells of the block: one, or any number if the visitor takes blocks. Returns 0. */
+  #emit(size: number, visit: PieceVisitor): number {
+    this.#block.size = size;
+    if (visit.takeBlock) visit.takeBlock(this.#block);
+    else visit(this.#point, this.#values);
+    return 0;
   }
 
   #keepGreatest(node: NodeReader, count: number, column: number, lastSlot: number): void {

@@ -63,7 +63,7 @@ export class TreeWalk {
     this.#slots.start(region, grouping, cells);
     this.#visit = visit;
     this.#walk(region, cut, 0, this.#values.length);
-    this.#slots.flush(this.#point, this.#values, visit);
+    this.#slots.flush(visit);
   }
 
   #walk(region: Region, cut: number, firstColumn: number, endColumn: number): void {

@@ -14,6 +14,8 @@ type Figure = (groups: GroupTable, cell: number) => number;
 export interface GroupOrder {
   /** Undefined to order by the whole key. */
   readonly figure: Figure | undefined;
+  /** The column that holds the figure, if one does, or else -1. Reading it saves a call for each group. */
+  readonly column: number;
   /** For a figure that is rounded: what tells apart two groups that have the same. */
   readonly exact?: (groups: GroupTable, cell: number) => bigint;
   readonly descending: boolean;
@@ -27,9 +29,11 @@ export function readOrder(codec: Codec, by: readonly Level[], options: unknown):
     throw refusal(`descending must be true or false, not ${show(descending)}.`);
   if (typeof limit !== 'number' || limit < 0 || Math.floor(limit) !== limit)
     throw refusal(`limit must be a whole number from 0 up, not ${show(limit)}.`);
-  const wide = codec.measures.find(({ name, wide }) => wide && orderBy === `sum(${name})`);
+  const summed = codec.measures.find(({ name }) => orderBy === `sum(${name})`);
+  const wide = summed?.wide ? summed : undefined;
   return {
     figure: orderBy === undefined ? undefined : figureOf(codec, by, orderBy),
+    column: orderBy === 'count' ? codec.countColumn : summed && !wide ? summed.limbs[0] : -1,
     exact: wide && ((groups, cell) => wide.exactUnits(groups.table.values, groups.at(cell))),
     descending,
     limit,

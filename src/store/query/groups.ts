@@ -14,7 +14,7 @@ import type { Queries } from './queries.js';
 import { TopGroups } from './top-groups.js';
 
 const NO_LIMIT = Number.POSITIVE_INFINITY;
-const KEY_ORDER: GroupOrder = { figure: undefined, descending: false, limit: NO_LIMIT };
+const KEY_ORDER: GroupOrder = { figure: undefined, column: -1, descending: false, limit: NO_LIMIT };
 
 /** `spelt` is as for `buildGroups`. */
 export function groupBy(

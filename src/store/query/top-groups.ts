@@ -23,12 +23,22 @@ export class TopGroups {
   /** The numbers of the groups, in order. */
   select(): Int32Array {
     const [groups, cells, figures] = [this.#groups, this.#cells, this.#figures];
-    const { figure, descending } = this.#order;
-    for (let cell = 0; cell < groups.table.size && cells.length > 0; cell++) {
-      if (groups.count(cell) === 0) continue;
-      const value = figure ? signed(figure(groups, cell), descending) : 0;
+    const { figure, column, descending } = this.#order;
+    const { values, columns, size } = groups.table;
+    const sign = descending ? -1 : 1;
+    // Once the heap is full, a group must be no worse than its top.
+    let bar = Number.POSITIVE_INFINITY;
+    for (let cell = 0; cell < size && cells.length > 0; cell++) {
+      const value =
+        column >= 0
+          ? sign * values[cell * columns + column]
+          : figure
+            ? signed(figure(groups, cell), descending)
+            : 0;
+      if (value > bar || groups.count(cell) === 0) continue;
       if (this.#size < cells.length) this.#push(cell, value);
-      else if (value <= figures[0] && !this.#follows(cell, value, 0)) this.#replaceTop(cell, value);
+      else if (!this.#follows(cell, value, 0)) this.#replaceTop(cell, value);
+      if (this.#size === cells.length) bar = figures[0];
     }
     const count = this.#size;
     while (this.#size > 1) {
