@@ -48,7 +48,12 @@ const CAUSES: readonly (readonly [source: string, words: string, cause: string])
   [
     'Figure 13',
     'factor of two',
-    'Our choice of pages, where the paper times a disk: the group-bys of three attributes take most of them, and gain little.',
+    'Our choice of one mean: the group-bys of three attributes take most of the pages and lose on the whole, while seven of the other ten gain over twofold.',
+  ],
+  [
+    'Figure 15',
+    'almost the same time',
+    'Our machine, whose speed drifts: every step sorts as many rows, and the times show no trend.',
   ],
 ];
 
