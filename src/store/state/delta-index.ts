@@ -4,6 +4,11 @@ import type { DeltaTree } from '../../deltatree/delta-tree.js';
 
 /** At most so many cells wait. Packing them takes a few hundredths of a second. */
 const MOST_WAITING = 2 ** 17;
+/**
+ * So many may wait while a log is read back. Nobody is served until that ends, and each packing redoes the whole
+ * tree, so one large packing beats several small ones.
+ */
+const MOST_REPLAYED = 2 ** 19;
 /** A table that has grown past this is dropped once it is empty, since clearing it costs its whole size. */
 const KEPT_CELLS = 512;
 
@@ -14,6 +19,7 @@ const KEPT_CELLS = 512;
 export class DeltaIndex {
   /** It may be read only after `settle`. */
   readonly tree: DeltaTree;
+  #mostWaiting = MOST_WAITING;
   #waiting: CellTable;
 
   constructor(tree: DeltaTree) {
@@ -28,8 +34,19 @@ export class DeltaIndex {
 
   readonly add: CellVisitor = (point, values) => {
     this.#waiting.add(point, values);
-    if (this.#waiting.size >= MOST_WAITING) this.settle();
+    if (this.#waiting.size >= this.#mostWaiting) this.settle();
   };
+
+  /** Settles once `read` has added the changes of a log, even if it throws. */
+  replay(read: () => void): void {
+    this.#mostWaiting = MOST_REPLAYED;
+    try {
+      read();
+    } finally {
+      this.#mostWaiting = MOST_WAITING;
+      this.settle();
+    }
+  }
 
   settle(): void {
     const waiting = this.#waiting;

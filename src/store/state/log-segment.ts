@@ -139,11 +139,7 @@ export class LogSegment {
 
   /** Applies the commits that the log has gained. */
   catchUp(known: LogPosition, sealed: boolean): void {
-    try {
-      this.#read(known, sealed, this.#add);
-    } finally {
-      this.index.settle();
-    }
+    this.index.replay(() => this.#read(known, sealed, this.#add));
   }
 
   /** Takes in a commit that the log holds up to `end`. The caller settles the index before it is read. */
