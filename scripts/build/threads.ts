@@ -9,13 +9,13 @@ import { BUNDLE, writeOutput } from './output.js';
 const THREADS: Record<string, string> = {
   job: 'src/store/compaction/worker.ts',
   import: 'src/import/passes/worker.ts',
-  views: 'src/views/view-thread.ts',
+  part: 'src/store/base/part-thread.ts',
   sort: 'src/cubetree/sort-thread.ts',
   probe: 'src/pager/lock/probe-thread.ts',
 };
 
 /** Only a job starts threads of its own. The others may import their starters, but never call them. */
-const HELPERS: Record<string, readonly string[]> = { job: ['views'] };
+const HELPERS: Record<string, readonly string[]> = { job: ['part'] };
 
 /** Returns the paths of the files that went in. */
 export async function buildThreads(): Promise<string[]> {

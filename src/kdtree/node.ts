@@ -103,6 +103,16 @@ export class NodeReader {
   }
 }
 
+/** Adds `shift` to the children of a directory node, which `node` has opened and which ends at byte `end`. */
+export function shiftChildren(node: NodeReader, end: number, shift: number): void {
+  const { bytes, firstColumn, widths } = node;
+  const field = firstColumn - 1;
+  const plain = widths[field] === INTEGER;
+  const first = plain ? node.starts[field] : end - FOOTER_BYTES * widths.length + 4 * field;
+  for (let at = first; at < first + 4 * (plain ? node.rows : 1); at += 4)
+    bytes.setInt32(at, bytes.getInt32(at, true) + shift, true);
+}
+
 /** Makes nodes of some of a block's cells: those whose numbers stand in `order` from `from` up to `to`. */
 export class NodeWriter {
   /** By field, of the rows that were last measured. */

@@ -2,13 +2,17 @@ import type { BlockSource, CellBlock } from '../cells/blocks.js';
 import { CellTable } from '../cells/cell-table.js';
 import type { CellShape } from '../cells/cells.js';
 import { Sample } from '../cells/sample.js';
+import { BufferPool } from '../pager/buffer-pool.js';
+import type { FileSystem } from '../pager/file-system.js';
 import type { PageFile } from '../pager/page-file.js';
-import type { Scratch } from '../pager/scratch.js';
-import { BucketFile } from '../sort/bucket-file.js';
+import { type Scratch, withScratch } from '../pager/scratch.js';
+import { BucketFile, bucketBlocks } from '../sort/bucket-file.js';
+import { attachScratch } from '../sort/cell-page.js';
 import { runCapacity } from '../sort/cell-sorter.js';
+import { shareTasks } from '../util/share-tasks.js';
 import { Router } from './router.js';
 import { TablePacker } from './table-packer.js';
-import { type PackedPages, TreeWriter } from './tree-writer.js';
+import { type Branch, type PackedPages, TreeWriter } from './tree-writer.js';
 
 export interface PackOptions {
   /** About how many distinct cells there are. A wrong guess costs only time. */
@@ -20,6 +24,24 @@ export interface PackOptions {
   readonly tick: () => void;
   /** The memory for the cells that are packed at one time, 64 MiB unless given. */
   readonly tableBytes?: number;
+  /** The code of a thread that runs `packAside`. If it is given, that thread packs half of the buckets. */
+  readonly helper?: string;
+}
+
+/** The pages that hold a bucket's cells, and the `Splitter.shares` that the cuts above it leave. */
+interface Bucket {
+  readonly pages: readonly number[];
+  readonly shares: Float64Array;
+}
+
+/** Half of a tree's buckets, as plain data for another thread, which packs them into the scratch file `output`. */
+export interface BranchTask {
+  readonly input: { readonly path: string; readonly pages: number };
+  readonly buckets: readonly Bucket[];
+  readonly shape: CellShape;
+  readonly pageSize: number;
+  readonly tableBytes: number | undefined;
+  readonly output: string;
 }
 
 const TABLE_BYTES = 64 * 2 ** 20;
@@ -51,13 +73,26 @@ export function packTree(
   options: PackOptions,
 ): PackedPages {
   const writer = new TreeWriter(file, shape);
-  new BucketPacker(writer, shape, options).pack(cells, options.expected, options.sample);
+  new BucketPacker(writer, shape, options).pack(cells, options);
   return writer.finish();
+}
+
+/** Packs a task's buckets into its scratch file. A helper thread runs this, and `TreeWriter.graft` copies the result. */
+export function packAside(fs: FileSystem, task: BranchTask, tick: () => void): Branch {
+  const { input, buckets, shape, pageSize, tableBytes, output } = task;
+  return withScratch(fs, output, (scratch) => {
+    const file = new BufferPool({ pageSize, cacheBytes: 0, fs }).attach(scratch.open(output, 'create'), 1, 0);
+    const writer = new TreeWriter(file, shape);
+    const packer = new BucketPacker(writer, shape, { expected: 0, scratch, tick, tableBytes });
+    packer.packBranch(attachScratch(scratch.open(input.path, 'read'), input.pages), buckets);
+    return writer.finishBranch();
+  });
 }
 
 /** Packs cells in memory if they fit. Otherwise it spreads them over buckets on disk, and packs each in turn. */
 class BucketPacker {
   readonly #writer: TreeWriter;
+  readonly #shape: CellShape;
   readonly #options: PackOptions;
   readonly #capacity: number;
   readonly #packer: TablePacker;
@@ -65,13 +100,17 @@ class BucketPacker {
 
   constructor(writer: TreeWriter, shape: CellShape, options: PackOptions) {
     this.#writer = writer;
+    this.#shape = shape;
     this.#options = options;
     this.#capacity = tableCapacity(shape, options.tableBytes);
     this.#packer = new TablePacker(writer, shape.dimensions, options.tick);
     this.#table = new CellTable(shape, options.expected > this.#capacity ? 0 : options.expected);
   }
 
-  pack(cells: BlockSource, expected: number, sample = cells): void {
+  pack(
+    cells: BlockSource,
+    { expected, sample = cells, helper }: Pick<PackOptions, 'expected' | 'sample' | 'helper'>,
+  ): void {
     const table = this.#table;
     let fits = expected <= this.#capacity;
     table.clear();
@@ -83,7 +122,23 @@ class BucketPacker {
       });
     }
     if (fits) this.#packer.pack(table);
-    else this.#packBuckets(cells, this.#routerFor(sample, expected));
+    else this.#packBuckets(cells, this.#routerFor(sample, expected), helper);
+  }
+
+  /** Packs the buckets below one node of a router, whose number is a power of two. */
+  packBranch(file: PageFile, buckets: readonly Bucket[]): void {
+    if (buckets.length === 1) {
+      const [{ pages, shares }] = buckets;
+      this.#packer.splitter.shares.set(shares);
+      if (pages.length > 0) this.pack(bucketBlocks(file, this.#shape, pages), { expected: 0 });
+      return;
+    }
+    const starts = halvesOf(buckets).map((half) => {
+      const start = this.#writer.top;
+      this.packBranch(file, half);
+      return start;
+    });
+    this.#writer.join(starts[0], starts[1]);
   }
 
   #routerFor(cells: BlockSource, expected: number): Router {
@@ -102,29 +157,49 @@ class BucketPacker {
     return new Router(distinct, buckets, this.#packer.splitter.shares);
   }
 
-  #packBuckets(cells: BlockSource, router: Router): void {
-    const file = new BucketFile(this.#options.scratch.create(), this.#table, router.buckets);
+  #packBuckets(cells: BlockSource, router: Router, helper: string | undefined): void {
+    const sorted = new BucketFile(this.#options.scratch.create(), this.#shape, router.buckets);
     cells((block) => {
-      file.add(block, router.route(block));
+      sorted.add(block, router.route(block));
       this.#options.tick();
     });
-    file.finish();
-    this.#packRoute(router, file, 1);
-    file.clear();
+    const buckets = sorted.finish().map((pages, bucket) => ({ pages, shares: router.sharesOf(bucket) }));
+    if (helper) this.#packWithHelper(sorted.file, buckets, helper);
+    else this.packBranch(sorted.file, buckets);
+    sorted.clear();
   }
 
-  #packRoute(router: Router, file: BucketFile, node: number): void {
+  /** `packBranch` on two threads. Whichever half this one packs comes first in the file. */
+  #packWithHelper(file: PageFile, buckets: readonly Bucket[], source: string): void {
+    const { scratch, tick, tableBytes } = this.#options;
     const writer = this.#writer;
-    if (node >= router.buckets) {
-      const bucket = node - router.buckets;
-      this.#packer.splitter.shares.set(router.sharesOf(bucket));
-      if (!file.isEmpty(bucket)) this.pack(file.blocksOf(bucket), 0);
-      return;
+    const { pageSize } = writer;
+    const tasks = halvesOf(buckets).map(
+      (half): BranchTask => ({
+        input: { path: file.path, pages: file.pages },
+        buckets: half,
+        shape: this.#shape,
+        pageSize,
+        tableBytes,
+        output: scratch.newPath(),
+      }),
+    );
+    const starts: number[] = [];
+    const packHere = (task: BranchTask): Branch | undefined => {
+      starts.push(writer.top);
+      this.packBranch(file, task.buckets);
+      return undefined;
+    };
+    for (const [at, branch] of shareTasks(tasks, packHere, { source, count: 1 }, tick).entries()) {
+      if (!branch) continue;
+      const handle = scratch.open(tasks[at].output, 'read');
+      starts.push(writer.top);
+      writer.graft(new BufferPool({ pageSize, cacheBytes: 0 }).attach(handle, 1, branch.pages), branch);
     }
-    const first = writer.top;
-    this.#packRoute(router, file, 2 * node);
-    const second = writer.top;
-    this.#packRoute(router, file, 2 * node + 1);
-    writer.join(first, second);
+    writer.join(starts[0], starts[1]);
   }
+}
+
+function halvesOf(buckets: readonly Bucket[]): Bucket[][] {
+  return [buckets.slice(0, buckets.length / 2), buckets.slice(buckets.length / 2)];
 }

@@ -1,8 +1,8 @@
 import { type CellBlock, newBlock } from '../cells/blocks.js';
 import type { CellShape } from '../cells/cells.js';
 import type { PageFile } from '../pager/page-file.js';
-import { PageWriter } from '../pager/page-stream.js';
-import { DIRECTORY, entryShape, LEAF, NodeWriter } from './node.js';
+import { PageReader, PageWriter } from '../pager/page-stream.js';
+import { DIRECTORY, entryShape, LEAF, NodeReader, NodeWriter, shiftChildren } from './node.js';
 
 /** Where a tree lies in its file. Its root is its last page. A tree of no points has no pages. */
 export interface PackedPages {
@@ -11,27 +11,36 @@ export interface PackedPages {
   readonly points: number;
 }
 
+/** A subtree that fills a file of its own. `entries` stand for those of its nodes that have no parent yet. */
+export interface Branch {
+  readonly pages: number;
+  readonly points: number;
+  readonly entries: CellBlock;
+}
+
 /**
  * Appends the nodes of a tree to a file, each after its children. Entries wait on a stack until the subtree
  * that they belong to has too many for one page, so that a directory node never straddles a cut.
  */
 export class TreeWriter {
   readonly leaves: NodeWriter;
+  readonly pageSize: number;
   /** How many cells the leaves hold. */
   points = 0;
   readonly #directories: NodeWriter;
   readonly #pages: PageWriter;
   readonly #firstPage: number;
-  readonly #dimensions: number;
+  readonly #shape: CellShape;
   #stack: CellBlock;
   #order = new Int32Array(0);
 
   constructor(file: PageFile, shape: CellShape) {
     this.leaves = new NodeWriter(LEAF, shape, file.pageSize);
+    this.pageSize = file.pageSize;
     this.#directories = new NodeWriter(DIRECTORY, entryShape(shape), file.pageSize);
     this.#pages = new PageWriter(file);
     this.#firstPage = file.pages;
-    this.#dimensions = shape.dimensions;
+    this.#shape = shape;
     this.#stack = newBlock(entryShape(shape), 0);
   }
 
@@ -68,6 +77,33 @@ export class TreeWriter {
     return { firstPage: this.#firstPage, pages: this.#nextPage, points: this.points };
   }
 
+  /** Ends a subtree that another writer will `graft`. */
+  finishBranch(): Branch {
+    this.#pages.flush();
+    return { pages: this.#nextPage, points: this.points, entries: this.#stack };
+  }
+
+  /** Copies a branch from its file, with the same outcome as if it had been packed here. */
+  graft(file: PageFile, { pages, points, entries }: Branch): void {
+    const shift = this.#nextPage;
+    const reader = new PageReader(file, 0, pages);
+    const node = new NodeReader(reader.memory.bytes, this.#shape, file);
+    for (let page = reader.next(); page >= 0; page = reader.next()) {
+      node.open(8 * page);
+      if (!node.leaf) shiftChildren(node, 8 * page + file.pageSize, shift);
+      this.#pages.appendCopy(reader.memory, page);
+    }
+    const { dimensions: fields, columns } = entries;
+    for (let entry = 0; entry < entries.size; entry++) {
+      if (this.top === this.#order.length) this.#grow();
+      const stack = this.#stack;
+      stack.points.set(entries.points.subarray(entry * fields, (entry + 1) * fields), stack.size * fields);
+      stack.values.set(entries.values.subarray(entry * columns, (entry + 1) * columns), stack.size * columns);
+      stack.points[++stack.size * fields - 1] += shift;
+    }
+    this.points += points;
+  }
+
   get #nextPage(): number {
     return this.#pages.nextPage - this.#firstPage;
   }
@@ -77,10 +113,10 @@ export class TreeWriter {
     if (to === from) return;
     const node = this.#directories;
     node.measure(this.#stack, this.#order, from, to);
-    const page = to - from === 1 ? node.least[2 * this.#dimensions] : this.#nextPage;
+    const page = to - from === 1 ? node.least[2 * this.#shape.dimensions] : this.#nextPage;
     if (to - from > 1)
       node.write(this.#stack, this.#order, from, to, this.#pages.memory.bytes, this.#pages.append());
-    this.#push(node, this.#dimensions, page);
+    this.#push(node, this.#shape.dimensions, page);
   }
 
   /**
@@ -89,7 +125,7 @@ export class TreeWriter {
    */
   #push({ least, greatest, totals }: NodeWriter, upper: number, page: number): void {
     if (this.top === this.#order.length) this.#grow();
-    const dimensions = this.#dimensions;
+    const { dimensions } = this.#shape;
     const stack = this.#stack;
     const at = stack.size * stack.dimensions;
     for (let axis = 0; axis < dimensions; axis++) {

@@ -38,6 +38,11 @@ export class PageWriter {
     return this.#used++ * (this.#file.pageSize >> 3);
   }
 
+  /** Appends the page at an offset in another batch. */
+  appendCopy(source: PageBatch, offset: number): void {
+    this.memory.i32.set(source.wordsOf((8 * offset) / this.#file.pageSize), 2 * this.append());
+  }
+
   flush(): void {
     if (this.#used === 0) return;
     this.#file.writePages(this.memory, this.#first, this.#used);

@@ -20,14 +20,14 @@ interface Bucket {
 
 /** One pass of an external distribution sort: a scratch file whose pages each belong to one bucket. */
 export class BucketFile {
+  readonly file: PageFile;
   readonly #handle: FileHandle;
-  readonly #file: PageFile;
   readonly #shape: CellShape;
   readonly #buckets: Bucket[];
 
   constructor(handle: FileHandle, shape: CellShape, buckets: number) {
     this.#handle = handle;
-    this.#file = attachScratch(handle, 0);
+    this.file = attachScratch(handle, 0);
     this.#shape = { dimensions: shape.dimensions, columns: shape.columns };
     this.#buckets = Array.from({ length: buckets }, () => {
       const batch = new PageBatch(SCRATCH_PAGE_SIZE, 1);
@@ -50,23 +50,10 @@ export class BucketFile {
     }
   }
 
-  isEmpty(bucket: number): boolean {
-    return this.#buckets[bucket].pages.length === 0;
-  }
-
-  /** Ends the adding. */
-  finish(): void {
+  /** Ends the adding. Returns each bucket's pages, for `bucketBlocks`. */
+  finish(): number[][] {
     for (const bucket of this.#buckets) if (bucket.block.size > 0) this.#write(bucket);
-  }
-
-  blocksOf(bucket: number): BlockSource {
-    const { batch, pages } = this.#buckets[bucket];
-    return (visit) => {
-      for (const page of pages) {
-        this.#file.readPages(batch, page, 1);
-        visit(pageAsBlock(batch, 0, this.#shape));
-      }
-    };
+    return this.#buckets.map(({ pages }) => pages);
   }
 
   /** Gives back the file's space, without waiting for the end of the build. */
@@ -76,8 +63,19 @@ export class BucketFile {
 
   #write({ batch, block, pages }: Bucket): void {
     setCellCount(batch, 0, block.size);
-    pages.push(this.#file.pages);
-    this.#file.writePages(batch, this.#file.pages, 1);
+    pages.push(this.file.pages);
+    this.file.writePages(batch, this.file.pages, 1);
     block.size = 0;
   }
+}
+
+/** The cells on some pages of a `BucketFile`, which another thread may have written. */
+export function bucketBlocks(file: PageFile, shape: CellShape, pages: readonly number[]): BlockSource {
+  return (visit) => {
+    const batch = new PageBatch(SCRATCH_PAGE_SIZE, 1);
+    for (const page of pages) {
+      file.readPages(batch, page, 1);
+      visit(pageAsBlock(batch, 0, shape));
+    }
+  };
 }

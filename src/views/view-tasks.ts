@@ -1,8 +1,5 @@
-import { availableParallelism } from 'node:os';
-import viewThread from '#threads/views';
 import { BufferPool } from '../pager/buffer-pool.js';
 import type { FileSystem } from '../pager/file-system.js';
-import { nodeFileSystem } from '../pager/node-file-system.js';
 import type { PageFile } from '../pager/page-file.js';
 import { PageReader, PageWriter } from '../pager/page-stream.js';
 import { type Scratch, withScratch } from '../pager/scratch.js';
@@ -17,16 +14,14 @@ import { canMake, type ViewPlan, ViewWriter } from './view-writer.js';
 
 /** A part of fewer cells than this is read whole in a few microseconds, and needs no other views. */
 const FEWEST_CELLS = 4096;
-/** With fewer cells than this, starting a second thread takes longer than it saves. */
-const CELLS_FOR_HELPER = 1_000_000;
 
 export interface BuildContext {
   /** The part's file, which holds its finest view so far, and the id that seeds its checksums. */
   readonly file: PageFile;
   readonly id: number;
   readonly scratch: Scratch;
-  /** Whether a caller is waiting for the part, in which case the build may use a second thread. */
-  readonly urgent: boolean;
+  /** The code of a thread that runs `writeViewsAside`. If it is given, that thread writes half of the views. */
+  readonly helper: string | undefined;
   /** Whether no part comes before this one. */
   readonly oldest: boolean;
   /** Throws to stop the build. */
@@ -51,7 +46,7 @@ export function writeViews(
   sizes: SizeEstimator,
   declared: readonly number[],
 ): ViewRecord[] {
-  const { file, id, scratch, urgent, oldest, onProgress } = context;
+  const { file, id, scratch, helper, oldest, onProgress } = context;
   const { places, finest, pageSize } = facts;
   const kept = [...new Set(declared.map((set) => places.served(places.axesFor(set))))]
     .filter((set) => set !== places.served(finest.axes))
@@ -59,9 +54,7 @@ export function writeViews(
   const budget =
     finest.kind === 'tree' && finest.points >= FEWEST_CELLS ? budgetFor(finest.pages * pageSize, oldest) : 0;
   const plan = { kept, chosen: budget > 0 ? chooseViews(facts, sizes, kept, budget) : [], budget };
-  const helped =
-    urgent && finest.points >= CELLS_FOR_HELPER && file.fs === nodeFileSystem && availableParallelism() > 1;
-  const tasks = (helped ? halve(plan, finest.points) : [plan]).map((half) => ({
+  const tasks = (helper ? halve(plan, finest.points) : [plan]).map((half) => ({
     part: { path: file.path, id },
     facts: { ...facts, places: { extents: places.extents, lookups: places.lookups } },
     plan: half,
@@ -79,7 +72,7 @@ export function writeViews(
     writtenHere.add(task);
     return new ViewWriter(file, file, facts, task.plan, { scratch, tick }).writeAll();
   };
-  return shareTasks(tasks, writeHere, { source: viewThread, count: 1 }, tick)
+  return shareTasks(tasks, writeHere, { source: helper ?? '', count: 1 }, tick)
     .flatMap((records, at) =>
       writtenHere.has(tasks[at]) ? records : appendViews(file, scratch, tasks[at].output, records),
     )
@@ -124,8 +117,7 @@ function appendViews(
   const pages = records.reduce((sum, record) => sum + record.pages, 0);
   const source = new BufferPool({ pageSize, cacheBytes: 0 }).attach(scratch.open(path, 'read'), 1, pages);
   const [reader, writer] = [new PageReader(source, 0, pages), new PageWriter(file)];
-  for (let page = reader.next(); page >= 0; page = reader.next())
-    writer.memory.i32.set(reader.memory.wordsOf((8 * page) / pageSize), 2 * writer.append());
+  for (let page = reader.next(); page >= 0; page = reader.next()) writer.appendCopy(reader.memory, page);
   writer.flush();
   return records.map((record) => ({ ...record, firstPage: record.firstPage + shift }));
 }

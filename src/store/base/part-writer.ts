@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+import partThread from '#threads/part';
 import { type BlockSource, type BlockVisitor, blocksOfCursor } from '../../cells/blocks.js';
 import { MISSING, product } from '../../cells/box.js';
 import { sideOf } from '../../cells/extent.js';
@@ -6,6 +8,7 @@ import { maskOf } from '../../cubetree/lattice.js';
 import { packTree, ROUTING_SAMPLE } from '../../kdtree/pack.js';
 import { appendBlob } from '../../pager/blob.js';
 import { bytesOf, withFile } from '../../pager/file-system.js';
+import { nodeFileSystem } from '../../pager/node-file-system.js';
 import type { PageFile } from '../../pager/page-file.js';
 import type { Scratch } from '../../pager/scratch.js';
 import { type BlockFiller, fillerOf } from '../../pc/dense-stream.js';
@@ -62,6 +65,8 @@ const SYNC_EVERY_BYTES = 2 ** 20;
 /** The sizes of views are estimated from this share of the cells, within these bounds. */
 const SAMPLE_SHARE = 1 / 8;
 const [SMALLEST_SAMPLE, LARGEST_SAMPLE] = [4096, 65_536];
+/** With fewer cells than this, starting a second thread takes longer than it saves. */
+const CELLS_FOR_HELPER = 1_000_000;
 
 /**
  * Writes and syncs a part. The layout rests on what is left once the cells are added up, which is known only
@@ -205,10 +210,17 @@ class PartWriter {
         expected: this.bounds.cells,
         sample: places.toPlaces((visit) => visit(this.#sample.cells), axes, 0),
         scratch,
+        helper: this.#helperFor(this.bounds.cells),
         tick: () => onProgress({ phase: 'pack', done: file.pages }),
       },
     );
     return { kind: 'tree', axes, ...pages };
+  }
+
+  /** The code of a thread that shares the work on so many cells, if one should. */
+  #helperFor(cells: number): string | undefined {
+    const possible = this.#resources.folder.fs === nodeFileSystem && availableParallelism() > 1;
+    return possible && this.#input.urgent && cells >= CELLS_FOR_HELPER ? partThread : undefined;
   }
 
   #affords(statistics: Statistics): boolean {
@@ -270,7 +282,7 @@ class PartWriter {
 
   /** Appends all that follows the finest view. */
   #finish(file: PageFile, { view, places, columns, statistics, sample }: Finest): PartRecord {
-    const { target, declared, scratch, urgent, oldest, onProgress } = this.#input;
+    const { target, declared, scratch, oldest, onProgress } = this.#input;
     const views: ViewRecord[] = view ? [view] : [];
     const { codec } = this.#resources;
     if (view && view.kind !== 'tree' && codec.keepsExtremes) views.push(this.#writeTree(file, places));
@@ -286,7 +298,7 @@ class PartWriter {
       };
       views.push(
         ...writeViews(
-          { file, id: target.id, scratch, urgent, oldest, onProgress },
+          { file, id: target.id, scratch, helper: this.#helperFor(finest.points), oldest, onProgress },
           facts,
           sizes,
           declared.map(maskOf),
