@@ -24,9 +24,10 @@ export class GroupTable {
   readonly #keys: Repointed;
   readonly #levels: number[];
   /** By level: its axis, its roll-up if it is one, and the dimension that orders and spells its bins. */
-  readonly #axes: Int32Array;
+  readonly #axes: number[];
   readonly #rollUps: (RollUp | undefined)[] = [];
   readonly #dimensions: Dimension[] = [];
+  #rollsUp = false;
   #most = 0;
   #ranks = new Int32Array(0);
   #sort = new CellSort();
@@ -37,7 +38,7 @@ export class GroupTable {
     this.#key = new Int32Array(levels);
     this.#keys = new Repointed(levels);
     this.#levels = [...this.#key.keys()];
-    this.#axes = new Int32Array(levels);
+    this.#axes = [...this.#levels];
   }
 
   /** Starts a result, of which the caller will take at most `limit` groups. Returns the bit set of the axes. */
@@ -45,8 +46,10 @@ export class GroupTable {
     let grouped = 0;
     this.clear();
     this.#most = limit > most ? most : Number.POSITIVE_INFINITY;
+    this.#rollsUp = false;
     for (let at = 0; at < by.length; at++) {
       const level = by[at];
+      this.#rollsUp ||= level instanceof RollUp;
       this.#axes[at] = level.axis;
       this.#rollUps[at] = level instanceof RollUp ? level : undefined;
       this.#dimensions[at] = level instanceof RollUp ? level.wide : level;
@@ -69,6 +72,13 @@ export class GroupTable {
   );
 
   #addBlock(block: CellBlock): void {
+    if (this.#rollsUp) this.table.addAll(this.#binned(block), this.#levels);
+    else this.table.addAll(block, this.#axes);
+    if (this.table.size > this.#most) throw tooManyGroups(this.#most);
+  }
+
+  /** The same cells, with a bin for each level in place of their coordinates. */
+  #binned(block: CellBlock): CellBlock {
     const keys = this.#keys.over(block);
     const { points, dimensions } = keys;
     for (let level = 0; level < dimensions; level++) {
@@ -77,8 +87,7 @@ export class GroupTable {
       for (let at = level; rollUp !== undefined && at < keys.size * dimensions; at += dimensions)
         points[at] = rollUp.binOf(points[at]);
     }
-    this.table.addAll(keys, this.#levels);
-    if (this.table.size > this.#most) throw tooManyGroups(this.#most);
+    return keys;
   }
 
   bin(cell: number, level: number): number {
