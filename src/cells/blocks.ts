@@ -19,9 +19,13 @@ export type BlockSource = (visit: BlockVisitor) => void;
 
 /**
  * Takes a scan's results. Each is a piece: a cell, or the totals of several cells of one group. A scan that has
- * many pieces at hand gives them to `takeBlock` together, if there is one.
+ * many pieces at hand gives them to `takeBlock` together, if there is one. A scan in which each group is a single piece
+ * may give them all to `ofWholeGroups` instead, which need not add any up.
  */
-export type PieceVisitor = CellVisitor & { readonly takeBlock?: BlockVisitor };
+export type PieceVisitor = CellVisitor & {
+  readonly takeBlock?: BlockVisitor;
+  readonly ofWholeGroups?: PieceVisitor;
+};
 
 /** The cells in a block: few enough to stay in the processor's cache. */
 export const BLOCK_CELLS = 2048;

@@ -2,7 +2,13 @@ import { CubeError } from '../util/errors.js';
 import { BLOCK_CELLS, type CellBlock } from './blocks.js';
 import type { CellShape } from './cells.js';
 import { greaterOf, summedOf } from './extremes.js';
-import { HASH_FACTOR, type TableKernel, tableKernel } from './table-kernel.js';
+import {
+  type AppendKernel,
+  appendKernel,
+  HASH_FACTOR,
+  type TableKernel,
+  tableKernel,
+} from './table-kernel.js';
 
 /** Working memory for the kernel of `addAll`. A call runs to its end, so all tables can share it. */
 const HASHES = new Int32Array(2 * BLOCK_CELLS);
@@ -17,8 +23,9 @@ export class CellTable implements CellBlock {
   values: Float64Array;
   /** Open addressing, at most half full. A slot is two numbers: a cell's number plus one, and its hash. */
   #slots: Int32Array;
-  /** The kernels of `addAll`, indexed by how many columns the added block has. */
+  /** The kernels of `addAll` and of `appendAll`, indexed by how many columns the added block has. */
   readonly #kernels: TableKernel[] = [];
+  readonly #appenders: AppendKernel[] = [];
 
   /** It has room for `expected` cells before it first grows. */
   constructor(shape: CellShape, expected = 16) {
@@ -55,6 +62,26 @@ export class CellTable implements CellBlock {
       while (4 * (this.size + count) > this.#slots.length) this.#grow();
       this.size = add(this, this.#slots, block, axes, first, count, HASHES);
     }
+  }
+
+  /**
+   * Takes a cell that the table is known to lack, at the `axes` of `point`. It is not hashed, so only `append` and
+   * `appendAll` may follow until the table is cleared.
+   */
+  append(point: Int32Array, axes: readonly number[], added: Float64Array): void {
+    if (4 * this.size === this.#slots.length) this.#grow();
+    const { points, values, dimensions, columns } = this;
+    const cell = this.size++;
+    for (let axis = 0; axis < dimensions; axis++) points[cell * dimensions + axis] = point[axes[axis]];
+    for (let column = 0; column < added.length; column++) values[cell * columns + column] = added[column];
+  }
+
+  /** `append` for each cell of a block. */
+  appendAll(block: CellBlock, axes: readonly number[]): void {
+    while (4 * (this.size + block.size) > this.#slots.length) this.#grow();
+    this.#appenders[block.columns] ??= appendKernel(this.dimensions, block.columns);
+    this.#appenders[block.columns](this, block, axes);
+    this.size += block.size;
   }
 
   clear(): void {

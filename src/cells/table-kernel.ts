@@ -63,3 +63,25 @@ export function tableKernel(dimensions: number, columns: number, summed: number)
   }`,
   );
 }
+
+/** Copies a block's cells, on some of its axes, to the end of a table that has room for them. */
+export type AppendKernel = (table: CellBlock, block: CellBlock, axes: readonly number[]) => void;
+
+/** The loop of `CellTable.appendAll`, written out for one shape. */
+export function appendKernel(dimensions: number, columns: number): AppendKernel {
+  return kernel(
+    ANY_MEMORY,
+    'append',
+    [dimensions, columns],
+    () => `(table, block, axes) => {
+    const { points, values } = table, given = block.points, added = block.values;
+    const stride = block.dimensions | 0, width = table.columns | 0, first = table.size | 0, count = block.size | 0;
+    ${unroll(dimensions, (a) => `const axis${a} = axes[${a}] | 0;`)}
+    for (let at = 0; at < count; at++) {
+      const cell = (first + at) | 0, from = Math.imul(at, stride);
+      ${unroll(dimensions, (a) => `points[(Math.imul(cell, ${dimensions}) + ${a}) | 0] = given[(from + axis${a}) | 0];`)}
+      ${unroll(columns, (c) => `values[(Math.imul(cell, width) + ${c}) | 0] = added[(Math.imul(at, ${columns}) + ${c}) | 0];`)}
+    }
+  }`,
+  );
+}

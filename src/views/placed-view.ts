@@ -26,6 +26,8 @@ export abstract class PlacedView implements View {
   /** By dimension: the axis that it is read from, and how. */
   readonly #sources: Int32Array;
   readonly #mappings: Mapping[] = [];
+  /** The bit set of the dimensions that are its axes. */
+  readonly #stored: number;
   readonly #places: Places;
   readonly #point: Int32Array;
   #grouped = 0;
@@ -41,6 +43,7 @@ export abstract class PlacedView implements View {
     this.own = axes.map((axis) => places.own(axis));
     this.served = new Int32Array(axes.length);
     this.#sources = Int32Array.from(places.extents, (_, dimension) => places.sourceOf(dimension, axes));
+    this.#stored = axes.reduce((set, axis) => set | (1 << axis), 0);
     this.#places = places;
     this.#block = new Repointed(places.extents.length);
     this.#point = new Int32Array(places.extents.length);
@@ -74,7 +77,7 @@ export abstract class PlacedView implements View {
       grouping.runs[axis] = single ? this.#runsOf(31 - Math.clz32(dimensions), region) : undefined;
     }
     this.#grouped = grouped;
-    this.#visit = visit;
+    this.#visit = visit.ofWholeGroups && this.#hasWholeGroups(grouped) ? visit.ofWholeGroups : visit;
     this.scanPlaces(visit.takeBlock ? this.#emitBlocks : this.#emit);
   }
 
@@ -106,6 +109,14 @@ export abstract class PlacedView implements View {
         for (let at = 0; at < tables.length; at++) tables[at]?.toCoordinates(block, at);
         visit(block);
       });
+  }
+
+  /**
+   * Whether a scan hands on each group as one piece. An array sums over its other axes first, but a tree may not.
+   * A group of a dimension that follows from another spans many places, which a filter may cut into pieces.
+   */
+  #hasWholeGroups(grouped: number): boolean {
+    return this.kind === 'tree' ? grouped === this.#stored : grouped !== 0 && (grouped & ~this.#stored) === 0;
   }
 
   #runsOf(dimension: number, { widerBins }: Region): GroupRuns | undefined {

@@ -127,6 +127,26 @@ describe('the choice of views', () => {
     expect(io.base.accesses).toBeLessThan(finest.bytes / 600 / 3);
   });
 
+  test('adds up the pieces into which a list cuts a group of an array', async () => {
+    const dimensions = integers('city', 'nation', 'x', 'y');
+    const { cube } = tempCube(dimensions, undefined, { views: [['city', 'x']] });
+    await cube.load(
+      Array.from({ length: 21_000 }, (_, at) => ({
+        city: at % 210,
+        nation: at % 5,
+        x: Math.floor(at / 210) % 20,
+        y: (7 * at) % 1009,
+        v: at ** 2 % 30_011,
+      })),
+    );
+    const { result, views } = cube.trace(() => cube.groupBy(['nation'], { city: [0, 50, 100, 1, 51], x: 3 }));
+    expect(views).toMatchObject([{ kind: 'prefix', dimensions: ['city', 'nation', 'x'] }]);
+    expect(result.map(({ key, count }) => [key.nation, count])).toEqual([
+      [0, 15],
+      [1, 10],
+    ]);
+  });
+
   test('keeps a declared view through compactions, reopening and a backup', async () => {
     const { cube, reopen } = tempCube(integers('a', 'b', 'c'), undefined, { views: [['c', 'a']] });
     await cube.load([0, 1, 2].map((at) => ({ a: at >> 1, b: 1e6 * at, c: 0, v: at })));

@@ -24,6 +24,11 @@ export class CellReader {
     this.#walk = new RegionWalk(snapshot.resources.codec.shape.dimensions);
   }
 
+  /** Whether a single part holds the whole cube, so that one of its views answers any query. */
+  get readsOneView(): boolean {
+    return this.#snapshot.parts.length === 1 && this.#snapshot.trees.length === 0;
+  }
+
   /** The sum of a box if one dense array holds the whole cube, else NaN. */
   quickSum(lo: Point, hi: Point, column: number): number {
     const { parts, trees } = this.#snapshot;

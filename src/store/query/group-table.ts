@@ -58,22 +58,50 @@ export class GroupTable {
     return grouped;
   }
 
-  readonly add: PieceVisitor = Object.assign(
+  /** What takes the pieces of a scan. `alone` says that they will all come from one view. */
+  visitor(alone: boolean): PieceVisitor {
+    return alone && !this.#rollsUp ? this.#addOrAppend : this.#add;
+  }
+
+  readonly #add: PieceVisitor = Object.assign(this.#addCell.bind(this), {
+    takeBlock: this.#addBlock.bind(this),
+  });
+
+  readonly #append: PieceVisitor = Object.assign(
     (point: Int32Array, values: Float64Array): void => {
-      const key = this.#key;
-      for (let at = 0; at < key.length; at++) {
-        const rollUp = this.#rollUps[at];
-        key[at] = rollUp === undefined ? point[this.#axes[at]] : rollUp.binOf(point[this.#axes[at]]);
-      }
-      this.table.add(key, values);
-      if (this.table.size > this.#most) throw tooManyGroups(this.#most);
+      this.table.append(point, this.#axes, values);
+      this.#checkSize();
     },
-    { takeBlock: (block: CellBlock): void => this.#addBlock(block) },
+    {
+      takeBlock: (block: CellBlock): void => {
+        this.table.appendAll(block, this.#axes);
+        this.#checkSize();
+      },
+    },
   );
+
+  readonly #addOrAppend: PieceVisitor = Object.assign(this.#addCell.bind(this), {
+    takeBlock: this.#add.takeBlock,
+    ofWholeGroups: this.#append,
+  });
+
+  #addCell(point: Int32Array, values: Float64Array): void {
+    const key = this.#key;
+    for (let at = 0; at < key.length; at++) {
+      const rollUp = this.#rollUps[at];
+      key[at] = rollUp === undefined ? point[this.#axes[at]] : rollUp.binOf(point[this.#axes[at]]);
+    }
+    this.table.add(key, values);
+    this.#checkSize();
+  }
 
   #addBlock(block: CellBlock): void {
     if (this.#rollsUp) this.table.addAll(this.#binned(block), this.#levels);
     else this.table.addAll(block, this.#axes);
+    this.#checkSize();
+  }
+
+  #checkSize(): void {
     if (this.table.size > this.#most) throw tooManyGroups(this.#most);
   }
 

@@ -110,7 +110,8 @@ export class Queries {
         level instanceof RollUp && ((seen >> level.axis) & 1) === 0 ? level : undefined;
     }
     try {
-      this.#cells.scan(region, groups.start(by, limit, this.mostGroups), groups.add);
+      const grouped = groups.start(by, limit, this.mostGroups);
+      this.#cells.scan(region, grouped, groups.visitor(this.#cells.readsOneView));
       return groups;
     } catch (error) {
       groups.clear();
