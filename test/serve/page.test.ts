@@ -66,6 +66,7 @@ test('brushing and clicking filter the other charts, and the address keeps the v
   await pointAt(page, 'size', 9.5 / 20);
   await page.mouse.up();
   const size = { gte: -20, lt: 50 };
+  await expectShown(page, { size });
   await card(page, 'region').getByTitle('north', { exact: true }).click();
   expect(conditionsOf(page)).toEqual(['size>=-20', 'size<50', 'region=north']);
   await page.reload();
