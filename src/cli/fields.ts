@@ -2,6 +2,7 @@ import type { Cube, DimensionSpec, MeasureSpec, Row } from '../index.js';
 import { readDecimal } from '../schema/decimal-text.js';
 import { suggest } from '../schema/names.js';
 import { readRollUp } from '../schema/roll-up-names.js';
+import { isCycle } from '../schema/types.js';
 import { show } from '../util/errors.js';
 import { UsageError } from './failure.js';
 
@@ -57,7 +58,7 @@ export function readValue(dimension: DimensionSpec, given: string): Value {
   const text = unquote(given.trim());
   if (dimension.type === 'category') return text;
   if (dimension.type !== 'date') return readNumber(dimension.name, text);
-  const cyclic = dimension.unit === 'hour-of-day' || dimension.unit === 'day-of-week';
+  const cyclic = isCycle(dimension.unit);
   return cyclic && NUMBER.test(text) ? Number(text) : text;
 }
 

@@ -3,6 +3,7 @@ import { MISSING } from '../cells/box.js';
 import { DAY, PERIODS } from '../schema/calendar.js';
 import type { Codec } from '../schema/codec.js';
 import type { Measure } from '../schema/measure.js';
+import { isCycle } from '../schema/types.js';
 import { NOTE_KEY, writeNote } from './note.js';
 import type { ExportTable } from './table.js';
 
@@ -55,7 +56,7 @@ function keyWriter(codec: Codec, axis: number): ColumnWriter {
   const convert = (coordinate: number): unknown => codec.key(axis, coordinate);
   if (spec.type === 'category') return { element: { type: 'BYTE_ARRAY', converted_type: 'UTF8' }, convert };
   if (spec.type === 'number') return { element: { type: 'DOUBLE' }, convert };
-  if (spec.type !== 'date' || spec.unit === 'hour-of-day' || spec.unit === 'day-of-week') {
+  if (spec.type !== 'date' || isCycle(spec.unit)) {
     return { ...WHOLE, convert: (coordinate) => BigInt(convert(coordinate) as number) };
   }
   const periods = PERIODS[spec.unit];

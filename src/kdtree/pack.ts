@@ -2,10 +2,9 @@ import type { BlockSource, CellBlock } from '../cells/blocks.js';
 import { CellTable } from '../cells/cell-table.js';
 import type { CellShape } from '../cells/cells.js';
 import { Sample } from '../cells/sample.js';
-import { BufferPool } from '../pager/buffer-pool.js';
 import type { FileSystem } from '../pager/file-system.js';
 import type { PageFile } from '../pager/page-file.js';
-import { type Scratch, withScratch } from '../pager/scratch.js';
+import { type Scratch, scratchPages, withScratch } from '../pager/scratch.js';
 import { BucketFile, bucketBlocks } from '../sort/bucket-file.js';
 import { attachScratch } from '../sort/cell-page.js';
 import { runCapacity } from '../sort/cell-sorter.js';
@@ -81,7 +80,7 @@ export function packTree(
 export function packAside(fs: FileSystem, task: BranchTask, tick: () => void): Branch {
   const { input, buckets, shape, pageSize, tableBytes, output } = task;
   return withScratch(fs, output, (scratch) => {
-    const file = new BufferPool({ pageSize, cacheBytes: 0, fs }).attach(scratch.open(output, 'create'), 1, 0);
+    const file = scratchPages(scratch.open(output, 'create'), pageSize, 0);
     const writer = new TreeWriter(file, shape);
     const packer = new BucketPacker(writer, shape, { expected: 0, scratch, tick, tableBytes });
     packer.packBranch(attachScratch(scratch.open(input.path, 'read'), input.pages), buckets);
@@ -194,7 +193,7 @@ class BucketPacker {
       if (!branch) continue;
       const handle = scratch.open(tasks[at].output, 'read');
       starts.push(writer.top);
-      writer.graft(new BufferPool({ pageSize, cacheBytes: 0 }).attach(handle, 1, branch.pages), branch);
+      writer.graft(scratchPages(handle, pageSize, branch.pages), branch);
     }
     writer.join(starts[0], starts[1]);
   }

@@ -1,4 +1,6 @@
+import { BufferPool } from './buffer-pool.js';
 import type { FileHandle, FileSystem } from './file-system.js';
+import type { PageFile } from './page-file.js';
 
 /** The temporary files of one build. Their names start with `prefix`, which lies beside its output. */
 export class Scratch {
@@ -47,4 +49,9 @@ export function withScratch<T>(fs: FileSystem, prefix: string, use: (scratch: Sc
   } finally {
     scratch.clear();
   }
+}
+
+/** The pages of a scratch file. They are only ever streamed, so they get no cache. */
+export function scratchPages(handle: FileHandle, pageSize: number, pages: number): PageFile {
+  return new BufferPool({ pageSize, cacheBytes: 0 }).attach(handle, 1, pages);
 }

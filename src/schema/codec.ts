@@ -12,7 +12,7 @@ import { suggest } from './names.js';
 import { NumberDimension } from './number-dimension.js';
 import { createRollUp, type RollUp } from './roll-up.js';
 import { readRollUp } from './roll-up-names.js';
-import type { DimensionSpec, Schema } from './types.js';
+import { type DimensionSpec, isCycle, type Schema } from './types.js';
 import { WideMeasure } from './wide-measure.js';
 
 /** Translates between a schema's rows and names and the engine's cells and axes. */
@@ -118,7 +118,7 @@ function createDimension(spec: DimensionSpec, axis: number): Dimension {
   if (spec.type === 'category') return new CategoryDimension(spec.name, axis);
   if (spec.type !== 'date') return new NumberDimension(spec.name, axis, spec.type, spec.step ?? 1);
   const { name, unit, timeZone = 'UTC' } = spec;
-  return unit === 'hour-of-day' || unit === 'day-of-week'
+  return isCycle(unit)
     ? new CycleDimension(name, axis, unit, timeZone)
     : new DateDimension(name, axis, unit, timeZone);
 }

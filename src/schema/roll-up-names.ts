@@ -1,7 +1,7 @@
 import { CubeError, show } from '../util/errors.js';
 import { decimalsOf, MAX_DECIMALS, powerOfTen } from './measure.js';
 import { suggest } from './names.js';
-import { DATE_UNITS, type DateUnit, type DimensionSpec, WIDER_UNITS } from './types.js';
+import { DATE_UNITS, type DateUnit, type DimensionSpec, isCycle, WIDER_UNITS } from './types.js';
 
 const STEP = /^\d+(?:\.\d+)?(?:e[-+]?\d+)?$/;
 
@@ -30,7 +30,7 @@ export function readRollUp(dimensions: readonly DimensionSpec[], name: string): 
     );
   }
   if (stored.type !== 'date') return { axis, ...widerStep(name, stored.type, stored.step ?? 1, width) };
-  const cyclic = stored.unit === 'hour-of-day' || stored.unit === 'day-of-week';
+  const cyclic = isCycle(stored.unit);
   if (cyclic && STEP.test(width)) return { axis, ...widerStep(name, 'integer', 1, width) };
   return { axis, wide: { ...stored, name, unit: widerUnit(name, stored, width) } };
 }

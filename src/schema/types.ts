@@ -94,6 +94,11 @@ export type ExtremesName<S extends Schema> = FlaggedName<S['measures'][number], 
 
 type Cycle = 'hour-of-day' | 'day-of-week';
 
+/** Whether a unit's bins come round again, so that they are numbers rather than periods. */
+export function isCycle(unit: DateUnit): unit is Cycle {
+  return unit === 'hour-of-day' || unit === 'day-of-week';
+}
+
 type KeyOf<D> = D extends { type: 'category' }
   ? string
   : D extends { unit: infer Unit }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { CubeError, show, showBytes } from '../util/errors.js';
+import { CubeError, show, showBytes, systemCode } from '../util/errors.js';
 import type { Api } from './api.js';
 import { acceptBatches } from './batch-socket.js';
 import { createRefuser, JSON_TYPE, Refusal, refuseOnSocket } from './refusal.js';
@@ -42,7 +42,7 @@ export async function startServer(
   try {
     await once(server.listen(port, ADDRESS), 'listening');
   } catch (cause) {
-    const { code } = cause as NodeJS.ErrnoException;
+    const code = systemCode(cause);
     const problem = code === 'EADDRINUSE' ? 'is in use' : `cannot be listened on (${code})`;
     const advice = 'Choose another with --port, or let --port 0 take a free one.';
     throw new CubeError('IO', `Port ${port} ${problem}. ${advice}`, { cause });

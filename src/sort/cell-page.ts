@@ -1,16 +1,16 @@
 import type { CellBlock } from '../cells/blocks.js';
 import type { CellShape } from '../cells/cells.js';
-import { BufferPool } from '../pager/buffer-pool.js';
 import type { FileHandle } from '../pager/file-system.js';
 import { HEADER_WORDS, type PageMemory } from '../pager/page.js';
 import type { PageFile } from '../pager/page-file.js';
+import { scratchPages } from '../pager/scratch.js';
 
 /** Scratch files are only ever streamed, so their pages are large. */
 export const SCRATCH_PAGE_SIZE = 32_768;
 
 /** A scratch file of so many pages. Each holds its number of cells, their values, and then their points. */
 export function attachScratch(handle: FileHandle, pages: number): PageFile {
-  return new BufferPool({ pageSize: SCRATCH_PAGE_SIZE, cacheBytes: 0 }).attach(handle, 1, pages);
+  return scratchPages(handle, SCRATCH_PAGE_SIZE, pages);
 }
 
 export function cellsPerScratchPage({ dimensions, columns }: CellShape): number {

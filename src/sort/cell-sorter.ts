@@ -7,9 +7,14 @@ import { RunFile, type Runs } from './run-file.js';
 /** The memory for one sorted run, unless the caller gives another size. */
 export const RUN_BYTES = 32 * 2 ** 20;
 
+/** The memory that a cell takes in a table and its sort. */
+export function bytesPerCell({ dimensions, columns }: CellShape): number {
+  return 4 * dimensions + 8 * columns + 32;
+}
+
 /** The most cells that a table and its sort hold in `bytes`. A power of two, as tables grow by doubling. */
-export function runCapacity({ dimensions, columns }: CellShape, bytes = RUN_BYTES): number {
-  return 2 ** Math.max(0, Math.floor(Math.log2(bytes / (4 * dimensions + 8 * columns + 32))));
+export function runCapacity(shape: CellShape, bytes = RUN_BYTES): number {
+  return 2 ** Math.max(0, Math.floor(Math.log2(bytes / bytesPerCell(shape))));
 }
 
 /**

@@ -1,5 +1,5 @@
 import { decimalsOf, powerOfTen } from '../schema/measure.js';
-import type { DimensionSpec } from '../schema/types.js';
+import { type DimensionSpec, isCycle } from '../schema/types.js';
 import { show } from '../util/errors.js';
 import { type Dialect, refusal } from './dialect.js';
 
@@ -20,7 +20,7 @@ export function binOf(dialect: Dialect, spec: DimensionSpec, column: string): Bi
   const { unit } = spec;
   return {
     group: dialect.dateBin(column, unit, zoneName(spec.timeZone ?? 'UTC')),
-    key: unit === 'hour-of-day' || unit === 'day-of-week' ? same : (group) => dialect.periodKey(group, unit),
+    key: isCycle(unit) ? same : (group) => dialect.periodKey(group, unit),
     guard: dialect.dateGuard?.(column),
   };
 }

@@ -1,4 +1,4 @@
-import { kindOf, readingsOf } from '../import/plan/specs.js';
+import { kindOf, readingsOf, widthOf } from '../import/plan/specs.js';
 import { suggest } from '../schema/names.js';
 import type { DimensionSpec, MeasureSpec } from '../schema/types.js';
 import { show } from '../util/errors.js';
@@ -66,8 +66,7 @@ export function sourcesOf<Spec extends Field>(
 /** A kind must be the cube's own, except that `integer` says that a column holds hours or weekdays as numbers. */
 function withKind(spec: Field, kind: string | undefined): Field {
   const stored = 'type' in spec ? kindOf(spec) : String(spec.decimals);
-  const width = (text: string): number => (text === 'integer' ? 1 : Number(text));
-  if (kind === undefined || kind === stored || width(kind) === width(stored)) return spec;
+  if (kind === undefined || widthOf(kind) === widthOf(stored)) return spec;
   if (kind === 'integer' && stored.includes('-of-')) return { name: spec.name, type: 'integer' };
   throw refusal(`The cube stores ${show(spec.name)} as :${stored}, not :${kind}. Leave that out.`);
 }

@@ -1,7 +1,7 @@
 import { type CellBlock, forEachCell } from '../cells/blocks.js';
-import { MAX_DIMENSIONS } from '../cells/box.js';
 import type { CellShape } from '../cells/cells.js';
 import { mergeInto, summedOf } from '../cells/extremes.js';
+import { axesOf } from '../cubetree/lattice.js';
 import type { Scratch } from '../pager/scratch.js';
 import { corrupt } from '../util/errors.js';
 import type { View } from './view.js';
@@ -18,9 +18,7 @@ export function checkViewsAgree(
 ): void {
   if (views.length < 2) return;
   const [finest, ...others] = views.map((view) => {
-    const dimensions = Array.from({ length: MAX_DIMENSIONS }, (_, at) => at).filter(
-      (at) => (view.dimensions >> at) & 1,
-    );
+    const dimensions = axesOf(view.dimensions);
     const checksums = new Int32Array(dimensions.length * columns);
     view.blocks(dimensions, scratch)((block) => addChecksums(block, columns, checksums));
     return new Map(
@@ -43,6 +41,7 @@ export function checkExtremesAgree(
   scratch: Scratch,
   path: string,
 ): void {
+  if (views.length < 2) return;
   const found = views.map((view) => {
     const totals = new Float64Array(shape.columns);
     view.blocks(

@@ -1,4 +1,3 @@
-import { product } from '../cells/box.js';
 import { cellsPerPage } from '../pc/paged-array.js';
 import { fitsDenseTable } from './dense-table.js';
 import type { Places } from './places.js';
@@ -42,7 +41,7 @@ export function candidatesFor(axes: readonly number[], facts: PartFacts, sizes: 
     kind: 'tree',
     bytes: inPages((points * bitsPerPoint(axes, points, facts)) / 8 / pageSize),
   };
-  const cells = product(axes.map((axis) => places.own(axis).side));
+  const cells = places.cellsOf(axes);
   if (facts.summed < columns || !fitsDenseTable(cells, columns)) return [tree];
   return [
     tree,
@@ -60,8 +59,7 @@ function bitsPerPoint(
   { places, finest, columns, pageSize }: PartFacts,
 ): number {
   const coordinateBits = (of: readonly number[], count: number): number =>
-    Math.log2((product(of.map((axis) => places.own(axis).side)) / count) * Math.min(count, LEAF_CELLS)) +
-    of.length / 2;
+    Math.log2((places.cellsOf(of) / count) * Math.min(count, LEAF_CELLS)) + of.length / 2;
   const finestBits = (8 * finest.pages * pageSize) / finest.points;
   const valueBits =
     finest.kind === 'tree' ? finestBits - coordinateBits(finest.axes, finest.points) : 16 * columns;

@@ -2,6 +2,7 @@ import { type BlockSource, type CellBlock, type PieceVisitor, Repointed } from '
 import type { CellVisitor } from '../cells/cells.js';
 import type { Grouping, GroupRuns } from '../cells/grouping.js';
 import { Region } from '../cells/region.js';
+import { maskOf } from '../cubetree/lattice.js';
 import type { Scratch } from '../pager/scratch.js';
 import { type Mapping, placesFrom } from './mappings.js';
 import type { Places } from './places.js';
@@ -43,7 +44,7 @@ export abstract class PlacedView implements View {
     this.own = axes.map((axis) => places.own(axis));
     this.served = new Int32Array(axes.length);
     this.#sources = Int32Array.from(places.extents, (_, dimension) => places.sourceOf(dimension, axes));
-    this.#stored = axes.reduce((set, axis) => set | (1 << axis), 0);
+    this.#stored = maskOf(axes);
     this.#places = places;
     this.#block = new Repointed(places.extents.length);
     this.#point = new Int32Array(places.extents.length);

@@ -1,4 +1,5 @@
 import { type BlockSource, project } from '../cells/blocks.js';
+import { product } from '../cells/box.js';
 import type { Extent } from '../cells/extent.js';
 import { type Mapping, RangeMapping, TableMapping } from './mappings.js';
 
@@ -48,6 +49,11 @@ export class Places {
 
   mapping(axis: number, dimension: number): Mapping | undefined {
     return this.#mappings[axis][dimension];
+  }
+
+  /** How many cells an array of these axes has. */
+  cellsOf(axes: readonly number[]): number {
+    return product(axes.map((axis) => this.own(axis).side));
   }
 
   /** The bit set of the dimensions that a view of these axes serves. */

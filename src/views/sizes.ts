@@ -1,5 +1,4 @@
 import type { CellBlock } from '../cells/blocks.js';
-import { product } from '../cells/box.js';
 import type { Places } from './places.js';
 
 /** Estimates how many points a group-by has, from a uniform sample of a part's cells. */
@@ -34,7 +33,7 @@ export class SizeEstimator {
     }
     const [, once, twice, thrice, more] = this.#frequencies(keys);
     const missed = unseen(once, twice, thrice, this.#cells / keys.length - 1);
-    const most = Math.min(this.#cells, product(axes.map((axis) => this.#places.own(axis).side)));
+    const most = Math.min(this.#cells, this.#places.cellsOf(axes));
     return Math.min(most, Math.round(once + twice + thrice + more + missed));
   }
 

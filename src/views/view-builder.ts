@@ -1,10 +1,10 @@
 import type { BlockSource, CellBlock } from '../cells/blocks.js';
-import { product } from '../cells/box.js';
 import { CellTable } from '../cells/cell-table.js';
 import type { CellShape } from '../cells/cells.js';
 import { type PackOptions, packTable, packTree, tableCapacity } from '../kdtree/pack.js';
 import type { PageFile } from '../pager/page-file.js';
 import { PrefixCube } from '../pc/prefix-cube.js';
+import { bytesPerCell } from '../sort/cell-sorter.js';
 import type { Candidate, PartFacts } from './candidates.js';
 import { DenseTable, fitsDenseTable } from './dense-table.js';
 import type { ViewRecord } from './view.js';
@@ -26,7 +26,7 @@ export class ViewBuilder {
 
   constructor(view: Candidate, facts: PartFacts) {
     const { places, columns, summed } = facts;
-    const cells = product(view.axes.map((axis) => places.own(axis).side));
+    const cells = places.cellsOf(view.axes);
     this.view = view;
     this.#facts = facts;
     this.#shape = { dimensions: view.axes.length, columns, summed };
@@ -39,7 +39,7 @@ export class ViewBuilder {
       ? 0
       : this.#dense
         ? (facts.narrow ? 4 : 8) * columns * cells
-        : (4 * view.axes.length + 8 * columns + 32) * view.points;
+        : bytesPerCell(this.#shape) * view.points;
   }
 
   /** Takes a block of places, in which `axes` are the view's. */

@@ -2,7 +2,7 @@ import { BufferPool } from '../pager/buffer-pool.js';
 import type { FileSystem } from '../pager/file-system.js';
 import type { PageFile } from '../pager/page-file.js';
 import { PageReader, PageWriter } from '../pager/page-stream.js';
-import { type Scratch, withScratch } from '../pager/scratch.js';
+import { type Scratch, scratchPages, withScratch } from '../pager/scratch.js';
 import type { Progress } from '../util/progress.js';
 import { shareTasks } from '../util/share-tasks.js';
 import type { Candidate, PartFacts } from './candidates.js';
@@ -100,7 +100,7 @@ export function writeViewsAside(
       part.id,
       facts.finest.firstPage + facts.finest.pages,
     );
-    const target = pool.attach(scratch.open(output, 'create'), 1, 0);
+    const target = scratchPages(scratch.open(output, 'create'), facts.pageSize, 0);
     const places = new Places(facts.places.extents, facts.places.lookups);
     return new ViewWriter(source, target, { ...facts, places }, plan, { scratch, tick }).writeAll();
   });
@@ -115,7 +115,7 @@ function appendViews(
 ): ViewRecord[] {
   const { pageSize, pages: shift } = file;
   const pages = records.reduce((sum, record) => sum + record.pages, 0);
-  const source = new BufferPool({ pageSize, cacheBytes: 0 }).attach(scratch.open(path, 'read'), 1, pages);
+  const source = scratchPages(scratch.open(path, 'read'), pageSize, pages);
   const [reader, writer] = [new PageReader(source, 0, pages), new PageWriter(file)];
   for (let page = reader.next(); page >= 0; page = reader.next()) writer.appendCopy(reader.memory, page);
   writer.flush();

@@ -1,5 +1,6 @@
 import { Random } from '../../bench/support/random.js';
 import { Cube, type MeasureSpec, type Schema } from '../../dist/index.js';
+import { DATE_UNITS } from '../../src/schema/types.js';
 
 /** A table of awkward values, for every engine, and the cubes that it must fill as its rows would. */
 
@@ -85,23 +86,14 @@ export interface Case {
   readonly flags?: readonly string[];
 }
 
-const UNITS = [
-  'year',
-  'quarter',
-  'month',
-  'week',
-  'day',
-  'hour',
-  'minute',
-  'hour-of-day',
-  'day-of-week',
-] as const;
-
 function dateCase(column: string, timeZone: string): Case {
   return {
     title: `every unit of the column ${column} in ${timeZone}`,
-    schema: { dimensions: UNITS.map((unit) => ({ name: unit, type: 'date', unit, timeZone })), measures: [] },
-    columns: Object.fromEntries(UNITS.map((unit) => [unit, column])),
+    schema: {
+      dimensions: DATE_UNITS.map((unit) => ({ name: unit, type: 'date', unit, timeZone })),
+      measures: [],
+    },
+    columns: Object.fromEntries(DATE_UNITS.map((unit) => [unit, column])),
   };
 }
 

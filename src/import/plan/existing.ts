@@ -1,10 +1,16 @@
 import { foldName, suggest } from '../../schema/names.js';
-import { DATE_UNITS, type DateUnit, type DimensionSpec, type MeasureSpec } from '../../schema/types.js';
+import {
+  DATE_UNITS,
+  type DateUnit,
+  type DimensionSpec,
+  type MeasureSpec,
+  WIDER_UNITS,
+} from '../../schema/types.js';
 import { CubeError, show } from '../../util/errors.js';
 import { fileRefusal, findColumn } from '../batch.js';
 import { countPresent } from '../profile/column-profile.js';
 import type { Findings } from '../profile/findings.js';
-import { type Field, type Flag, kindOf, noColumn, wrongFlag } from './specs.js';
+import { type Field, type Flag, kindOf, noColumn, widthOf, wrongFlag } from './specs.js';
 
 type Stored = DimensionSpec | MeasureSpec;
 
@@ -71,19 +77,6 @@ export function matchFields(
   });
 }
 
-function widthOf(kind: string): string | number {
-  return kind === 'integer' ? 1 : /^[\d.]/.test(kind) ? Number(kind) : kind;
-}
-
-const FROM_DAYS: readonly DateUnit[] = ['day', 'day-of-week', 'week', 'month', 'quarter', 'year'];
-const COARSER: Partial<Record<DateUnit, readonly DateUnit[]>> = {
-  minute: DATE_UNITS,
-  hour: ['hour-of-day', ...FROM_DAYS],
-  day: FROM_DAYS,
-  month: ['quarter', 'year'],
-  quarter: ['year'],
-};
-
 /** An exported key stands for its whole bin, which must therefore lie within one of the cube's. */
 export function checkBinsNest(file: string, from: DimensionSpec, to: DimensionSpec): void {
   if (nests(from, to)) return;
@@ -100,9 +93,8 @@ function nests(from: DimensionSpec, to: DimensionSpec): boolean {
   if (from.type === 'category' || to.type === 'category') return true;
   if (from.type === 'date') {
     if (to.type !== 'date') return true;
-    return (
-      from.timeZone === to.timeZone && (from.unit === to.unit || !!COARSER[from.unit]?.includes(to.unit))
-    );
+    const wider: readonly DateUnit[] = WIDER_UNITS[from.unit];
+    return from.timeZone === to.timeZone && wider.includes(to.unit);
   }
   if (to.type === 'date') return from.step === 1;
   const ratio = (to.step ?? 1) / (from.step ?? 1);

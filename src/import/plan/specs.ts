@@ -31,6 +31,11 @@ function isKind(flag: Flag, text: string): boolean {
     : WORDS.includes(text) || /^\d*\.?\d+(?:e-?\d+)?$/.test(text);
 }
 
+/** A step as a number, so that two spellings of one kind are equal. */
+export function widthOf(kind: string): string | number {
+  return kind === 'integer' ? 1 : /^[\d.]/.test(kind) ? Number(kind) : kind;
+}
+
 /** Names may hold `=` and `:`, so a spec can be read in several ways. The file's columns decide. */
 export function readingsOf(flag: Flag, text: string): Spec[] {
   const colon = text.lastIndexOf(':');

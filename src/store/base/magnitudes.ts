@@ -19,12 +19,12 @@ export class Magnitudes implements Totals {
   readonly losses: Float64Array;
   readonly #codec: Codec;
 
-  constructor(codec: Codec, ...parts: (Totals | undefined)[]) {
+  constructor(codec: Codec, ...parts: Totals[]) {
     this.#codec = codec;
     this.gains = new Float64Array(codec.countColumn + 1);
     this.losses = new Float64Array(codec.countColumn + 1);
     for (const part of parts) {
-      for (let column = 0; part && column < this.gains.length; column++) {
+      for (let column = 0; column < this.gains.length; column++) {
         this.gains[column] += part.gains[column];
         this.losses[column] += part.losses[column];
       }

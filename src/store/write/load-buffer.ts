@@ -23,7 +23,6 @@ export class LoadBuffer {
   /** The cells that have not been spilled. */
   readonly table: CellTable;
   readonly #capacity: number;
-  #spilledCells = 0;
   readonly #scratch: Scratch;
   readonly #checkOpen: () => void;
   #file: RunFile | undefined;
@@ -46,7 +45,7 @@ export class LoadBuffer {
 
   /** How many cells it holds, some of which may be the same. */
   get cells(): number {
-    return this.#spilledCells + this.table.size;
+    return (this.#file?.runs.cells ?? 0) + this.table.size;
   }
 
   /** Adds one row, or the totals of several, encoded by `codec`. */
@@ -119,7 +118,6 @@ export class LoadBuffer {
     this.#checkOpen();
     this.#file ??= new RunFile(this.#scratch.create(), this.codec.shape);
     this.#file.appendBlock(block);
-    this.#spilledCells += block.size;
     return this.#file;
   }
 }
