@@ -1,3 +1,4 @@
+import { isKind, WORDS } from '../import/plan/specs.js';
 import type { DimensionSpec, MeasureSpec, Schema } from '../index.js';
 import { suggest } from '../schema/names.js';
 import { DATE_UNITS } from '../schema/types.js';
@@ -9,8 +10,6 @@ import { runJob, withCube } from './job.js';
 import { warnIfAbsent } from './query.js';
 import { print } from './terminal.js';
 import { counted, showText } from './text.js';
-
-const KINDS = ['category', 'integer', ...DATE_UNITS];
 
 export interface AlterFlags {
   readonly dim?: readonly string[];
@@ -64,7 +63,7 @@ function zoneOf({ dimensions }: Schema): string | undefined {
   return dimensions.find((spec) => spec.type === 'date')?.timeZone;
 }
 
-/** `NAME:KIND`. There are no values to infer a kind from, so only a step with a point takes fractions. */
+/** `NAME:KIND`. There are no values to infer a kind from, so only a step with a point or an exponent takes fractions. */
 function readDimension(text: string, timeZone: string | undefined): DimensionSpec {
   const [, name, kind] = /^(.+):([^:]*)$/s.exec(text) ?? [];
   if (name === undefined)
@@ -74,10 +73,10 @@ function readDimension(text: string, timeZone: string | undefined): DimensionSpe
   if (kind === 'category' || kind === 'integer') return { name, type: kind };
   const unit = DATE_UNITS.find((each) => each === kind);
   if (unit) return { name, type: 'date', unit, timeZone };
-  if (/^\d*\.?\d+$/.test(kind))
-    return { name, type: kind.includes('.') ? 'number' : 'integer', step: Number(kind) };
+  if (isKind('--dim', kind))
+    return { name, type: /^\d+$/.test(kind) ? 'integer' : 'number', step: Number(kind) };
   throw new UsageError(
-    `--dim ${show(text)}: ${show(kind)} is neither a kind nor a step such as 100. ${suggest(kind, KINDS)}`,
+    `--dim ${show(text)}: ${show(kind)} is neither a kind nor a step such as 100. ${suggest(kind, WORDS)}`,
   );
 }
 

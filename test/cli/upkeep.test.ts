@@ -39,6 +39,13 @@ test('delete, alter and import --once change the cube as they say', async () => 
   });
 });
 
+test('alter takes a small step as import prints it', async () => {
+  const path = sampleCube();
+  await outputOf(deltacube(['alter', path, '--dim', 'dose:1e-7']));
+  using cube = Cube.open(path);
+  expect(cube.info().schema.dimensions.at(-1)).toEqual({ name: 'dose', type: 'number', step: 1e-7 });
+});
+
 test.each([
   ['delete', /needs a filter/],
   ['alter', /nothing to alter/],

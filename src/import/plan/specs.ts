@@ -23,9 +23,9 @@ export interface Field {
   readonly content?: Content;
 }
 
-const WORDS: readonly string[] = ['category', 'integer', ...DATE_UNITS];
+export const WORDS: readonly string[] = ['category', 'integer', ...DATE_UNITS];
 
-function isKind(flag: Flag, text: string): boolean {
+export function isKind(flag: Flag, text: string): boolean {
   return flag === '--measure'
     ? /^\d+$/.test(text)
     : WORDS.includes(text) || /^\d*\.?\d+(?:e-?\d+)?$/.test(text);
