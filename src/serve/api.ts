@@ -92,7 +92,8 @@ export class Api {
     const start = performance.now();
     const lines = run(search ? { ...where, ...searchFilter(searched, search) } : where, true);
     const ms = (performance.now() - start).toFixed(3);
-    return `{"ms":${ms},"command":${JSON.stringify(command)},"answer":${joinLines(lines, room)}}`;
+    // The command line has no search, so none of its commands gives a search's answer.
+    return `{"ms":${ms},"command":${JSON.stringify(search ? '' : command)},"answer":${joinLines(lines, room)}}`;
   }
 
   #refresh(): Schema {

@@ -81,6 +81,7 @@ test('a batch answers each question with its cost, and keeps every digit', async
   });
   expect(refused.error.code).toBe('INVALID_FILTER');
   expect(found.answer.rows.map(({ key }) => key.item)).toEqual(['a..b']);
+  expect([totals.command, found.command]).toEqual([expect.stringContaining('deltacube query'), '']);
 });
 
 test.each(['item 1', '5', 'A', 'nothing'])(
