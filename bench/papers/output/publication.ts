@@ -1,10 +1,10 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { chartSvg } from '../../support/chart.js';
-import type { Figure } from '../experiment.js';
+import type { Claim, Figure } from '../experiment.js';
 import { EXPERIMENTS } from '../papers.js';
 import { type Chapter, chaptersOf, describeRun, type Run, tally } from '../run.js';
-import { CLAIM_HEADING, claimCells, type Table, tableOf, writeCsvs } from './tables.js';
+import { type Table, tableOf, writeCsvs } from './tables.js';
 
 const START = '<!-- Written by bench/papers/publish.ts from here on. -->';
 const END = '<!-- End of the written part. -->';
@@ -37,13 +37,12 @@ export function publish(run: Run, root: string): void {
 }
 
 function chapterBlocks({ title, citation, claims, figures }: Chapter): string[] {
-  const rows = claims.map((claim) => claimCells(claim, '**fails**'));
-  return [
-    `### ${title}`,
-    citation,
-    markdownTable([CLAIM_HEADING, ...rows]),
-    ...figures.flatMap(figureBlocks),
-  ];
+  return [`### ${title}`, citation, claims.map(claimItem).join('\n'), ...figures.flatMap(figureBlocks)];
+}
+
+function claimItem({ source, says, criterion, measured, holds, cause }: Claim): string {
+  const verdict = holds ? 'Holds.' : `**Fails.**${cause ? ` ${cause}` : ''}`;
+  return [`- ${source}: ${says}`, `Test: ${criterion}`, `Measured: ${measured}.`, verdict].join('\n  - ');
 }
 
 function figureBlocks({ name, title, caption, rows, charts }: Figure): string[] {

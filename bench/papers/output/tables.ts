@@ -27,11 +27,8 @@ export function tableOf(rows: readonly Row[]): Table {
 
 export const CLAIM_HEADING = ['source', 'claim', 'it holds if', 'measured', 'verdict'];
 
-export function claimCells(
-  { source, says, criterion, measured, holds, cause }: Claim,
-  fails = 'fails',
-): string[] {
-  const verdict = holds ? 'holds' : fails;
+export function claimCells({ source, says, criterion, measured, holds, cause }: Claim): string[] {
+  const verdict = holds ? 'holds' : 'fails';
   return [source, says, criterion, measured, cause ? `${verdict}. ${cause}` : verdict];
 }
 
